@@ -1,0 +1,25 @@
+# One non-recursive build. Each folder lists its own files in its local.mk.
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -I$(srcdir) -I$(srcdir)/engine -D_GNU_SOURCE $(DEPS_CFLAGS)
+# Fused multiply-add would let results differ from one compiler or processor to the next.
+AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -fvisibility=hidden -Wall -Wextra
+
+noinst_LTLIBRARIES = libcore.la
+libcore_la_SOURCES =
+libcore_la_LIBADD = $(DEPS_LIBS) $(POWER_LIBS)
+
+bin_PROGRAMS =
+check_PROGRAMS =
+TESTS =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST =
+
+include engine/local.mk
+include engine/config/local.mk
+include protocols/local.mk
+include power/local.mk
+include models/local.mk
+include cli/local.mk
+include test/local.mk

@@ -1,0 +1,21 @@
+AC_INIT([Ergosim], [0.1.0], [], [ergosim])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AC_CONFIG_SRCDIR([engine/ergosim.h])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([foreign subdir-objects -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC([mpicc])
+AM_PROG_AR
+LT_INIT
+
+AC_CHECK_FUNC([MPI_Improbe], [], [AC_MSG_ERROR([an MPI-3 compiler is needed: set CC=mpicc])])
+AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is needed (librandom123-dev)])])
+AC_SEARCH_LIBS([log], [m])
+PKG_CHECK_MODULES([DEPS], [glib-2.0 >= 2.64 gmodule-2.0 jansson hwloc])
+PKG_CHECK_MODULES([CHECK], [check])
+ES_CHECK_POWER
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,165 @@
+/* Ergosim's model interface: all that a model sees. doc/models.md is the guide to it.
+ *
+ * A model is a set of logical processes (LPs), numbered from 0, that exchange timestamped events.
+ * A handler may depend only on its LP's state, its event, the model's parameters and the es_random
+ * functions. In return the result is the same under every protocol, rank count and mapping.
+ *
+ * Fill the structs with designated initialisers. They grow only at the end, and zero always means
+ * "not used". */
+#ifndef ERGOSIM_H
+#define ERGOSIM_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define ES_API __attribute__((visibility("default")))
+#define ES_PRINTF(string, first) __attribute__((format(printf, string, first)))
+
+/* Names the layout of every struct below, so that a later engine can read this model's. */
+#define ES_ABI 1
+
+#define ES_MAX_PAYLOAD 1048576
+
+/* ---- Options ---- */
+
+typedef enum es_option_type {
+    ES_INTEGER,   /* uint64_t */
+    ES_REAL,      /* double */
+    ES_FLAG,      /* bool */
+    ES_CHOICE,    /* uint32_t, an index into `choices` */
+    ES_TEXT,      /* const char * */
+    ES_DURATION,  /* double, in seconds: "10us" */
+    ES_FREQUENCY, /* double, in hertz: "2.2GHz" */
+    ES_POWER,     /* double, in watts: "30W" */
+    ES_SIZE       /* uint64_t, in bytes: "512MB" */
+} es_option_type;
+
+/* One key of a configuration section. A table of them ends with {0}. */
+typedef struct es_option {
+    const char *key;
+    es_option_type type;
+    size_t offset;              /* of the value in the section's struct */
+    const char *preset;         /* the default, as a user would type it */
+    double min, max;            /* inclusive; a max of 0 is no upper limit */
+    bool positive;              /* 0 is refused too */
+    const char *word;           /* accepted in place of a number, and stored as 0: "auto" */
+    const char *const *choices; /* ends with NULL */
+    const char *help;
+} es_option;
+
+/* ---- Logical processes ---- */
+
+/* The LP whose handler is running. It is valid until that handler returns. */
+typedef struct es_lp es_lp;
+
+typedef struct es_event {
+    double time;
+    uint64_t sender;
+    const void *payload; /* aligned to 8 bytes */
+    size_t size;
+    void *undo; /* `undo_size` zeroed bytes, which `event` may fill for `reverse` and `commit` */
+} es_event;
+
+/* Only `event` is required. State starts zeroed, and is aligned to 16 bytes. */
+typedef struct es_lp_type {
+    const char *name;
+    size_t state_size;
+    size_t undo_size;
+    /* Runs once, at time 0. It may draw and send. */
+    void (*init)(es_lp *lp, void *state);
+    /* May draw and send. It may run speculatively, and more than once: do no I/O here. */
+    void (*event)(es_lp *lp, void *state, const es_event *event);
+    /* Puts the state back as `event` found it, which spares the engine from saving it. The engine
+     * undoes draws and sends. */
+    void (*reverse)(es_lp *lp, void *state, const es_event *event);
+    /* Runs once for each event that can no longer be undone, in the LP's order. Do I/O here. */
+    void (*commit)(es_lp *lp, const es_event *event);
+    /* Runs once, after a completed run. It may record results. */
+    void (*finish)(es_lp *lp, const void *state);
+    /* Stands for the final state in the digest. Needed if the state holds pointers. */
+    uint64_t (*hash)(es_lp *lp, const void *state);
+} es_lp_type;
+
+ES_API uint64_t es_id(const es_lp *lp);
+ES_API uint64_t es_lp_count(const es_lp *lp);
+/* In `finish`, this is the end time, or the time of the run's last event if none is left. */
+ES_API double es_now(const es_lp *lp);
+ES_API const void *es_params(const es_lp *lp);
+
+/* Sends a copy of the payload, to arrive at now + delay. Towards another LP the delay must be at
+ * least the lookahead. The digest covers every byte, so zero a struct's padding. Events at one
+ * time run causes first, then by key, which es_send draws from the seed. */
+ES_API void es_send(es_lp *lp, uint64_t target, double delay, const void *payload, size_t size);
+ES_API void es_send_keyed(es_lp *lp, uint64_t target, double delay, uint64_t key,
+                          const void *payload, size_t size);
+
+/* Fails the run, unless this event is rolled back. It returns: so should the handler. */
+ES_API void es_fail(es_lp *lp, const char *format, ...) ES_PRINTF(2, 3);
+
+/* Stands in for `seconds` of computing by sleeping: the time is stretched by an emulated frequency
+ * and charged as active, so a few cores can play many. The summary says that this was done. */
+ES_API void es_emulate_work(es_lp *lp, double seconds);
+
+/* ---- Random numbers: one stream per LP ---- */
+
+ES_API uint64_t es_random_bits(es_lp *lp);
+ES_API double es_random_uniform(es_lp *lp);                 /* in (0, 1) */
+ES_API uint64_t es_random_below(es_lp *lp, uint64_t bound); /* in [0, bound) */
+ES_API double es_random_exponential(es_lp *lp, double mean);
+ES_API double es_random_normal(es_lp *lp, double mean, double deviation);
+ES_API double es_random_lognormal(es_lp *lp, double mu, double sigma);
+ES_API double es_random_gamma(es_lp *lp, double shape, double scale);
+ES_API double es_random_weibull(es_lp *lp, double shape, double scale);
+ES_API double es_random_pareto(es_lp *lp, double shape, double scale);
+ES_API uint64_t es_random_geometric(es_lp *lp, double chance); /* trials to the first success */
+ES_API uint64_t es_random_binomial(es_lp *lp, uint64_t trials, double chance);
+ES_API uint64_t es_random_poisson(es_lp *lp, double mean);
+
+/* ---- Results: recorded in `finish`, and reduced exactly, so their order cannot matter ---- */
+
+typedef enum es_reduction {
+    ES_SUM,
+    ES_MIN,
+    ES_MAX,
+    ES_MEAN
+} es_reduction;
+
+ES_API void es_record(es_lp *lp, const char *name, double value);
+/* For an ES_MEAN result: `count` observations that add up to `total`. */
+ES_API void es_record_many(es_lp *lp, const char *name, double total, double count);
+
+/* ---- Models ---- */
+
+typedef struct es_setup es_setup;
+
+typedef struct es_model {
+    uint32_t abi;     /* ES_ABI */
+    const char *name; /* also the name of its configuration section */
+    const char *help;
+    const es_option *options;
+    size_t params_size; /* of the struct that the options fill */
+    /* Describes the model through the functions below, alike on every rank. It may store derived
+     * values in `params`, which are read-only afterwards. */
+    void (*setup)(es_setup *setup, void *params);
+} es_model;
+
+/* Adds `count` LPs of a type, which is copied. Returns the id of the first. */
+ES_API uint64_t es_add_lps(es_setup *setup, const es_lp_type *type, uint64_t count);
+ES_API void es_add_result(es_setup *setup, const char *name, es_reduction reduction);
+/* The least delay between two different LPs; 0 unless set. Conservative protocols need it. */
+ES_API void es_set_lookahead(es_setup *setup, double lookahead);
+ES_API void es_set_mapping(es_setup *setup,
+                           uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks));
+/* Stops the run before it starts, blaming the option `key` (or none, if NULL). */
+ES_API void es_refuse(es_setup *setup, const char *key, const char *format, ...) ES_PRINTF(3, 4);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,12 @@
+/* The table of built-in models. */
+#ifndef ES_MODELS_H
+#define ES_MODELS_H
+
+#include "ergosim.h"
+
+extern const es_model es_phold;
+
+/* Ends with NULL. */
+extern const es_model *const es_models[];
+
+#endif
