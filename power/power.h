@@ -1,0 +1,59 @@
+/* Energy metering and frequency control for one run: all that the program sees of power/.
+ * In order: open, add the observer (before any observer that calls es_power_read), run the
+ * simulation, finish, close. doc/power.md is the guide. */
+#ifndef ES_POWER_H
+#define ES_POWER_H
+
+#include "engine/run.h"
+
+typedef struct es_power es_power;
+
+extern const es_section es_power_section;
+
+/* One rank's figures; NaN where unknown. What belongs to a whole node is counted on its first rank
+ * only, so power and energy add up over ranks. */
+typedef struct es_power_reading {
+    double frequency_mhz; /* the setting of the rank's main thread; NaN if nothing sets it */
+    double power_w;
+    double energy_j; /* from the start of the run */
+    double temperature_c;
+} es_power_reading;
+
+/* The power module owns it. */
+typedef struct es_power_report {
+    es_power_reading own; /* last frequency, mean power, total energy, highest temperature */
+    /* On rank 0, fields for summary.json; NULL elsewhere. Each is null where it is unknown or does
+     * not apply.
+     *   strings: energy_source ("rapl", "model"), power_profile, dvfs ("off", "cpufreq",
+     *     "emulated"), governor
+     *   numbers: energy_j, mean_power_w, energy_package_j, energy_dram_j, energy_psys_j,
+     *     energy_per_event_j, energy_rolled_back_j, energy_delay_js, temperature_c, cap_w,
+     *     cap_over_s, cap_peak_w
+     *   cap_met: a boolean
+     *   frequency_mhz: an array with each rank's last setting
+     *   roles: {controller, processing}, each {threads, idle_share, mean_frequency_mhz, energy_j},
+     *     if ranks have several threads */
+    json_t *summary;
+} es_power_report;
+
+/* Collective over the job's communicator, after es_sim_open. The job's configuration must have
+ * es_power_section. Every rank gets the same error, and then the machine is as it was. */
+es_power *es_power_open(const es_job *job, es_sim *sim, GError **error);
+
+es_observer es_power_observer(es_power *power);
+
+/* This rank now, for a row of the timeline. Power is the mean since the previous call. Call it from
+ * an observer's `tick` or `end`, with the sample given there. */
+es_power_reading es_power_read(es_power *power, const es_sample *sample);
+
+/* Collective, and called once, after es_sim_run however that ended. Puts the machine back. */
+const es_power_report *es_power_finish(es_power *power, const es_outcome *outcome);
+
+/* The next message for the user, or NULL. Rank 0 has those of all ranks, each once, and the others
+ * have none. Ask after opening and after finishing. The text lasts until es_power_close. */
+const char *es_power_next_note(es_power *power);
+
+/* Collective, before es_sim_close. Puts the machine back, if es_power_finish did not. */
+void es_power_close(es_power *power);
+
+#endif
