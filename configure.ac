@@ -14,7 +14,7 @@ AC_CHECK_FUNC([MPI_Improbe], [], [AC_MSG_ERROR([an MPI-3 compiler is needed: set
 AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is needed (librandom123-dev)])])
 AC_SEARCH_LIBS([log], [m])
 PKG_CHECK_MODULES([DEPS], [glib-2.0 >= 2.64 gmodule-2.0 jansson hwloc])
-PKG_CHECK_MODULES([CHECK], [check])
+PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot build])])
 ES_CHECK_POWER
 
 AC_CONFIG_FILES([Makefile])

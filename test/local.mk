@@ -1,6 +1,12 @@
-# Unit tests are Check programs. System tests start real ranks with mpirun.
-TEST_CPPFLAGS = $(AM_CPPFLAGS) $(CHECK_CFLAGS)
-TEST_LDADD = libcore.la $(CHECK_LIBS)
+# Unit tests are Check programs. System tests start real ranks with mpirun. A test program needs
+# only its _SOURCES, with these two as its _CPPFLAGS and _LDADD.
+TEST_CPPFLAGS = $(AM_CPPFLAGS) $(CHECK_CFLAGS) \
+	-DBUILD_DIR='"$(abs_builddir)"' -DSOURCE_DIR='"$(abs_srcdir)"'
+TEST_LDADD = test/libsupport.la libcore.la $(CHECK_LIBS)
+
+check_LTLIBRARIES = test/libsupport.la
+test_libsupport_la_SOURCES = test/suite.c test/suite.h
+test_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
 
 include test/engine.mk
 include test/cli.mk

@@ -1,0 +1,18 @@
+/* One declared option: its text to its value, and its declaration to words. */
+#ifndef ES_OPTION_H
+#define ES_OPTION_H
+
+#include "engine/ergosim.h"
+#include "engine/error.h"
+
+/* Stores the value at the option's offset in `values`. NULL text stores zero. An ES_TEXT option
+ * keeps the pointer. The error does not name the option. */
+bool es_option_parse(const es_option *option, const char *text, void *values, GError **error);
+
+/* Whether `text` is valid, and means the same as the default. */
+bool es_option_is_preset(const es_option *option, const char *text);
+
+/* A new string that says what is accepted: "a whole number from 1 to 64, or auto". */
+char *es_option_describe(const es_option *option);
+
+#endif
