@@ -14,7 +14,7 @@ check_PROGRAMS =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST =
+EXTRA_DIST = bootstrap
 
 include engine/local.mk
 include engine/config/local.mk
@@ -23,3 +23,9 @@ include power/local.mk
 include models/local.mk
 include cli/local.mk
 include test/local.mk
+
+# What .ci/lint needs to compile any one file, apart from the project's own include paths.
+.PHONY: print-lint-flags
+print-lint-flags:
+	@echo -std=c11 -pthread -D_GNU_SOURCE $(DEFS) $(DEPS_CFLAGS) $(POWER_CFLAGS) $(CHECK_CFLAGS) \
+		-DBUILD_DIR='"build"' -DSOURCE_DIR='"."'

@@ -19,6 +19,7 @@ int run_suite(const char *name, TCase *tests);
  * a failed test is left in the temporary directory. */
 void scratch_enter(void);
 void scratch_leave(void);
+void remove_tree(const char *path);
 
 /* Both fail the test if they cannot. The caller frees the text. */
 void write_text(const char *path, const char *text);
