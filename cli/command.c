@@ -1,0 +1,79 @@
+#include "cli/command.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/arguments.h"
+#include "cli/console.h"
+#include "cli/help.h"
+#include "config.h"
+#include "engine/config/names.h"
+
+const es_command *const es_commands[] = {
+    &es_run_command,
+    &es_help_command,
+    NULL,
+};
+
+static const es_command *find_command(const char *name)
+{
+    for (const es_command *const *command = es_commands; *command; command++)
+        if (es_name_equal((*command)->name, name))
+            return *command;
+    return NULL;
+}
+
+static int refuse_command(const char *name)
+{
+    const char *names[G_N_ELEMENTS(es_commands)] = {0};
+    size_t count = 0;
+    for (const es_command *const *command = es_commands; *command; command++)
+        if ((*command)->help)
+            names[count++] = (*command)->name;
+    g_autofree char *advice = name[0] == '-' || g_str_has_suffix(name, ".ini")
+                                  ? g_strdup_printf("did you mean 'ergosim run %s'?", name)
+                                  : es_name_advice(name, names);
+    es_say("unknown command '%s'; %s", name, advice);
+    return ES_ERROR_USAGE;
+}
+
+/* Answers that need no MPI should still come once from a launcher's many processes. */
+static bool is_later_rank(void)
+{
+    const char *rank = getenv("OMPI_COMM_WORLD_RANK");
+    rank = rank ? rank : getenv("PMI_RANK");
+    return rank && strcmp(rank, "0") != 0;
+}
+
+static int answer(const char *name, const es_command *command, const es_call *call)
+{
+    if (!name) {
+        es_help_overview(stderr, call->models);
+        return ES_ERROR_USAGE;
+    }
+    if (command && es_arguments_ask_help(call))
+        es_help_usage(stdout, command);
+    else if (command || es_is_help_flag(name))
+        return es_help_command.run(call);
+    else if (strcmp(name, "--version") == 0)
+        puts(PACKAGE_TARNAME " " PACKAGE_VERSION);
+    else
+        return refuse_command(name);
+    return EXIT_SUCCESS;
+}
+
+int es_main(int argc, char **argv, const es_model *const *models)
+{
+    const char *const name = argc > 1 ? argv[1] : NULL;
+    const es_call call = {.argc = MAX(argc - 2, 0), .argv = argv + MIN(argc, 2), .models = models};
+    const es_command *const command = name ? find_command(name) : NULL;
+    int status = EXIT_SUCCESS;
+    if (command && command != &es_help_command && !es_arguments_ask_help(&call))
+        status = command->run(&call);
+    else if (!is_later_rank())
+        status = answer(name, command, &call);
+
+    g_autoptr(GError) error = NULL;
+    return status == EXIT_SUCCESS && !es_flush_output(&error) ? es_complain(error) : status;
+}

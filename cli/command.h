@@ -1,0 +1,33 @@
+/* The commands of the program. Adding one means a new file and a line in command.c. */
+#ifndef ES_COMMAND_H
+#define ES_COMMAND_H
+
+#include "engine/ergosim.h"
+
+/* The words after the command's name, and the models that it may use (ending with NULL). */
+typedef struct es_call {
+    int argc;
+    char *const *argv;
+    const es_model *const *models;
+} es_call;
+
+typedef struct es_command {
+    const char *name;
+    const char *usage;               /* what follows the name; may be NULL */
+    const char *help;                /* one line; NULL keeps an internal command off the list */
+    const char *details;             /* more for its --help; may be NULL */
+    const es_option *flags;          /* of type ES_FLAG or ES_TEXT; may be NULL */
+    bool takes_settings;             /* a file, and --SECTION.KEY=VALUE */
+    int (*run)(const es_call *call); /* returns the exit status */
+} es_command;
+
+extern const es_command es_run_command;
+extern const es_command es_help_command;
+
+/* Ends with NULL. */
+extern const es_command *const es_commands[];
+
+/* The whole program, for a table of models. */
+int es_main(int argc, char **argv, const es_model *const *models);
+
+#endif

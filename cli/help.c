@@ -1,0 +1,159 @@
+#include "cli/help.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/console.h"
+#include "cli/settings.h"
+#include "engine/config/names.h"
+#include "engine/config/option.h"
+#include "protocols/protocols.h"
+
+enum {
+    WIDTH = 80,
+    TEXT_COLUMN = 22
+};
+
+/* Continues a line that has reached `column`, and starts further lines at `indent`. */
+static void print_wrapped(FILE *out, size_t column, int indent, const char *text)
+{
+    while (text && *text) {
+        const size_t length = strcspn(text, " ");
+        if (column > (size_t)indent && column + 1 + length > WIDTH) {
+            fprintf(out, "\n%*s", indent, "");
+            column = (size_t)indent;
+        }
+        column +=
+            (size_t)fprintf(out, "%s%.*s", column > (size_t)indent ? " " : "", (int)length, text);
+        text += length + strspn(text + length, " ");
+    }
+    fputc('\n', out);
+}
+
+static void print_entry(FILE *out, const char *name, const char *text)
+{
+    print_wrapped(out, (size_t)fprintf(out, "  %-*s", TEXT_COLUMN - 2, name), TEXT_COLUMN, text);
+}
+
+static void print_section(const es_section *section)
+{
+    print_wrapped(stdout, (size_t)printf("[%s]", section->name), 2, section->help);
+    for (const es_option *option = section->options; option && option->key; option++) {
+        g_autofree char *accepted = es_option_describe(option);
+        g_autofree char *values =
+            option->preset ? g_strdup_printf("(%s; default %s)", accepted, option->preset)
+                           : g_strdup_printf("(%s; not set by default)", accepted);
+        print_entry(stdout, option->key, option->help);
+        print_entry(stdout, "", values);
+    }
+}
+
+void es_help_usage(FILE *out, const es_command *command)
+{
+    fprintf(out, "Usage: ergosim %s%s%s\n\n", command->name, command->usage ? " " : "",
+            command->usage ? command->usage : "");
+    print_wrapped(out, 0, 0, command->details ? command->details : command->help);
+    if (command->flags || command->takes_settings)
+        fputc('\n', out);
+    for (const es_option *flag = command->flags; flag && flag->key; flag++) {
+        g_autofree char *name = g_strconcat("--", flag->key, NULL);
+        print_entry(out, name, flag->help);
+    }
+    if (!command->takes_settings)
+        return;
+    print_entry(out, "--SECTION.KEY", "override the file; 'ergosim help SECTION' lists the keys");
+    for (const char *const *key = es_short_settings; *key; key++) {
+        g_autofree char *name = g_strconcat("--", *key, NULL);
+        g_autofree char *meaning = g_strconcat("short for --run.", *key, NULL);
+        print_entry(out, name, meaning);
+    }
+}
+
+void es_help_overview(FILE *out, const es_model *const *models)
+{
+    fputs("Ergosim: parallel discrete-event simulation, with its time and energy.\n\n"
+          "Usage: [mpirun -np N] ergosim COMMAND [ARGUMENTS]\n"
+          "       ergosim --version\n\nCommands:\n",
+          out);
+    for (const es_command *const *command = es_commands; *command; command++)
+        if ((*command)->help)
+            print_entry(out, (*command)->name, (*command)->help);
+    fputs("\nModels:\n", out);
+    for (; *models; models++)
+        print_entry(out, (*models)->name, (*models)->help);
+    fputs("\nProtocols:\n", out);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
+        print_entry(out, (*protocol)->name, (*protocol)->help);
+    fputs("\n'ergosim help NAME' explains any of these, and the sections run and power.\n", out);
+}
+
+/* Notes a topic that exists, and tells whether it is the one that was asked for. */
+static bool offer(GPtrArray *topics, const char *name, const char *asked)
+{
+    if (!g_ptr_array_find_with_equal_func(topics, name, g_str_equal, NULL))
+        g_ptr_array_add(topics, g_strdup(name));
+    return es_name_equal(name, asked);
+}
+
+static void print_protocol(const es_protocol *protocol)
+{
+    print_wrapped(stdout, (size_t)printf("%s:", protocol->name), 0, protocol->help);
+    if (!protocol->sections[0])
+        puts("\nIt has no settings.");
+    for (const es_section *const *section = protocol->sections; *section; section++) {
+        putchar('\n');
+        print_section(*section);
+    }
+}
+
+static bool print_topic(const es_config *config, const char *asked, GError **error)
+{
+    g_autoptr(GPtrArray) topics = g_ptr_array_new_with_free_func(g_free);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++) {
+        if (offer(topics, (*protocol)->name, asked)) {
+            print_protocol(*protocol);
+            return true;
+        }
+    }
+    bool found = false; /* "run" is both a command and a section */
+    for (const es_command *const *command = es_commands; *command; command++) {
+        if ((*command)->help && offer(topics, (*command)->name, asked)) {
+            es_help_usage(stdout, *command);
+            found = true;
+        }
+    }
+    for (size_t i = 0; es_config_section(config, i); i++) {
+        if (offer(topics, es_config_section(config, i)->name, asked)) {
+            fputs(found ? "\n" : "", stdout);
+            print_section(es_config_section(config, i));
+            found = true;
+        }
+    }
+    if (found)
+        return true;
+    g_ptr_array_add(topics, NULL);
+    g_autofree char *advice = es_name_advice(asked, (const char *const *)topics->pdata);
+    return es_error(error, ES_ERROR_USAGE, "no help on '%s'; %s", asked, advice);
+}
+
+static int help(const es_call *call)
+{
+    if (call->argc == 0) {
+        es_help_overview(stdout, call->models);
+        return EXIT_SUCCESS;
+    }
+    if (call->argc > 1) {
+        es_say("help takes one name");
+        return ES_ERROR_USAGE;
+    }
+    g_autoptr(GError) error = NULL;
+    g_autoptr(es_config) config = es_settings_new(call->models, &error);
+    return config && print_topic(config, call->argv[0], &error) ? EXIT_SUCCESS : es_complain(error);
+}
+
+const es_command es_help_command = {
+    .name = "help",
+    .usage = "[SECTION | COMMAND]",
+    .help = "list the keys of a section, with their ranges and defaults",
+    .run = help,
+};

@@ -1,0 +1,7 @@
+#include "cli/command.h"
+#include "models/models.h"
+
+int main(int argc, char **argv)
+{
+    return es_main(argc, argv, es_models);
+}

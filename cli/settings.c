@@ -1,0 +1,153 @@
+#include "cli/settings.h"
+
+#include "cli/console.h"
+#include "config.h"
+#include "engine/config/names.h"
+#include "power/power.h"
+#include "protocols/protocols.h"
+
+static const char automatic[] = "auto";
+
+static const es_model *find_model(const es_model *const *models, const char *name)
+{
+    while (*models && !es_name_equal((*models)->name, name))
+        models++;
+    return *models;
+}
+
+static bool declare_model(es_config *config, const es_model *model, GError **error)
+{
+    if (es_config_find_section(config, model->name, NULL))
+        return es_error(error, ES_ERROR_USAGE, "a model cannot be named %s: that section is taken",
+                        model->name);
+    const es_section section = es_model_section(model);
+    es_config_declare(config, &section);
+    return true;
+}
+
+es_config *es_settings_new(const es_model *const *models, GError **error)
+{
+    g_autoptr(es_config) config = es_config_new();
+    es_config_declare(config, &es_run_section);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
+        for (const es_section *const *section = (*protocol)->sections; *section; section++)
+            es_config_declare(config, *section);
+    es_config_declare(config, &es_power_section);
+    for (const es_model *const *model = models; *model; model++)
+        if (!declare_model(config, *model, error))
+            return NULL;
+
+    /* A program with models of its own starts with the first of them. */
+    if (models[0] && !find_model(models, es_config_text(config, "run.model")) &&
+        !es_config_assign(config, "run.model", models[0]->name, error))
+        return NULL;
+    return g_steal_pointer(&config);
+}
+
+bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *arguments,
+                      GError **error)
+{
+    if (arguments->path) {
+        g_autoptr(es_ini) ini = es_ini_read_shared(comm, arguments->path, error);
+        if (!ini || !es_config_load(config, ini, NULL, error))
+            return false;
+    }
+    return es_arguments_apply(arguments, config, error);
+}
+
+static void refuse_choice(const es_config *config, const char *key, const char *name,
+                          GPtrArray *names, GError **error)
+{
+    g_ptr_array_add(names, NULL);
+    g_autofree char *advice = es_name_advice(name, (const char *const *)names->pdata);
+    es_error(error, ES_ERROR_USAGE, "run.%s: unknown %s '%s'; %s", key, key, name, advice);
+    es_config_locate(config, error);
+}
+
+static const es_model *choose_model(const es_config *config, const es_model *const *models,
+                                    GError **error)
+{
+    const char *const name = es_config_text(config, "run.model");
+    const es_model *const found = find_model(models, name);
+    if (found)
+        return found;
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    for (; *models; models++)
+        g_ptr_array_add(names, g_strdup((*models)->name));
+    refuse_choice(config, "model", name, names, error);
+    return NULL;
+}
+
+static const es_protocol *choose_protocol(const es_config *config, uint32_t ranks, GError **error)
+{
+    const char *const name = es_config_text(config, "run.protocol");
+    if (es_name_equal(name, automatic))
+        return ranks == 1 ? &es_sequential : &es_timewarp;
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++) {
+        if (es_name_equal((*protocol)->name, name))
+            return *protocol;
+        g_ptr_array_add(names, g_strdup((*protocol)->name));
+    }
+    g_ptr_array_add(names, g_strdup(automatic));
+    refuse_choice(config, "protocol", name, names, error);
+    return NULL;
+}
+
+bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
+                        es_job *job, GError **error)
+{
+    if (!es_config_resolve(config, error))
+        return false;
+    job->config = config;
+    job->alternatives = es_protocols;
+    job->model = choose_model(config, models, error);
+    job->protocol = job->model ? choose_protocol(config, ranks, error) : NULL;
+    return job->protocol && es_config_assign(config, "run.model", job->model->name, error) &&
+           es_config_assign(config, "run.protocol", job->protocol->name, error) &&
+           es_config_resolve(config, error);
+}
+
+static bool is_read(const es_job *job, const char *name)
+{
+    for (const es_section *const *section = job->protocol->sections; *section; section++)
+        if (es_name_equal((*section)->name, name))
+            return true;
+    const char *const always[] = {es_run_section.name, es_power_section.name, job->model->name,
+                                  NULL};
+    return es_name_find(name, always) >= 0;
+}
+
+void es_settings_note_unread(const es_job *job)
+{
+    for (size_t i = 0; es_config_section(job->config, i); i++) {
+        const es_section *const section = es_config_section(job->config, i);
+        if (is_read(job, section->name))
+            continue;
+        for (const es_option *option = section->options; option->key; option++) {
+            g_autofree char *name = g_strjoin(".", section->name, option->key, NULL);
+            if (!es_config_is_set(job->config, name))
+                continue;
+            g_autoptr(GError) note = NULL;
+            es_error(&note, ES_ERROR_USAGE, "%s: has no effect on model %s under protocol %s", name,
+                     job->model->name, job->protocol->name);
+            es_config_locate(job->config, &note);
+            es_say("note: %s", note->message);
+        }
+    }
+}
+
+char *es_settings_save(const es_job *job, uint32_t ranks)
+{
+    GString *const text = g_string_new(NULL);
+    g_string_printf(text, "# %s. To repeat this run: mpirun -np %u ergosim run config.ini\n",
+                    PACKAGE_STRING, ranks);
+    for (size_t i = 0; es_config_section(job->config, i); i++) {
+        const es_section *const section = es_config_section(job->config, i);
+        if (is_read(job, section->name) && section->options->key) {
+            g_string_append_c(text, '\n');
+            es_config_save(job->config, section->name, text);
+        }
+    }
+    return g_string_free(text, FALSE);
+}
