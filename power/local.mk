@@ -1,1 +1,63 @@
-libcore_la_SOURCES += power/power.h
+libcore_la_SOURCES += \
+	power/backends.c power/backends.h \
+	power/context.h \
+	power/control.c power/control.h \
+	power/host.c power/host.h \
+	power/ladder.c power/ladder.h \
+	power/leader.c power/leader.h \
+	power/ledger.c power/ledger.h \
+	power/mailbox.c power/mailbox.h \
+	power/notes.c power/notes.h \
+	power/power.c power/power.h \
+	power/probe.c power/probe.h \
+	power/profile.c power/profile.h \
+	power/report.c power/report.h \
+	power/settings.c power/settings.h \
+	power/steering.c power/steering.h \
+	power/sysfs.c power/sysfs.h \
+	power/dvfs/driver.c power/dvfs/driver.h \
+	power/dvfs/emulated.c \
+	power/meters/meter.c power/meters/meter.h \
+	power/meters/model.c \
+	power/meters/thermal.c power/meters/thermal.h \
+	power/policy/allot.c power/policy/allot.h \
+	power/policy/cap.c power/policy/cap.h \
+	power/policy/governor.c power/policy/governor.h \
+	power/policy/split.c power/policy/split.h \
+	power/policy/useful.c power/policy/useful.h \
+	power/policy/watch.c power/policy/watch.h \
+	power/restore/guard.c power/restore/guard.h \
+	power/restore/journal.c power/restore/journal.h \
+	power/restore/setting.h \
+	power/restore/store.c power/restore/store.h
+
+if HAVE_CPUPOWER
+libcore_la_SOURCES += power/dvfs/cpufreq.c power/dvfs/cpufreq_policy.c power/dvfs/cpufreq_policy.h
+else
+libcore_la_SOURCES += power/dvfs/cpufreq_absent.c
+endif
+
+if HAVE_POWERCAP
+AM_CPPFLAGS += $(POWERCAP_CFLAGS)
+libcore_la_SOURCES += \
+	power/meters/rapl.c \
+	power/meters/rapl_limit.c power/meters/rapl_limit.h \
+	power/meters/rapl_zones.c power/meters/rapl_zones.h
+else
+libcore_la_SOURCES += power/meters/rapl_absent.c
+endif
+
+# The profiles are compiled in, and also installed for users to copy.
+profilesdir = $(pkgdatadir)/profiles
+dist_profiles_DATA = \
+	power/profiles/generic.ini \
+	power/profiles/phenom-ii-x6.ini \
+	power/profiles/xeon-e5-2630v4.ini
+
+nodist_libcore_la_SOURCES = power/shipped_profiles.c
+CLEANFILES += power/shipped_profiles.c
+EXTRA_DIST += power/profiles/embed.sh
+
+power/shipped_profiles.c: power/profiles/embed.sh $(dist_profiles_DATA)
+	$(AM_V_GEN)$(MKDIR_P) power && \
+	(cd $(srcdir) && $(SHELL) power/profiles/embed.sh $(dist_profiles_DATA)) >$@.tmp && mv $@.tmp $@

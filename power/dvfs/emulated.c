@@ -1,0 +1,27 @@
+/* Every thread is a domain with the profile's states, whose top is the machine's own speed. */
+#include "power/dvfs/driver.h"
+
+static void *emulated_open(const es_host *host, const es_profile *profile, es_domains *domains,
+                           GError **error)
+{
+    (void)error;
+    domains->count = host->cores;
+    for (uint32_t core = 0; core < host->cores; core++) {
+        domains->ladders[core] = profile->ladder;
+        domains->of_core[core] = core;
+    }
+    return domains;
+}
+
+static void emulated_set_core(es_sim *sim, const es_profile *profile, uint32_t thread, double hz)
+{
+    es_sim_set_speed(sim, thread, hz / es_ladder_top(&profile->ladder));
+}
+
+const es_driver es_emulated_driver = {
+    .name = "emulated",
+    .help = "slows a thread's work by the ratio of frequencies, and leaves the machine alone",
+    .emulated = true,
+    .open = emulated_open,
+    .set_core = emulated_set_core,
+};

@@ -1,0 +1,158 @@
+#include "power/settings.h"
+
+#include <string.h>
+
+#include "engine/config/names.h"
+#include "engine/config/quantity.h"
+#include "power/dvfs/driver.h"
+#include "power/meters/meter.h"
+#include "power/policy/governor.h"
+
+static const char *const metrics[] = {"efficiency", "utilization", "rollbacks", NULL};
+static const char *const cap_modes[] = {"dvfs", "rapl", NULL};
+
+static const es_option options[] = {
+    {.key = "meter",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_power_settings, meter),
+     .preset = "auto",
+     .choices = es_meter_names,
+     .help = "where energy comes from: measured by RAPL, or computed from the profile"},
+    {.key = "dvfs",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_power_settings, dvfs),
+     .preset = "auto",
+     .choices = es_driver_names,
+     .help = "how a governor or cap sets frequencies: on the processor, or by slowing the work"},
+    {.key = "profile",
+     .type = ES_TEXT,
+     .offset = offsetof(es_power_settings, profile),
+     .preset = "generic",
+     .help = "the modelled machine: generic, phenom-ii-x6, xeon-e5-2630v4, or the path of a file"},
+    {.key = "governor",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_power_settings, governor),
+     .preset = "none",
+     .choices = es_governor_names,
+     .help = "what chooses each rank's frequency"},
+    {.key = "frequency",
+     .type = ES_TEXT,
+     .offset = offsetof(es_power_settings, frequency),
+     .preset = "nominal",
+     .help = "a governor's fixed or starting frequency: one such as 2.2GHz, or one for each rank"},
+    {.key = "metric",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_power_settings, metric),
+     .preset = "efficiency",
+     .choices = metrics,
+     .help = "how a governor judges useful work under an optimistic protocol"},
+    {.key = "interval",
+     .type = ES_DURATION,
+     .offset = offsetof(es_power_settings, interval_s),
+     .preset = "100ms",
+     .min = 0.01,
+     .help = "the time between a governor's decisions"},
+    {.key = "cap",
+     .type = ES_POWER,
+     .offset = offsetof(es_power_settings, cap_w),
+     .preset = "none",
+     .positive = true,
+     .word = "none",
+     .help = "the most power that each node may draw, as a mean over one second"},
+    {.key = "cap_mode",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_power_settings, cap_mode),
+     .preset = "dvfs",
+     .choices = cap_modes,
+     .help = "how the cap is held: by steering frequencies, or by the hardware's own limit"},
+    {.key = "controller_power",
+     .type = ES_POWER,
+     .offset = offsetof(es_power_settings, controller_w),
+     .preset = "auto",
+     .positive = true,
+     .word = "auto",
+     .help = "each controller thread's part of the cap; auto follows the threads' idle shares"},
+    {0},
+};
+
+const es_section es_power_section = {
+    .name = "power",
+    .help = "energy metering, frequency control and the power cap",
+    .options = options,
+    .size = sizeof(es_power_settings),
+};
+
+static bool check_cap(const es_power_settings *settings, GError **error)
+{
+    const char *const meter = es_meter_names[settings->meter];
+    if (settings->cap_w == 0)
+        return true;
+    if (strcmp(meter, "none") == 0)
+        return es_error(error, ES_ERROR_USAGE,
+                        "power.meter: a cap needs a meter; choose one, or set power.cap=none");
+    if (settings->cap_mode == ES_CAP_RAPL && settings->meter > 0 &&
+        es_meters[settings->meter - 1] != &es_rapl_meter)
+        return es_error(error, ES_ERROR_USAGE,
+                        "power.cap_mode: the %s meter cannot see the hardware's limit at work; set "
+                        "power.meter=rapl or power.cap_mode=dvfs",
+                        meter);
+    if (settings->controller_w >= settings->cap_w)
+        return es_error(error, ES_ERROR_USAGE,
+                        "power.controller_power: %g W leaves nothing of the cap of %g W",
+                        settings->controller_w, settings->cap_w);
+    return true;
+}
+
+static void note_unless(bool effective, const es_job *job, const char *name, const char *reason,
+                        es_notes *notes)
+{
+    if (!effective && es_config_is_set(job->config, name))
+        es_note(notes, "%s has no effect %s", name, reason);
+}
+
+/* These are not errors, because a study may sweep the setting that gives them a meaning. */
+bool es_power_settings_check(const es_job *job, uint32_t threads, es_notes *notes, GError **error)
+{
+    const es_power_settings *const settings = es_config_values(job->config, "power");
+    const es_governor *const governor = es_governors[settings->governor];
+    const bool decides = governor->decide;
+    const bool capped = settings->cap_w > 0;
+    const bool steered = capped && settings->cap_mode == ES_CAP_DVFS;
+    const char *const undecided = "unless power.governor is performance, lowpower or hybrid";
+    int ranks = 0;
+    MPI_Comm_size(job->comm, &ranks);
+
+    note_unless(governor->sets_frequency, job, "power.frequency",
+                "without a governor; power.governor=fixed holds ranks to it", notes);
+    note_unless(governor->sets_frequency || steered, job, "power.dvfs",
+                "without a governor or a cap in dvfs mode", notes);
+    note_unless(decides, job, "power.interval", undecided, notes);
+    note_unless(decides, job, "power.metric", undecided, notes);
+    note_unless(!decides || job->protocol->optimistic, job, "power.metric",
+                "where nothing rolls back: useful work is the share of time not blocked", notes);
+    note_unless(!decides || ranks > 1, job, "power.governor",
+                "on one rank, beyond setting the starting frequency", notes);
+    note_unless(capped, job, "power.cap_mode", "without power.cap", notes);
+    note_unless(steered && threads > 1, job, "power.controller_power",
+                "without timewarp.workers and a cap in dvfs mode", notes);
+    return check_cap(settings, error);
+}
+
+bool es_power_settings_frequency(const es_power_settings *settings, uint32_t rank, uint32_t ranks,
+                                 double *hz, GError **error)
+{
+    *hz = 0;
+    if (es_name_equal(settings->frequency, "nominal"))
+        return true;
+    g_autoptr(GArray) list = es_quantity_parse_list(ES_FREQUENCY, settings->frequency, error);
+    if (!list) {
+        g_prefix_error(error, "power.frequency: ");
+        return false;
+    }
+    if (list->len != 1 && list->len != ranks)
+        return es_error(error, ES_ERROR_USAGE,
+                        "power.frequency: %u values for %u %s; give one, or one for each rank",
+                        list->len, ranks, ranks == 1 ? "rank" : "ranks");
+    *hz = g_array_index(list, double, list->len == 1 ? 0 : rank);
+    return *hz > 0 || es_error(error, ES_ERROR_USAGE, "power.frequency: it must be above 0");
+}
