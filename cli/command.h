@@ -22,6 +22,9 @@ typedef struct es_command {
 } es_command;
 
 extern const es_command es_run_command;
+extern const es_command es_probe_command;
+extern const es_command es_restore_command;
+extern const es_command es_guard_command;
 extern const es_command es_help_command;
 
 /* Ends with NULL. */

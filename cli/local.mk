@@ -6,8 +6,10 @@ libcore_la_SOURCES += \
 	cli/folder.c cli/folder.h \
 	cli/help.c cli/help.h \
 	cli/interrupt.c cli/interrupt.h \
+	cli/probe.c \
 	cli/progress.c cli/progress.h \
 	cli/ranks.c cli/ranks.h \
+	cli/restore.c \
 	cli/row.c cli/row.h \
 	cli/run.c \
 	cli/settings.c cli/settings.h \

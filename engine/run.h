@@ -96,6 +96,10 @@ void es_sim_stop(es_sim *sim, es_status status, const char *reason);
 /* The threads of this rank: the main one, then any that the protocol adds. */
 uint32_t es_sim_core_count(const es_sim *sim);
 
+/* The system's number for the processor that the engine pins a thread to. It is -1 where the
+ * engine does not pin, as with one thread, whose binding is the launcher's. */
+int32_t es_sim_core_cpu(const es_sim *sim, uint32_t core);
+
 /* Emulates a slower core: its work takes 1/speed times as long, for a speed in (0, 1]. */
 void es_sim_set_speed(es_sim *sim, uint32_t core, double speed);
 

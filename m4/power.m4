@@ -18,9 +18,10 @@ AC_ARG_WITH([powercap],
 have_powercap=no
 AS_IF([test "$with_powercap" != no],
     [PKG_CHECK_MODULES([POWERCAP], [powercap],
-        [have_powercap=yes POWER_LIBS="$POWER_LIBS $POWERCAP_LIBS"], [:])])
+        [have_powercap=yes POWER_CFLAGS=$POWERCAP_CFLAGS POWER_LIBS="$POWER_LIBS $POWERCAP_LIBS"], [:])])
 ES_POWER_VERDICT([powercap], [HAVE_POWERCAP], [energy can only be modelled])
 
+AC_SUBST([POWER_CFLAGS])
 AC_SUBST([POWER_LIBS])
 
 dnl The tests of both run on a fake sysfs.

@@ -1,3 +1,5 @@
+AM_CPPFLAGS += $(POWER_CFLAGS)
+
 libcore_la_SOURCES += \
 	power/backends.c power/backends.h \
 	power/context.h \
@@ -38,7 +40,6 @@ libcore_la_SOURCES += power/dvfs/cpufreq_absent.c
 endif
 
 if HAVE_POWERCAP
-AM_CPPFLAGS += $(POWERCAP_CFLAGS)
 libcore_la_SOURCES += \
 	power/meters/rapl.c \
 	power/meters/rapl_limit.c power/meters/rapl_limit.h \

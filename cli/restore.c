@@ -1,0 +1,41 @@
+/* Putting hardware settings back: on the user's command, and as the guard of a run. */
+#include <stdlib.h>
+
+#include "cli/command.h"
+#include "cli/console.h"
+#include "power/restore/guard.h"
+#include "power/restore/journal.h"
+
+static int restore(const es_call *call)
+{
+    if (call->argc > 0) {
+        es_say("restore takes no arguments, but was given '%s'", call->argv[0]);
+        return ES_ERROR_USAGE;
+    }
+    g_autoptr(es_notes) notes = es_notes_new();
+    const bool whole = es_journal_recover(notes);
+    const char *note = es_notes_next(notes);
+    if (!note)
+        es_say("nothing to restore: no killed run of this user has left settings behind");
+    for (; note; note = es_notes_next(notes))
+        es_say("%s", note);
+    return whole ? EXIT_SUCCESS : ES_ERROR_FAILED;
+}
+
+const es_command es_restore_command = {
+    .name = "restore",
+    .help = "put back settings that a killed run left behind",
+    .details = "Run it on each node, as the user of that run. It leaves running jobs alone.",
+    .run = restore,
+};
+
+static int guard(const es_call *call)
+{
+    g_autoptr(GError) error = NULL;
+    if (es_guard_main(call->argc == 1 ? call->argv[0] : "", &error))
+        return EXIT_SUCCESS;
+    g_prefix_error(&error, "guard of the hardware settings: ");
+    return es_complain(error);
+}
+
+const es_command es_guard_command = {.name = "guard", .run = guard};
