@@ -16,3 +16,7 @@ libcore_la_SOURCES += \
 	cli/summary.c cli/summary.h cli/summary_text.c \
 	cli/timeline.c cli/timeline.h \
 	cli/usage.c cli/usage.h
+
+bin_PROGRAMS += ergosim
+ergosim_SOURCES = cli/main.c
+ergosim_LDADD = libcore.la

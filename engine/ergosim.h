@@ -83,6 +83,10 @@ typedef struct es_lp_type {
     void (*finish)(es_lp *lp, const void *state);
     /* Stands for the final state in the digest. Needed if the state holds pointers. */
     uint64_t (*hash)(es_lp *lp, const void *state);
+    /* The earliest time at which this LP can send over its link to `target`, if no event from
+     * another LP runs on it before the time `input`, which may be infinite. It must allow for
+     * the events that the LP has sent to itself. CMB sends fewer nulls with it. */
+    double (*forecast)(es_lp *lp, const void *state, uint64_t target, double input);
 } es_lp_type;
 
 ES_API uint64_t es_id(const es_lp *lp);
@@ -100,6 +104,13 @@ ES_API void es_send_keyed(es_lp *lp, uint64_t target, double delay, uint64_t key
 
 /* Fails the run, unless this event is rolled back. It returns: so should the handler. */
 ES_API void es_fail(es_lp *lp, const char *format, ...) ES_PRINTF(2, 3);
+/* Whether this handler has failed, by es_fail or by a call that the engine refused. */
+ES_API bool es_failed(const es_lp *lp);
+
+/* Zeroed memory for state that grows, aligned to 16 bytes. It belongs to this LP, and rolls back
+ * with it. The LP's type needs `hash`, and cannot have `reverse`. */
+ES_API void *es_alloc(es_lp *lp, size_t size);
+ES_API void es_free(es_lp *lp, void *block);
 
 /* Stands in for `seconds` of computing by sleeping: the time is stretched by an emulated frequency
  * and charged as active, so a few cores can play many. The summary says that this was done. */
@@ -153,6 +164,11 @@ ES_API uint64_t es_add_lps(es_setup *setup, const es_lp_type *type, uint64_t cou
 ES_API void es_add_result(es_setup *setup, const char *name, es_reduction reduction);
 /* The least delay between two different LPs; 0 unless set. Conservative protocols need it. */
 ES_API void es_set_lookahead(es_setup *setup, double lookahead);
+/* Declares a one-way link, with a lookahead of its own. A model with links may send to other LPs
+ * only over them, and needs no es_set_lookahead. */
+ES_API void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double lookahead);
+/* Declares that LPs send to one another only at whole multiples of `period`: the rising edges. */
+ES_API void es_set_clock(es_setup *setup, uint32_t period);
 ES_API void es_set_mapping(es_setup *setup,
                            uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks));
 /* Stops the run before it starts, blaming the option `key` (or none, if NULL). */

@@ -60,8 +60,8 @@ typedef struct es_outcome {
     double last_event_time;  /* NaN if no event was committed */
     double wall_s;           /* of the slowest rank, without set-up */
     uint64_t lps;
-    bool oversubscribed; /* some node has more threads than processors for them */
-    bool emulated_work;  /* the model called es_emulate_work */
+    bool oversubscribed;            /* some node has more threads than processors for them */
+    bool emulated_work;             /* the model called es_emulate_work */
     uint64_t counters[ES_COUNTERS]; /* summed over ranks, except ES_GVT_ROUNDS, which they share */
     double phase_s[ES_PHASES];      /* summed over ranks */
     es_sample own;                  /* this rank at the end */
@@ -80,6 +80,9 @@ typedef struct es_observer {
 /* Collective. Checks the job and lays out the LPs, but runs no handler. Every rank gets the same
  * error. What the job points to must outlive the simulation. */
 es_sim *es_sim_open(const es_job *job, GError **error);
+
+/* Something that the user should know before the run, or NULL. The same on every rank. */
+const char *es_sim_notice(const es_sim *sim);
 
 /* Observers are called in the order in which they were added. */
 void es_sim_observe(es_sim *sim, es_observer observer);

@@ -15,6 +15,8 @@ const char *es_counter_name(es_counter counter)
         [ES_NULL_MESSAGES] = "null_messages",
         [ES_WOLF_CALLS] = "wolf_calls",
         [ES_MPI_MESSAGES] = "mpi_messages",
+        [ES_SQUASHES] = "squashes",
+        [ES_BUBBLES] = "bubbles",
     };
     return names[counter];
 }

@@ -18,6 +18,8 @@ typedef enum es_counter {
     ES_NULL_MESSAGES,
     ES_WOLF_CALLS,
     ES_MPI_MESSAGES,
+    ES_SQUASHES,
+    ES_BUBBLES,
     ES_COUNTERS
 } es_counter;
 

@@ -1,0 +1,119 @@
+#include "engine/memory.h"
+
+#include <errno.h>
+#include <sys/mman.h>
+
+enum {
+    SLAB = 2 << 20, /* one huge page */
+    PAGE = 64 << 10,
+    SMALLEST_CLASS = 5
+};
+
+static size_t whole_slabs(size_t size)
+{
+    return (size + SLAB - 1) / SLAB * SLAB;
+}
+
+/* Events and LPs are visited at random, so huge pages spare a page-table walk for each. */
+static void *map_slabs(size_t size)
+{
+    uint8_t *const raw =
+        mmap(NULL, size + SLAB, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (raw == MAP_FAILED)
+        g_error("the system refused %zu more bytes (%s): lower run.memory", size,
+                g_strerror(errno));
+    const size_t lead = (SLAB - (uintptr_t)raw % SLAB) % SLAB;
+    if (lead)
+        munmap(raw, lead);
+    munmap(raw + lead + size, SLAB - lead);
+    madvise(raw + lead, size, MADV_HUGEPAGE);
+    return raw + lead;
+}
+
+static void unmap_slab(void *slab)
+{
+    munmap(slab, SLAB);
+}
+
+void es_memory_init(es_memory *memory, uint64_t limit)
+{
+    *memory = (es_memory){.limit = limit,
+                          .slabs = g_ptr_array_new_with_free_func(unmap_slab),
+                          .slab_used = SLAB,
+                          .large = g_hash_table_new_full(NULL, NULL, g_free, NULL)};
+}
+
+void es_memory_clear(es_memory *memory)
+{
+    g_clear_pointer(&memory->slabs, g_ptr_array_unref);
+    g_clear_pointer(&memory->large, g_hash_table_unref);
+}
+
+static uint32_t class_of(size_t size)
+{
+    return size <= 1U << SMALLEST_CLASS ? SMALLEST_CLASS : 64 - (uint32_t)__builtin_clzll(size - 1);
+}
+
+static void *carve(es_memory *memory, uint32_t class)
+{
+    const size_t size = (size_t)1 << class;
+    if (memory->fresh_size[class] == 0) {
+        const size_t page = MAX(size, (size_t)PAGE);
+        if (memory->slab_used + page > SLAB) {
+            g_ptr_array_add(memory->slabs, map_slabs(SLAB));
+            memory->slab_used = 0;
+        }
+        uint8_t *const slab = g_ptr_array_index(memory->slabs, memory->slabs->len - 1);
+        memory->fresh[class] = slab + memory->slab_used;
+        memory->fresh_size[class] = page;
+        memory->slab_used += page;
+    }
+    void *const block = memory->fresh[class];
+    memory->fresh[class] += size;
+    memory->fresh_size[class] -= size;
+    return block;
+}
+
+void *es_memory_take(es_memory *memory, size_t size)
+{
+    const uint32_t class = class_of(size);
+    if (class >= ES_POOL_CLASSES) {
+        void *const block = g_malloc(size);
+        g_hash_table_add(memory->large, block);
+        es_memory_charge(memory, size);
+        return block;
+    }
+    es_memory_charge(memory, UINT64_C(1) << class);
+    void **const block = memory->spare[class];
+    if (!block)
+        return carve(memory, class);
+    memory->spare[class] = *block;
+    __builtin_prefetch(*block);
+    return block;
+}
+
+void es_memory_give(es_memory *memory, void *block, size_t size)
+{
+    const uint32_t class = class_of(size);
+    if (class >= ES_POOL_CLASSES) {
+        g_hash_table_remove(memory->large, block);
+        es_memory_refund(memory, size);
+        return;
+    }
+    es_memory_refund(memory, UINT64_C(1) << class);
+    *(void **)block = memory->spare[class];
+    memory->spare[class] = block;
+}
+
+void *es_memory_map(es_memory *memory, size_t size)
+{
+    es_memory_charge(memory, size);
+    return size ? map_slabs(whole_slabs(size)) : NULL;
+}
+
+void es_memory_unmap(es_memory *memory, void *pages, size_t size)
+{
+    es_memory_refund(memory, size);
+    if (pages)
+        munmap(pages, whole_slabs(size));
+}

@@ -1,0 +1,88 @@
+/* A rank's pending events: a ladder of unsorted buckets, of which only the earliest is sorted.
+ *
+ * Each rung after the first spreads out a bucket that was too full to sort. An event goes to the
+ * first rung on which its bucket is still unopened. If there is none, it belongs among the events
+ * that are already sorted, and waits beside them in a small heap. */
+#ifndef ES_QUEUE_H
+#define ES_QUEUE_H
+
+#include "engine/core.h"
+#include "engine/rung.h"
+#include "engine/sort.h"
+
+enum {
+    ES_QUEUE_RUNGS = 24
+};
+
+typedef struct es_queue {
+    const es_sort_item *at, *end; /* what is left of the open bucket, in order */
+    es_pending *heap;
+    size_t heap_count, heap_capacity;
+    uint64_t count;
+    double latest; /* the greatest time that was ever added */
+    es_memory *memory;
+    es_core *core; /* is charged for the sorting */
+    es_bucket open;
+    es_sort_item *items; /* twice item_capacity: unsorted, then sorted */
+    size_t item_capacity;
+    uint32_t depth; /* rungs in use: at least one */
+    es_rung rungs[ES_QUEUE_RUNGS];
+} es_queue;
+
+void es_queue_init(es_queue *queue, es_memory *memory, es_core *core);
+/* The events themselves go with the pool. */
+void es_queue_clear(es_queue *queue);
+
+es_pending *es_queue_heap_add(es_queue *queue, const es_stamp *stamp);
+void es_queue_heap_drop(es_queue *queue);
+es_pending *es_queue_find_first(es_queue *queue);
+
+/* Hands a bucket of events to a queue in which es_queue_first has just found none. */
+void es_queue_refill(es_queue *queue, const es_bucket *events);
+
+/* Calls `visit` on every event, in no order. */
+void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pending *event),
+                    void *self);
+
+/* Adds an event with this stamp, and returns it for the caller to fill in the rest. */
+static inline es_pending *es_queue_add(es_queue *queue, const es_stamp *stamp)
+{
+    queue->count++;
+    queue->latest = queue->latest > stamp->time ? queue->latest : stamp->time;
+    const es_rung *rung = queue->rungs;
+    do {
+        const size_t index = es_rung_place(rung, stamp);
+        if (ES_LIKELY(index >= rung->next)) {
+            es_pending *const event = es_bucket_append(&rung->buckets[index], queue->memory);
+            event->stamp = *stamp;
+            return event;
+        }
+    } while (++rung != queue->rungs + queue->depth);
+    return es_queue_heap_add(queue, stamp);
+}
+
+/* The earliest event, or NULL. It is valid until the next call on the queue. */
+static inline es_pending *es_queue_first(es_queue *queue)
+{
+    if (ES_LIKELY(queue->heap_count == 0 && queue->at != queue->end))
+        return queue->at->event;
+    return es_queue_find_first(queue);
+}
+
+/* Removes the event that es_queue_first has just returned. */
+static inline void es_queue_drop(es_queue *queue, const es_pending *first)
+{
+    queue->count--;
+    if (ES_UNLIKELY(first == queue->heap))
+        es_queue_heap_drop(queue);
+    else
+        queue->at++;
+}
+
+/* An event that is about `distance` places from the front, for prefetching; or NULL. */
+static inline const es_pending *es_queue_ahead(const es_queue *queue, ptrdiff_t distance)
+{
+    return queue->end - queue->at > distance ? queue->at[distance].event : NULL;
+}
+
+#endif

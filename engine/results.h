@@ -1,0 +1,15 @@
+/* The figures that a model records in `finish`, and their reduction over LPs and ranks. */
+#ifndef ES_RESULTS_H
+#define ES_RESULTS_H
+
+#include <jansson.h>
+
+#include "engine/handler.h"
+
+es_results *es_results_new(const es_setup *setup);
+void es_results_free(es_results *results);
+
+/* Collective. Adds each result to `object`: null where nothing was recorded, but 0 for a sum. */
+void es_results_reduce(const es_results *results, MPI_Comm comm, json_t *object);
+
+#endif

@@ -1,0 +1,176 @@
+/* Fujimoto's PHOLD: a fixed population of events that hop between LPs at random. */
+#include <math.h>
+#include <string.h>
+
+#include "models/models.h"
+
+typedef enum topology {
+    UNIFORM,
+    MESH,
+    RING
+} topology;
+
+typedef enum grain_mode {
+    COMPUTE,
+    WAIT
+} grain_mode;
+
+typedef struct params {
+    uint64_t lps, events;
+    double remote, lookahead, mean;
+    uint32_t topology;
+    double hotspot;
+    double grain;
+    uint32_t grain_mode;
+    uint64_t payload, state;
+    /* Derived. */
+    uint64_t width; /* of the mesh */
+    uint64_t grain_steps;
+} params;
+
+typedef struct state {
+    uint64_t received;
+    uint64_t ballast[]; /* the rest of phold.state */
+} state;
+
+enum {
+    MOST_PAYLOAD = 64 << 10
+};
+
+/* The computed grain is a count of dependent multiplications, not a time to watch the clock for, so
+ * that it takes longer on a slower core. Each takes about four cycles: this is their rate at 3 GHz.
+ */
+static const double steps_per_second = 0.75e9;
+
+static const char *const topologies[] = {"uniform", "mesh", "ring", NULL};
+static const char *const grain_modes[] = {"compute", "wait", NULL};
+
+#define FIELD(name) .key = #name, .offset = offsetof(params, name)
+
+static const es_option options[] = {
+    {FIELD(lps), .type = ES_INTEGER, .preset = "1024", .min = 1, .help = "LPs in total"},
+    {FIELD(events), .type = ES_INTEGER, .preset = "1", .help = "events that each LP starts with"},
+    {FIELD(remote), .type = ES_REAL, .preset = "0.25", .max = 1,
+     .help = "chance that an event goes to a drawn LP rather than to its sender"},
+    {FIELD(lookahead), .type = ES_REAL, .preset = "0.1", .help = "the least delay"},
+    {FIELD(mean), .type = ES_REAL, .preset = "1", .positive = true,
+     .help = "the mean delay: lookahead + exponential(mean - lookahead)"},
+    {FIELD(topology), .type = ES_CHOICE, .preset = "uniform", .choices = topologies,
+     .help = "draw from all LPs, from four neighbours in a wrapped mesh, or from two in a ring"},
+    {FIELD(hotspot), .type = ES_REAL, .preset = "1", .min = 1,
+     .help = "LP 0 is this many times as likely to be drawn as any other"},
+    {FIELD(grain), .type = ES_DURATION, .preset = "0s", .max = 3600, .help = "work per event"},
+    {FIELD(grain_mode), .type = ES_CHOICE, .preset = "compute", .choices = grain_modes,
+     .help = "compute does a fixed amount of arithmetic; wait sleeps, and is charged as active"},
+    {FIELD(payload), .type = ES_SIZE, .preset = "0", .max = MOST_PAYLOAD,
+     .help = "bytes per event"},
+    {FIELD(state), .type = ES_SIZE, .preset = "8", .max = 256 << 20,
+     .help = "bytes per LP; it keeps 8 in any case"},
+    {0},
+};
+
+/* Draws one of `count` places, of which the place `hot` is LP 0, if it is below `count`. */
+static uint64_t draw_place(es_lp *lp, const params *p, uint64_t count, uint64_t hot)
+{
+    const double extra = p->hotspot - 1;
+    if (extra > 0 && hot < count && es_random_uniform(lp) * ((double)count + extra) < extra)
+        return hot;
+    return es_random_below(lp, count);
+}
+
+static uint64_t draw_target(es_lp *lp, const params *p)
+{
+    if (p->topology == UNIFORM)
+        return draw_place(lp, p, p->lps, 0);
+    const uint64_t id = es_id(lp);
+    const uint64_t width = p->topology == MESH ? p->width : p->lps;
+    const uint64_t row = id - id % width;
+    const uint64_t neighbours[] = {row + (id + 1) % width, row + (id + width - 1) % width,
+                                   (id + width) % p->lps, (id + p->lps - width) % p->lps};
+    const uint64_t count = p->topology == MESH ? 4 : 2;
+    uint64_t hot = 0;
+    while (hot < count && neighbours[hot] != 0)
+        hot++;
+    return neighbours[draw_place(lp, p, count, hot)];
+}
+
+static double draw_delay(es_lp *lp, const params *p)
+{
+    return p->lookahead + es_random_exponential(lp, p->mean - p->lookahead);
+}
+
+static void work(es_lp *lp, const params *p)
+{
+    if (p->grain_mode == WAIT) {
+        es_emulate_work(lp, p->grain);
+        return;
+    }
+    uint64_t value = es_id(lp);
+    for (uint64_t step = 0; step < p->grain_steps; step++)
+        value = value * value + 1;
+    volatile uint64_t kept = value;
+    (void)kept;
+}
+
+static void init(es_lp *lp, void *unused)
+{
+    (void)unused;
+    const params *const p = es_params(lp);
+    uint8_t payload[MOST_PAYLOAD];
+    memset(payload, (uint8_t)es_id(lp), p->payload);
+    for (uint64_t i = 0; i < p->events && !es_failed(lp); i++)
+        es_send(lp, es_id(lp), draw_delay(lp, p), payload, p->payload);
+}
+
+static void event(es_lp *lp, void *own, const es_event *event)
+{
+    const params *const p = es_params(lp);
+    state *const s = own;
+    s->received++;
+    if (p->state >= 2 * sizeof(uint64_t))
+        s->ballast[s->received % (p->state / sizeof(uint64_t) - 1)] += event->sender + 1;
+    if (p->grain > 0)
+        work(lp, p);
+    const bool remote = es_random_uniform(lp) < p->remote;
+    const double delay = draw_delay(lp, p);
+    es_send(lp, remote ? draw_target(lp, p) : es_id(lp), delay, event->payload, event->size);
+}
+
+static void finish(es_lp *lp, const void *own)
+{
+    const double received = (double)((const state *)own)->received;
+    es_record(lp, "events_received", received);
+    es_record(lp, "busiest_lp_events", received);
+}
+
+static void setup(es_setup *model, void *own)
+{
+    params *const p = own;
+    if (p->mean < p->lookahead)
+        es_refuse(model, "mean", "%.15g is below the lookahead of %.15g", p->mean, p->lookahead);
+    p->grain_steps = (uint64_t)(p->grain * steps_per_second);
+    /* The mesh is the squarest rectangle of exactly that many LPs. */
+    p->width = (uint64_t)sqrt((double)p->lps);
+    while (p->topology == MESH && p->lps % p->width != 0 && p->lps <= UINT64_C(1) << 48)
+        p->width--;
+    p->width = p->lps / p->width;
+
+    const es_lp_type type = {.name = "phold",
+                             .state_size = p->state > sizeof(state) ? p->state : sizeof(state),
+                             .init = init,
+                             .event = event,
+                             .finish = finish};
+    es_add_lps(model, &type, p->lps);
+    es_set_lookahead(model, p->lookahead);
+    es_add_result(model, "events_received", ES_SUM);
+    es_add_result(model, "busiest_lp_events", ES_MAX);
+}
+
+const es_model es_phold = {
+    .abi = ES_ABI,
+    .name = "phold",
+    .help = "the PHOLD benchmark: events that hop between LPs at random",
+    .options = options,
+    .params_size = sizeof(params),
+    .setup = setup,
+};

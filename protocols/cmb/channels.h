@@ -1,0 +1,51 @@
+/* CMB's channels: a clock for each rank that can send here, and a promise to each that can be sent
+ * to. A null message carries a promise that no later event on its channel will be earlier. */
+#ifndef ES_CMB_CHANNELS_H
+#define ES_CMB_CHANNELS_H
+
+#include "engine/sim.h"
+
+typedef struct es_peer {
+    uint32_t rank;
+    /* From it. The lookahead is infinite if there is no channel that way. */
+    double lookahead_in;
+    double clock;
+    double forecast; /* it sends nothing earlier than this, unless an event of ours makes it */
+    uint64_t nulls_heard;
+    /* To it. */
+    double lookahead_out;
+    double promised;
+    uint64_t nulls_sent;
+    GArray *unseen; /* what we sent that its forecast may not allow for; NULL without forecasts */
+} es_peer;
+
+typedef struct es_channels {
+    es_sim *sim;
+    es_peer *peers;
+    uint32_t count;
+    uint32_t *index_of; /* by rank */
+    double least_clock;
+    bool clocks_moved;
+} es_channels;
+
+/* Also becomes the simulation's listener. */
+void es_channels_init(es_channels *channels, es_sim *sim, bool forecasts);
+void es_channels_clear(es_channels *channels);
+
+void es_channels_raise_clock(es_channels *channels, es_peer *peer, double clock);
+
+/* No event that is earlier than this can still arrive. */
+double es_channels_least_clock(es_channels *channels);
+
+/* Whether the peer would learn anything from this promise. */
+bool es_channels_is_news(const es_channels *channels, const es_peer *peer, double promise);
+
+void es_channels_send_null(es_channels *channels, es_peer *peer, double promise, double forecast);
+
+/* The time of the earliest event that we sent to the peer and it had not had at its last null. */
+double es_channels_earliest_unseen(const es_channels *channels, const es_peer *peer);
+
+/* Collective. Adds the count of nulls on each channel. */
+void es_channels_report(const es_channels *channels, json_t *details);
+
+#endif

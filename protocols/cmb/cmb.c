@@ -1,0 +1,138 @@
+/* Chandy, Misra and Bryant's null messages. A rank runs the events that are earlier than the clocks
+ * of all its channels, and sends nulls so that its neighbours' clocks advance. No step is global.
+ *
+ * Nulls alone cannot tell that the events have run out, or carry a wish to stop. So a round runs
+ * now and then in the background, and no rank waits for it. */
+#include "protocols/cmb/nulls.h"
+#include "protocols/protocols.h"
+
+typedef struct settings {
+    uint32_t nulls;
+} settings;
+
+static const es_option options[] = {
+    {.key = "nulls",
+     .type = ES_CHOICE,
+     .offset = offsetof(settings, nulls),
+     .preset = "auto",
+     .choices = es_null_names,
+     .help =
+         "when to send nulls; auto is forecast, edge or paced: the first that the model allows"},
+    {0},
+};
+
+static const es_section section = {.name = "cmb",
+                                   .help = "the null-message protocol",
+                                   .options = options,
+                                   .size = sizeof(settings)};
+
+static const double busy_round_s = 10e-3, idle_round_s = 1e-3;
+
+typedef struct background {
+    double joined_at;
+    uint64_t processed; /* at that moment */
+} background;
+
+/* With links, a rank that nothing holds back could bury another in events. So it sends only so much
+ * between rounds, and a round that finds a rank's memory half full holds all to one window. */
+static bool sent_its_share(const es_cmb_rank *cmb)
+{
+    const es_sim *const sim = cmb->sim;
+    return sim->setup.links->len > 0 &&
+           sim->transport.epoch_bytes > sim->memory.limit / 16 / sim->ranks;
+}
+
+static bool round_is_due(es_cmb_rank *cmb, const background *last)
+{
+    es_sim *const sim = cmb->sim;
+    const bool ran = sim->counters[ES_EVENTS_PROCESSED] > last->processed;
+    return sim->core.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
+           es_sim_stopping(sim) || sent_its_share(cmb) || !isinf(cmb->gate.time) ||
+           (cmb->announced + sim->setup.lookahead >= sim->end && es_sim_next(sim).time >= sim->end);
+}
+
+static void join_round(es_cmb_rank *cmb, background *last)
+{
+    es_sim *const sim = cmb->sim;
+    es_tally tally = es_tally_empty();
+    tally.sum[0] = sim->setup.links->len > 0 && sim->memory.used > sim->memory.limit / 2;
+    if (cmb->by_edges && sim->queue.count > 0 && !sim->fault_message)
+        tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
+    es_sim_join(sim, tally);
+    *last =
+        (background){.joined_at = sim->core.now, .processed = sim->counters[ES_EVENTS_PROCESSED]};
+}
+
+/* A round's bound also lets the clocks leap over long empty stretches, which nulls only creep. */
+static bool follow_rounds(es_cmb_rank *cmb, background *last)
+{
+    es_sim *const sim = cmb->sim;
+    if (!sim->round.joined && round_is_due(cmb, last))
+        join_round(cmb, last);
+    const es_tally *const tally = es_sim_round_result(sim);
+    if (!tally)
+        return false;
+    cmb->known_safe = es_safe_bound(&sim->gvt, sim->setup.lookahead);
+    cmb->gate = es_stamp_never();
+    if (tally->sum[0] > 0)
+        cmb->gate = es_safe_bound(&sim->gvt, MAX(sim->setup.lookahead, sim->setup.period));
+    return true;
+}
+
+static void run(es_sim *sim, void *state)
+{
+    es_cmb_rank *const cmb = state;
+    background last = {.joined_at = sim->core.now};
+    cmb->known_safe = es_safe_bound(&sim->gvt, sim->setup.lookahead);
+    while (!sim->over) {
+        bool moved = es_sim_poll(sim);
+        if (!sent_its_share(cmb))
+            moved |= es_nulls_step(cmb);
+        moved |= follow_rounds(cmb, &last);
+        if (!moved)
+            es_sim_idle(sim);
+    }
+}
+
+static void *open_cmb(es_sim *sim, const es_config *config, GError **error)
+{
+    es_null_choice policy = ((const settings *)es_config_values(config, section.name))->nulls;
+    if (!es_nulls_choose(&policy, &sim->setup, error))
+        return NULL;
+    es_cmb_rank *const cmb = g_new(es_cmb_rank, 1);
+    *cmb = (es_cmb_rank){.sim = sim,
+                         .policy = policy,
+                         .gate = es_stamp_never(),
+                         .by_edges = sim->setup.period > 0 &&
+                                     (policy == ES_NULLS_BASELINE || policy == ES_NULLS_SAFE)};
+    es_channels_init(&cmb->channels, sim, policy == ES_NULLS_FORECAST);
+    if (policy == ES_NULLS_FORECAST)
+        cmb->forecaster = es_forecaster_new(&cmb->channels);
+    return cmb;
+}
+
+static void report(G_GNUC_UNUSED es_sim *sim, void *state, json_t *details)
+{
+    const es_cmb_rank *const cmb = state;
+    json_object_set_new(details, "nulls", json_string(es_null_names[cmb->policy]));
+    es_channels_report(&cmb->channels, details);
+}
+
+static void close_cmb(void *state)
+{
+    es_cmb_rank *const cmb = state;
+    es_forecaster_free(cmb->forecaster);
+    es_channels_clear(&cmb->channels);
+    g_free(cmb);
+}
+
+const es_protocol es_cmb = {
+    .name = "cmb",
+    .help = "conservative: channel clocks and null messages, with no global step",
+    .sections = {&section},
+    .needs_lookahead = true,
+    .open = open_cmb,
+    .run = run,
+    .report = report,
+    .close = close_cmb,
+};

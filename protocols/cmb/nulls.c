@@ -1,0 +1,196 @@
+/* The algorithm numbers are those of Wang and others, "Optimizing Parallel Simulation of Multicore
+ * Systems Using Domain-Specific Knowledge". */
+#include "protocols/cmb/nulls.h"
+
+const char *const es_null_names[ES_NULL_CHOICES + 1] = {
+    [ES_NULLS_AUTO] = "auto",   [ES_NULLS_BASELINE] = "baseline",
+    [ES_NULLS_SAFE] = "safe",   [ES_NULLS_BLOCKED] = "blocked",
+    [ES_NULLS_EDGE] = "edge",   [ES_NULLS_FORECAST] = "forecast",
+    [ES_NULLS_PACED] = "paced",
+};
+
+static bool has_forecasts(const es_setup *setup)
+{
+    for (guint type = 0; type < setup->types->len; type++)
+        if (g_array_index(setup->types, es_lp_type, type).forecast)
+            return setup->links->len > 0;
+    return false;
+}
+
+bool es_nulls_choose(es_null_choice *policy, const es_setup *setup, GError **error)
+{
+    const es_null_choice best = has_forecasts(setup) ? ES_NULLS_FORECAST
+                                : setup->period > 0  ? ES_NULLS_EDGE
+                                                     : ES_NULLS_PACED;
+    const char *lack = NULL;
+    if (*policy == ES_NULLS_AUTO)
+        *policy = best;
+    else if (*policy == ES_NULLS_FORECAST && !has_forecasts(setup))
+        lack = "links and a forecast handler";
+    else if ((*policy == ES_NULLS_SAFE || *policy == ES_NULLS_EDGE) && setup->period == 0)
+        lack = "a clock";
+    else if (*policy == ES_NULLS_SAFE && setup->lookahead <= setup->period / 2)
+        lack = "a lookahead above half a tick";
+    return !lack ||
+           es_error(error, ES_ERROR_USAGE,
+                    "cmb.nulls: %s needs %s, which model %s lacks; use baseline, blocked or %s",
+                    es_null_names[*policy], lack, setup->model->name, es_null_names[best]);
+}
+
+/* Events before this are safe to run. */
+static es_stamp safe_bound(es_cmb_rank *cmb)
+{
+    const es_stamp clock = es_stamp_at(es_channels_least_clock(&cmb->channels));
+    return es_stamp_before(&clock, &cmb->known_safe) ? cmb->known_safe : clock;
+}
+
+static uint32_t run_before(es_cmb_rank *cmb, es_stamp bound)
+{
+    es_stamp_lower(&bound, &cmb->gate);
+    return es_sim_advance(cmb->sim, bound);
+}
+
+static uint32_t run_safe_events(es_cmb_rank *cmb)
+{
+    return run_before(cmb, safe_bound(cmb));
+}
+
+/* This rank will run nothing earlier than this. */
+static double earliest_run(es_cmb_rank *cmb)
+{
+    const double next = es_sim_next(cmb->sim).time;
+    const double safe = safe_bound(cmb).time;
+    return MIN(next, safe);
+}
+
+/* Promises, on every channel, that nothing will be sent before `time`. */
+static void announce(es_cmb_rank *cmb, double time)
+{
+    if (time <= cmb->announced)
+        return;
+    cmb->announced = time;
+    for (uint32_t i = 0; i < cmb->channels.count; i++) {
+        es_peer *const peer = &cmb->channels.peers[i];
+        const double promise = time + peer->lookahead_out;
+        if (es_channels_is_news(&cmb->channels, peer, promise))
+            es_channels_send_null(&cmb->channels, peer, promise, promise);
+    }
+    es_sim_flush(cmb->sim);
+}
+
+/* Runs the events up to the next clock edge if that is safe, and passes it once none is left. */
+static bool run_edge(es_cmb_rank *cmb)
+{
+    es_sim *const sim = cmb->sim;
+    const double edge = es_cmb_next_edge(cmb);
+    const double clock = es_channels_least_clock(&cmb->channels);
+    if (edge >= clock && clock < sim->end)
+        return false;
+    const bool ran = run_before(cmb, es_stamp_at(nextafter(edge, INFINITY))) > 0;
+    const bool passed = edge < sim->end && es_sim_next(sim).time > edge;
+    cmb->edge += passed;
+    return ran || passed;
+}
+
+/* Algorithm 1: a null whenever the promise can grow, after each event or clock edge. */
+static bool step_baseline(es_cmb_rank *cmb)
+{
+    if (cmb->by_edges) {
+        const bool moved = run_edge(cmb);
+        const double clock = es_channels_least_clock(&cmb->channels);
+        announce(cmb, MIN(es_cmb_next_edge(cmb), clock));
+        return moved;
+    }
+    cmb->sim->batch = 1;
+    const bool ran = run_safe_events(cmb) > 0;
+    announce(cmb, earliest_run(cmb));
+    return ran;
+}
+
+/* Algorithm 2: one null after each clock edge. */
+static bool step_safe(es_cmb_rank *cmb)
+{
+    const double edge = es_cmb_next_edge(cmb);
+    const bool moved = run_edge(cmb);
+    if (es_cmb_next_edge(cmb) == edge)
+        return moved;
+    for (uint32_t i = 0; i < cmb->channels.count; i++) {
+        es_peer *const peer = &cmb->channels.peers[i];
+        const double promise = edge + peer->lookahead_out;
+        if (!isinf(promise))
+            es_channels_send_null(&cmb->channels, peer, promise, promise);
+    }
+    es_sim_flush(cmb->sim);
+    return true;
+}
+
+/* Algorithm 3: a null only when no event is safe. */
+static bool step_blocked(es_cmb_rank *cmb)
+{
+    if (run_safe_events(cmb) > 0)
+        return true;
+    announce(cmb, earliest_run(cmb));
+    return false;
+}
+
+/* Algorithm 4: the same, but reckoned from the next rising edge, before which nothing is sent. */
+static bool step_edge(es_cmb_rank *cmb)
+{
+    if (run_safe_events(cmb) > 0)
+        return true;
+    const double period = cmb->sim->setup.period;
+    announce(cmb, ceil(earliest_run(cmb) / period) * period);
+    return false;
+}
+
+/* Algorithm 7: the same, but reckoned from the model's forecasts. */
+static bool step_forecast(es_cmb_rank *cmb)
+{
+    es_sim *const sim = cmb->sim;
+    if (run_safe_events(cmb) > 0)
+        return true;
+    const double earliest = earliest_run(cmb);
+    if (earliest <= cmb->announced || es_sim_stopping(sim))
+        return false;
+    if (sim->fault_message) { /* a failed LP's state is no basis for a forecast */
+        announce(cmb, earliest);
+        return false;
+    }
+    es_core_enter(&sim->core, ES_PHASE_SYNC);
+    for (uint32_t i = 0; i < cmb->channels.count; i++)
+        es_channels_raise_clock(&cmb->channels, &cmb->channels.peers[i], cmb->known_safe.time);
+    es_forecaster_send_nulls(cmb->forecaster);
+    es_sim_flush(sim);
+    /* The nulls already allow for the clocks that the forecast raised, short of running events. */
+    const double safe = safe_bound(cmb).time;
+    cmb->announced = es_sim_next(sim).time >= safe ? safe : earliest;
+    return true;
+}
+
+/* With nulls only when blocked, neighbours soon fall to taking turns. A null after each lookahead
+ * of progress keeps both at work. */
+static bool step_paced(es_cmb_rank *cmb)
+{
+    es_stamp bound = safe_bound(cmb);
+    const es_stamp pause = es_stamp_at(cmb->announced + cmb->sim->setup.lookahead);
+    if (pause.time > cmb->announced && cmb->channels.count > 0)
+        es_stamp_lower(&bound, &pause);
+    const bool ran = run_before(cmb, bound) > 0;
+    const double earliest = earliest_run(cmb);
+    const bool due = !ran || earliest >= bound.time ||
+                     earliest >= cmb->announced + cmb->sim->setup.lookahead / 4;
+    if (!due || earliest <= cmb->announced)
+        return ran;
+    announce(cmb, earliest);
+    return true;
+}
+
+bool es_nulls_step(es_cmb_rank *cmb)
+{
+    static bool (*const steps[ES_NULL_CHOICES])(es_cmb_rank *) = {
+        [ES_NULLS_BASELINE] = step_baseline, [ES_NULLS_SAFE] = step_safe,
+        [ES_NULLS_BLOCKED] = step_blocked,   [ES_NULLS_EDGE] = step_edge,
+        [ES_NULLS_FORECAST] = step_forecast, [ES_NULLS_PACED] = step_paced,
+    };
+    return steps[cmb->policy](cmb);
+}

@@ -1,0 +1,20 @@
+/* One rank runs every event in order. This is the answer that the other protocols must match. */
+#include "engine/sim.h"
+#include "protocols/protocols.h"
+
+static void run(es_sim *sim, G_GNUC_UNUSED void *state)
+{
+    uint32_t count = 0;
+    do {
+        count = es_sim_advance(sim, es_stamp_never());
+        sim->gvt = es_sim_next(sim);
+        es_sim_poll(sim);
+    } while (count > 0);
+}
+
+const es_protocol es_sequential = {
+    .name = "sequential",
+    .help = "one rank, every event in order",
+    .one_rank = true,
+    .run = run,
+};

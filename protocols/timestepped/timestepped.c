@@ -1,0 +1,62 @@
+/* Time steps. Every rank visits every step, empty or not, with a barrier between one and the next.
+ * Events keep their exact times. A step is no longer than the lookahead, so nothing that is sent
+ * to another LP in a step can arrive within it. */
+#include "engine/sim.h"
+#include "protocols/protocols.h"
+
+typedef struct settings {
+    double step;
+} settings;
+
+static const es_option options[] = {
+    {.key = "step",
+     .type = ES_REAL,
+     .offset = offsetof(settings, step),
+     .preset = "auto",
+     .positive = true,
+     .word = "auto",
+     .help = "simulated time per step, at most the lookahead; auto is the lookahead"},
+    {0},
+};
+
+static const es_section section = {.name = "timestepped",
+                                   .help = "the time-stepped protocol",
+                                   .options = options,
+                                   .size = sizeof(settings)};
+
+static void *open_steps(es_sim *sim, const es_config *config, GError **error)
+{
+    const settings *const chosen = es_config_values(config, section.name);
+    if (chosen->step > sim->setup.lookahead) {
+        es_error(error, ES_ERROR_USAGE,
+                 "timestepped.step: %.15g is above the model's lookahead of %.15g", chosen->step,
+                 sim->setup.lookahead);
+        return NULL;
+    }
+    settings *const state = g_new(settings, 1);
+    state->step = chosen->step > 0 ? chosen->step : sim->setup.lookahead;
+    return state;
+}
+
+/* Each boundary is the last plus the step, rounded as a send at that boundary would be. A product
+ * of step and count could lie a hair beyond the lookahead. The steps end with the last event. */
+static void run(es_sim *sim, void *state)
+{
+    const double step = ((const settings *)state)->step;
+    double boundary = 0;
+    while (!sim->over) {
+        boundary += step;
+        es_sim_advance_to(sim, es_stamp_at(boundary));
+        es_sim_barrier(sim);
+    }
+}
+
+const es_protocol es_timestepped = {
+    .name = "timestepped",
+    .help = "conservative: fixed steps, with a barrier after each",
+    .sections = {&section},
+    .needs_lookahead = true,
+    .open = open_steps,
+    .run = run,
+    .close = g_free,
+};

@@ -1,0 +1,92 @@
+/* Keeping speculation within run.memory. The history that a rank may hold shrinks with the room
+ * that is left. If a rank fills up all the same, every rank undoes all that is not committed. What
+ * then remains is what a sequential run would hold at GVT, and only that can fail the run. */
+#include "protocols/timewarp/pipeline.h"
+#include "protocols/timewarp/warp.h"
+
+enum {
+    /* More history than this, or than so many copies of the states, only spills the caches. */
+    AMPLE_HISTORY = 32 << 20,
+    AMPLE_STATE_COPIES = 32,
+    /* The anti-messages arrive within the first round, and the second keeps ranks from resuming
+     * before all have counted what is left. */
+    RELIEF_ROUNDS = 2
+};
+
+uint64_t es_cancelback_threshold(const es_memory *memory)
+{
+    return memory->limit - memory->limit / 16;
+}
+
+static void undo_lp(void *self, const es_entry *entry)
+{
+    es_warp *const warp = self;
+    es_warp_roll_back(warp, es_lps_at(&warp->sim->lps, entry->lp), warp->sim->gvt,
+                      ES_BY_CANCELBACK);
+}
+
+/* Safe only between a round's result and the next round, which then covers what it sends. */
+static void undo_all(es_warp *warp)
+{
+    if (warp->pipeline)
+        es_pipeline_drain(warp->pipeline);
+    es_history_collect(&warp->history, &warp->sim->gvt, true);
+    es_history_visit(&warp->history, undo_lp, warp);
+    es_lazy_cancel_all(warp);
+    es_history_close_generation(&warp->history);
+    es_history_collect(&warp->history, &warp->sim->gvt, true);
+    warp->frontier = warp->sim->gvt;
+    warp->gvt.cancelbacks++;
+}
+
+/* Drops the events that lie in the queue beside their anti-messages, however far off. */
+static void purge(es_warp *warp)
+{
+    es_sim *const sim = warp->sim;
+    es_bucket kept = {0};
+    for (const es_pending *first = NULL; (first = es_queue_first(&sim->queue));) {
+        if (es_stamp_is_anti(&first->stamp)) {
+            es_warp_annihilate(warp, first);
+        } else {
+            *es_bucket_append(&kept, &sim->memory) = *first;
+            es_queue_drop(&sim->queue, first);
+        }
+    }
+    es_queue_refill(&sim->queue, &kept);
+}
+
+static uint64_t allowance_for(const es_warp *warp, double room)
+{
+    const es_sim *const sim = warp->sim;
+    const uint64_t copies = warp->checkpoints.saves > 0 ? AMPLE_STATE_COPIES * sim->lps.size : 0;
+    /* All ranks may send what they speculate on to one. */
+    const double fair = MAX(room, 0) / (4.0 * sim->ranks);
+    const uint64_t least = MIN((uint64_t)4 * ES_HISTORY_BLOCK, sim->memory.limit / 16);
+    return CLAMP((uint64_t)fair, least, MAX(copies, (uint64_t)AMPLE_HISTORY));
+}
+
+void es_cancelback_step(es_warp *warp, double room, bool full)
+{
+    es_sim *const sim = warp->sim;
+    es_gvt *const gvt = &warp->gvt;
+    gvt->allowance = allowance_for(warp, room);
+    if (gvt->relief == RELIEF_ROUNDS) {
+        purge(warp);
+        /* A margin below the threshold, or the run could crawl from one relief to the next. */
+        if (sim->memory.used > sim->memory.limit - sim->memory.limit / 8)
+            es_sim_out_of_memory(sim);
+    }
+    if (gvt->relief > 0) {
+        gvt->relief--;
+    } else if (full) {
+        undo_all(warp);
+        gvt->relief = RELIEF_ROUNDS;
+    } else if (warp->history.held > gvt->allowance / 2) {
+        /* Its own history must not keep a rank from the event that holds GVT back. */
+        const es_pending *const first = es_queue_first(&sim->queue);
+        if (first && !es_stamp_before(&sim->gvt, &first->stamp) &&
+            (warp->history.held > gvt->allowance ||
+             es_stamp_before(&warp->frontier, &first->stamp)))
+            undo_all(warp);
+    }
+}

@@ -1,0 +1,98 @@
+/* The steps of running an event forward, which the symmetric engine and the controller of
+ * processing threads share. They are inline because they are the per-event path. */
+#ifndef ES_TIMEWARP_FORWARD_H
+#define ES_TIMEWARP_FORWARD_H
+
+#include "protocols/timewarp/warp.h"
+
+/* What the limits come to for one batch. */
+typedef struct es_warp_gate {
+    es_stamp bound;
+    uint64_t memory;
+} es_warp_gate;
+
+es_warp_gate es_warp_gate_for(es_warp *warp, es_warp_limit limit);
+
+/* Drops the payloads, which an anti-message does not need. */
+void es_warp_strip_outbox(es_outbox *outbox);
+
+static inline bool es_warp_is_behind(const es_warp *warp, const es_pending *event)
+{
+    return !es_stamp_before(&warp->frontier, &event->stamp);
+}
+
+/* Half of the allowance is kept for events behind the frontier. Otherwise far-off speculation
+ * could leave no room for the very events that GVT is waiting for. */
+static inline bool es_warp_admits(const es_warp *warp, const es_warp_gate *gate,
+                                  const es_pending *event, bool behind)
+{
+    return es_stamp_before(&event->stamp, &gate->bound) &&
+           warp->history.held <= (behind ? warp->gvt.allowance : warp->gvt.allowance / 2) &&
+           warp->sim->memory.used <= gate->memory;
+}
+
+/* `has_heap` is apart because a processing thread may be changing that of the record. */
+static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *record, bool has_heap)
+{
+    const es_lp_type *const type = es_lps_type(&warp->sim->lps, record);
+    if (type->reverse)
+        return false;
+    return (warp->checkpoints.small_always && type->state_size <= ES_SMALL_STATE && !has_heap) ||
+           record->unsaved >= warp->checkpoints.interval ||
+           !es_history_is_recent(&warp->history, record->history);
+}
+
+/* Moves the queue's first event into the log, as its LP's latest. */
+static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_lp_record *record,
+                                    bool save)
+{
+    es_sim *const sim = warp->sim;
+    const es_lp_type *const type = es_lps_type(&sim->lps, record);
+    const size_t undo_size = es_padded(type->undo_size);
+    const size_t saved_size = save ? es_lps_saved_size(&sim->lps, record) : 0;
+    const uint64_t previous = record->history;
+    es_entry *const entry = es_history_append(&warp->history, &first->stamp,
+                                              es_padded(first->size) + undo_size + saved_size,
+                                              save || type->reverse, &record->history);
+    entry->lp = first->lp;
+    entry->size = first->size;
+    entry->previous = previous;
+    entry->saved_size = (uint32_t)saved_size;
+    entry->cost_s = warp->event_s;
+    entry->undo_size = (uint32_t)undo_size;
+    entry->saved = save;
+    if (first->size > 0)
+        memcpy(entry->data, es_pending_payload(first), first->size);
+    if (saved_size > ES_SMALL_STATE)
+        es_checkpoints_save(warp, record, es_entry_saved(entry));
+    else if (save)
+        es_lps_save(&sim->lps, record, es_entry_saved(entry));
+    record->unsaved = save ? 1 : (uint8_t)(record->unsaved + 1);
+    es_sim_discard(sim, first);
+    return entry;
+}
+
+/* Sends and logs what an entry's event produced. A failed event sends nothing. */
+static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_record *record,
+                                    es_outbox *outbox, char **error)
+{
+    enum {
+        WORTH_STRIPPING = 256
+    };
+    entry->status = ES_ENTRY_RAN;
+    if (ES_UNLIKELY(*error)) {
+        es_warp_add_fault(warp, &entry->stamp, g_steal_pointer(error));
+        outbox->used = 0;
+    }
+    if (ES_UNLIKELY(warp->held_count > 0)) {
+        es_lazy_route(warp, record, outbox);
+        es_lazy_expire(warp, record, &entry->stamp);
+    } else {
+        es_sim_route_all(warp->sim, outbox->bytes, outbox->used);
+    }
+    if (ES_UNLIKELY(outbox->used > WORTH_STRIPPING) && !warp->held)
+        es_warp_strip_outbox(outbox);
+    es_history_keep_sends(&warp->history, entry, outbox);
+}
+
+#endif

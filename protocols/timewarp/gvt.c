@@ -1,0 +1,125 @@
+/* GVT and fossil collection. A rank joins a round and goes on with its events: see engine/round.h
+ * for why the result is a true bound. How often it joins, and how long it lets messages gather,
+ * follow efficiency and the memory in use. */
+#include "protocols/timewarp/pipeline.h"
+#include "protocols/timewarp/warp.h"
+
+enum {
+    LEAST_ROOM = 0,
+    SUM_PROCESSED = 0,
+    SUM_ROLLED_BACK,
+    SUM_FULL,
+    MOST_PACE = 4,
+    EVENTS_PER_PACE = 4096
+};
+
+/* Late messages cause rollbacks, so they may wait only while rollbacks are rare. */
+static const double relaxed_waste = 0.001, hurried_waste = 0.01;
+static const double longest_between_s = 1e-3; /* between rounds, and between full collections */
+static const double first_backoff_s = 5e-6;
+
+void es_gvt_init(es_warp *warp)
+{
+    warp->gvt = (es_gvt){0};
+    es_cancelback_step(warp, (double)warp->sim->memory.limit / 2, false);
+    es_checkpoints_adapt(warp);
+}
+
+/* A blocked rank is waiting for GVT, unless rounds have stopped bringing news. */
+static bool round_is_due(const es_warp *warp, bool moved)
+{
+    const es_gvt *const gvt = &warp->gvt;
+    const double since_s = warp->sim->core.now - gvt->joined_at;
+    if (since_s >= longest_between_s || gvt->relief > 0)
+        return true;
+    if (moved)
+        return gvt->batches >= 1U << gvt->pace;
+    return gvt->stale < 3 || since_s >= ldexp(first_backoff_s, (int)MIN(gvt->stale, 10));
+}
+
+static void join(es_warp *warp)
+{
+    es_sim *const sim = warp->sim;
+    const es_memory *const memory = &sim->memory;
+    es_tally tally = es_tally_empty();
+    if (warp->pipeline)
+        tally.earliest = es_pipeline_earliest(warp->pipeline);
+    tally.least[LEAST_ROOM] = (double)memory->limit - (double)(memory->used - warp->history.held);
+    tally.sum[SUM_FULL] = memory->used > es_cancelback_threshold(memory);
+    tally.sum[SUM_PROCESSED] = (double)sim->counters[ES_EVENTS_PROCESSED];
+    tally.sum[SUM_ROLLED_BACK] = (double)sim->counters[ES_EVENTS_ROLLED_BACK];
+    for (uint32_t i = 0; i < warp->policy_count; i++)
+        if (warp->policies[i].contribute)
+            warp->policies[i].contribute(warp->policies[i].self, &tally);
+    es_sim_join(sim, tally);
+    warp->gvt.batches = 0;
+    warp->gvt.joined_at = sim->core.now;
+}
+
+static void choose_pace(es_warp *warp, const es_tally *tally)
+{
+    es_gvt *const gvt = &warp->gvt;
+    const double processed = tally->sum[SUM_PROCESSED] - gvt->processed;
+    const bool tight = warp->history.held > gvt->allowance / 4 &&
+                       tally->least[LEAST_ROOM] < (double)warp->sim->memory.limit / 2;
+    if (tight)
+        gvt->pace = 0;
+    if (tight || processed < EVENTS_PER_PACE)
+        return;
+    const double waste = (tally->sum[SUM_ROLLED_BACK] - gvt->rolled_back) / processed;
+    if (waste < relaxed_waste && gvt->pace < MOST_PACE)
+        gvt->pace++;
+    else if (waste > hurried_waste && gvt->pace > 0)
+        gvt->pace--;
+    gvt->processed = tally->sum[SUM_PROCESSED];
+    gvt->rolled_back = tally->sum[SUM_ROLLED_BACK];
+}
+
+static void collect_fossils(es_warp *warp, const es_tally *tally)
+{
+    es_sim *const sim = warp->sim;
+    es_stamp bound = sim->gvt;
+    es_stamp_lower(&bound, &tally->fault);
+    es_core_enter(&sim->core, ES_PHASE_FOSSIL);
+    const bool squeezed = warp->history.held > warp->gvt.allowance / 2;
+    const bool thorough =
+        squeezed || sim->over || sim->core.now - warp->gvt.walked_at >= longest_between_s;
+    if (squeezed)
+        es_history_close_generation(&warp->history);
+    if (thorough)
+        warp->gvt.walked_at = sim->core.now;
+    sim->counters[ES_FOSSIL_COLLECTIONS] += es_history_collect(&warp->history, &bound, thorough);
+    es_core_enter(&sim->core, ES_PHASE_SYNC);
+}
+
+static void take_result(es_warp *warp, const es_tally *tally)
+{
+    collect_fossils(warp, tally);
+    if (warp->sim->over)
+        return;
+    es_cancelback_step(warp, tally->least[LEAST_ROOM], tally->sum[SUM_FULL] > 0);
+    choose_pace(warp, tally);
+    es_checkpoints_adapt(warp);
+    for (uint32_t i = 0; i < warp->policy_count; i++)
+        if (warp->policies[i].new_gvt)
+            warp->policies[i].new_gvt(warp->policies[i].self, tally);
+}
+
+bool es_gvt_step(es_warp *warp, bool moved)
+{
+    es_sim *const sim = warp->sim;
+    es_gvt *const gvt = &warp->gvt;
+    gvt->batches += moved;
+    if (gvt->batches % (1U << gvt->pace / 2) == 0)
+        es_sim_flush(sim);
+    if (!sim->round.joined && round_is_due(warp, moved))
+        join(warp);
+
+    const es_stamp before = sim->gvt;
+    const es_tally *const tally = es_sim_round_result(sim);
+    if (!tally)
+        return false;
+    gvt->stale = es_stamp_before(&before, &sim->gvt) ? 0 : gvt->stale + 1;
+    take_result(warp, tally);
+    return gvt->stale < 3;
+}

@@ -1,0 +1,161 @@
+/* Undoing events and withdrawing what they sent. Only the LP that was hit is rolled back. */
+#include "protocols/timewarp/warp.h"
+
+typedef struct fault {
+    es_stamp stamp;
+    char *message;
+} fault;
+
+static void publish_earliest_fault(es_warp *warp)
+{
+    es_sim *const sim = warp->sim;
+    sim->fault = es_stamp_never();
+    g_clear_pointer(&sim->fault_message, g_free);
+    for (guint i = 0; i < warp->faults->len; i++) {
+        const fault *const failed = &g_array_index(warp->faults, fault, i);
+        if (es_stamp_before(&failed->stamp, &sim->fault)) {
+            sim->fault = failed->stamp;
+            g_free(sim->fault_message);
+            sim->fault_message = g_strdup(failed->message);
+        }
+    }
+}
+
+void es_warp_add_fault(es_warp *warp, const es_stamp *stamp, char *message)
+{
+    if (!warp->faults)
+        warp->faults = g_array_new(FALSE, FALSE, sizeof(fault));
+    const fault failed = {.stamp = *stamp, .message = message};
+    g_array_append_val(warp->faults, failed);
+    publish_earliest_fault(warp);
+}
+
+static void forget_fault(es_warp *warp, const es_stamp *stamp)
+{
+    for (guint i = 0; warp->faults && i < warp->faults->len; i++) {
+        if (es_stamp_equal(&g_array_index(warp->faults, fault, i).stamp, stamp)) {
+            g_free(g_array_index(warp->faults, fault, i).message);
+            g_array_remove_index_fast(warp->faults, i);
+            publish_earliest_fault(warp);
+            return;
+        }
+    }
+}
+
+void es_warp_clear_faults(es_warp *warp)
+{
+    for (guint i = 0; warp->faults && i < warp->faults->len; i++)
+        g_free(g_array_index(warp->faults, fault, i).message);
+    g_clear_pointer(&warp->faults, g_array_unref);
+}
+
+bool es_warp_has_passed(const es_warp *warp, const es_lp_record *record, const es_stamp *stamp)
+{
+    const es_entry *const latest = es_history_at(&warp->history, record->history);
+    return latest && !es_stamp_before(&latest->stamp, stamp);
+}
+
+void es_warp_send_anti(es_warp *warp, const es_message *message)
+{
+    _Alignas(es_message) uint8_t room[sizeof(es_message) + ES_INLINE_PAYLOAD];
+    es_message *const anti = memcpy(room, message, sizeof *message);
+    anti->stamp.tag--;
+    anti->size = 0;
+    es_sim_route(warp->sim, anti);
+    warp->sim->counters[ES_ANTI_MESSAGES]++;
+}
+
+static void withdraw_sends(es_warp *warp, const es_lp_record *record, const es_entry *entry)
+{
+    const es_sim *const sim = warp->sim;
+    for (size_t at = 0; at < entry->sent_size;) {
+        const es_message *const message = es_message_at(entry->sent, at);
+        at += es_message_length(message);
+        if (!warp->held)
+            es_warp_send_anti(warp, message);
+        const uint32_t rank = es_mapping_rank(&sim->lps.mapping, message->target);
+        for (uint32_t i = 0; rank != sim->rank && i < warp->policy_count; i++)
+            if (warp->policies[i].undone_send)
+                warp->policies[i].undone_send(warp->policies[i].self, rank);
+    }
+    if (warp->held)
+        es_lazy_hold(warp, record, entry);
+}
+
+static void undo(es_warp *warp, es_lp_record *record, es_entry *entry)
+{
+    es_sim *const sim = warp->sim;
+    const es_lp_type *const type = es_lps_type(&sim->lps, record);
+    if (type->reverse) {
+        const es_event event = es_entry_event(entry);
+        es_lp_attach(&sim->lp, record, event.time, false);
+        type->reverse(&sim->lp, record->state, &event);
+        es_sim_stop_on_error(sim);
+    }
+    withdraw_sends(warp, record, entry);
+    forget_fault(warp, &entry->stamp);
+    sim->counters[ES_EVENTS_ROLLED_BACK]++;
+    sim->wasted_s += entry->cost_s;
+}
+
+static void announce(es_warp *warp, const es_rollback *rollback)
+{
+    warp->sim->counters[rollback->primary ? ES_ROLLBACKS_PRIMARY : ES_ROLLBACKS_SECONDARY]++;
+    for (uint32_t i = 0; i < warp->policy_count; i++)
+        if (warp->policies[i].rolled_back)
+            warp->policies[i].rolled_back(warp->policies[i].self, rollback);
+}
+
+void es_warp_unlog(es_warp *warp, es_lp_record *record, const es_entry *latest)
+{
+    es_sim_requeue(warp->sim, &latest->stamp, latest->lp, latest->data, latest->size);
+    es_history_strike(&warp->history, record->history);
+    record->history = latest->previous;
+    record->unsaved = UINT8_MAX; /* the count since the last saved state is lost, so save anew */
+}
+
+void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_rollback_cause cause)
+{
+    es_sim *const sim = warp->sim;
+    const es_phase phase = es_core_enter(&sim->core, ES_PHASE_ROLLBACK);
+    es_entry *oldest = es_history_at(&warp->history, record->history);
+    const es_rollback rollback = {
+        .to = to.time, .from = oldest->stamp.time, .primary = cause == ES_BY_STRAGGLER};
+    for (es_entry *entry = oldest; entry && !es_stamp_before(&entry->stamp, &to);
+         entry = es_history_at(&warp->history, record->history)) {
+        undo(warp, record, entry);
+        es_warp_unlog(warp, record, entry);
+        oldest = entry;
+    }
+    if (!es_lps_type(&sim->lps, record)->reverse)
+        es_checkpoints_restore(warp, record, oldest);
+    record->cursor = oldest->cursor;
+
+    sim->lp.tag += 2;
+    sim->lvt = MIN(sim->lvt, to.time);
+    if (cause != ES_BY_CANCELBACK)
+        announce(warp, &rollback);
+    es_core_enter(&sim->core, phase == ES_PHASE_WAIT ? ES_PHASE_ROLLBACK : phase);
+}
+
+/* Channels are first in, first out, so the event is here: next in the queue, or in the log. */
+bool es_warp_annihilate(es_warp *warp, const es_pending *anti)
+{
+    es_sim *const sim = warp->sim;
+    es_lp_record *const record = es_lps_at(&sim->lps, anti->lp);
+    es_stamp doomed = anti->stamp;
+    doomed.tag++;
+    es_sim_discard(sim, anti);
+
+    const es_pending *first = es_queue_first(&sim->queue);
+    const bool logged = !first || !es_stamp_equal(&first->stamp, &doomed);
+    if (logged) {
+        es_warp_roll_back(warp, record, doomed, ES_BY_ANTI_MESSAGE);
+        first = es_queue_first(&sim->queue);
+        g_assert(first && es_stamp_equal(&first->stamp, &doomed));
+    }
+    es_sim_discard(sim, first);
+    if (warp->held_count > 0)
+        es_lazy_expire(warp, record, &doomed);
+    return logged;
+}

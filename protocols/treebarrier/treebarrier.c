@@ -1,0 +1,50 @@
+/* The tree barrier. The earliest pending event is reduced up a tree of ranks, and the release comes
+ * down. That time plus the lookahead is a lower bound on the time stamp (LBTS) of whatever a rank
+ * may yet receive, so all before it is safe. The window jumps over empty time. */
+#include "engine/sim.h"
+#include "protocols/protocols.h"
+
+typedef struct settings {
+    uint64_t fanout;
+} settings;
+
+static const es_option options[] = {
+    {.key = "fanout",
+     .type = ES_INTEGER,
+     .offset = offsetof(settings, fanout),
+     .preset = "2",
+     .min = 1,
+     .max = 1 << 20,
+     .help = "children of each node of the tree"},
+    {0},
+};
+
+static const es_section section = {.name = "treebarrier",
+                                   .help = "the tree barrier protocol",
+                                   .options = options,
+                                   .size = sizeof(settings)};
+
+static void *open_tree(es_sim *sim, const es_config *config, G_GNUC_UNUSED GError **error)
+{
+    const settings *const chosen = es_config_values(config, section.name);
+    sim->round.fanout = (uint32_t)chosen->fanout;
+    return NULL;
+}
+
+static void run(es_sim *sim, G_GNUC_UNUSED void *state)
+{
+    while (!sim->over) {
+        const es_stamp lbts = es_safe_bound(&sim->gvt, sim->setup.lookahead);
+        es_sim_advance_to(sim, lbts);
+        es_sim_barrier(sim);
+    }
+}
+
+const es_protocol es_treebarrier = {
+    .name = "treebarrier",
+    .help = "conservative: safe windows, agreed over a tree",
+    .sections = {&section},
+    .needs_lookahead = true,
+    .open = open_tree,
+    .run = run,
+};

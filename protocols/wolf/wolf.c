@@ -1,0 +1,205 @@
+/* Wolf calls, as Maqbool describes them in "Energy-Aware Distributed Simulation for Mobile
+ * Platforms": Time Warp, in which a rank that meets a straggler tells others to pause until it has
+ * repaired the error. Anti-messages still do the repair; the pause keeps the error from spreading.
+ *
+ * A call pauses only events later than its straggler, so the earliest work always goes on. A
+ * caller that is itself held up releases the others, so overlapping calls cannot deadlock. */
+#include "protocols/protocols.h"
+#include "protocols/timewarp/policy.h"
+
+typedef enum scope {
+    SCOPE_ALL,
+    SCOPE_AFFECTED
+} scope;
+
+enum {
+    NOTE_CALL = 1 /* carries the time after which to pause; an infinite one is the release */
+};
+
+typedef struct settings {
+    uint32_t scope;
+} settings;
+
+static const char *const scopes[] = {"all", "affected", NULL};
+
+static const es_option options[] = {
+    {.key = "scope",
+     .type = ES_CHOICE,
+     .offset = offsetof(settings, scope),
+     .preset = "all",
+     .choices = scopes,
+     .help = "whom a call pauses: every rank, or those that the undone events sent to"},
+    {0},
+};
+
+static const es_section section = {.name = "wolf",
+                                   .help = "Wolf calls; the [timewarp] keys apply too",
+                                   .options = options,
+                                   .size = sizeof(settings)};
+
+/* A time for each of a few ranks. The others' is infinite. */
+typedef struct rank_times {
+    double *time; /* by rank */
+    uint32_t *ranks;
+    uint32_t count;
+} rank_times;
+
+typedef struct wolf {
+    es_sim *sim;
+    scope scope;
+    rank_times heard;   /* the calls that pause this rank */
+    rank_times called;  /* this rank's call, as each other has it */
+    rank_times reached; /* by the sends of the rollback that is under way */
+    double repaired_at; /* the call stands until this rank has run past this time again */
+    bool paused;
+    uint64_t pauses, notes;
+} wolf;
+
+static rank_times new_times(uint32_t ranks)
+{
+    const rank_times times = {.time = g_new(double, ranks), .ranks = g_new(uint32_t, ranks)};
+    for (uint32_t rank = 0; rank < ranks; rank++)
+        times.time[rank] = INFINITY;
+    return times;
+}
+
+static void set_time(rank_times *times, uint32_t rank, double time)
+{
+    if (isinf(times->time[rank]) && !isinf(time))
+        times->ranks[times->count++] = rank;
+    times->time[rank] = time;
+    for (uint32_t i = times->count; isinf(time) && i-- > 0;) {
+        if (times->ranks[i] == rank) {
+            times->ranks[i] = times->ranks[--times->count];
+            break;
+        }
+    }
+}
+
+static uint32_t last_rank(const rank_times *times)
+{
+    return times->ranks[times->count - 1];
+}
+
+static void hear(void *self, uint32_t from, const es_message *note)
+{
+    double time = 0;
+    memcpy(&time, note->payload, sizeof time);
+    set_time(&((wolf *)self)->heard, from, time);
+}
+
+static void tell(wolf *state, uint32_t rank, double time)
+{
+    set_time(&state->called, rank, time);
+    es_transport_note(&state->sim->transport, rank, NOTE_CALL, &time, sizeof time);
+    state->notes++;
+}
+
+static void call(wolf *state, uint32_t rank, double time)
+{
+    if (rank != state->sim->rank && time < state->called.time[rank])
+        tell(state, rank, time);
+}
+
+static void undone_send(void *self, uint32_t rank)
+{
+    set_time(&((wolf *)self)->reached, rank, 0);
+}
+
+/* With the scope `affected`, a secondary rollback calls too: so the call follows the error. */
+static void rolled_back(void *self, const es_rollback *rollback)
+{
+    wolf *const state = self;
+    const uint64_t notes = state->notes;
+    const bool to_all = state->scope == SCOPE_ALL && rollback->primary;
+    if (!to_all && state->reached.count == 0)
+        return;
+    state->repaired_at = MAX(state->called.count > 0 ? state->repaired_at : 0, rollback->from);
+    for (uint32_t rank = 0; to_all && rank < state->sim->ranks; rank++)
+        call(state, rank, rollback->to);
+    while (state->reached.count > 0) {
+        call(state, last_rank(&state->reached), rollback->to);
+        set_time(&state->reached, last_rank(&state->reached), INFINITY);
+    }
+    if (state->notes > notes) {
+        state->sim->counters[ES_WOLF_CALLS]++;
+        es_transport_flush(&state->sim->transport);
+    }
+}
+
+static void limit(void *self, double next, es_warp_limit *limit)
+{
+    wolf *const state = self;
+    double pause = INFINITY;
+    for (uint32_t i = 0; i < state->heard.count; i++)
+        pause = MIN(pause, state->heard.time[state->heard.ranks[i]]);
+    const bool paused = next > pause && next < state->sim->end;
+    state->pauses += paused && !state->paused;
+    state->paused = paused;
+    limit->until = MIN(limit->until, pause);
+    /* A caller ends its batch with the repair, so that the release does not wait on other work. */
+    if (state->called.count > 0)
+        limit->until = MIN(limit->until, state->repaired_at);
+}
+
+static void after_batch(void *self, bool moved)
+{
+    wolf *const state = self;
+    if (state->called.count == 0 || (moved && es_sim_next(state->sim).time <= state->repaired_at))
+        return;
+    while (state->called.count > 0)
+        tell(state, last_rank(&state->called), INFINITY);
+    es_sim_flush(state->sim);
+}
+
+static void report(void *self, json_t *details)
+{
+    const wolf *const state = self;
+    es_sim_report_sum(state->sim, details, "wolf_pauses", state->pauses);
+    es_sim_report_sum(state->sim, details, "wolf_messages", state->notes);
+}
+
+static void close_wolf(void *self)
+{
+    wolf *const state = self;
+    const rank_times all[] = {state->heard, state->called, state->reached};
+    for (size_t i = 0; i < G_N_ELEMENTS(all); i++) {
+        g_free(all[i].time);
+        g_free(all[i].ranks);
+    }
+    g_free(state);
+}
+
+static void *open_wolf(es_sim *sim, const es_config *config, GError **error)
+{
+    es_warp *const warp = es_warp_open(sim, config, error);
+    if (!warp)
+        return NULL;
+    wolf *const state = g_new(wolf, 1);
+    *state = (wolf){.sim = sim,
+                    .scope = ((const settings *)es_config_values(config, section.name))->scope,
+                    .heard = new_times(sim->ranks),
+                    .called = new_times(sim->ranks),
+                    .reached = new_times(sim->ranks)};
+    sim->listener = (es_listener){.self = state, .note = hear};
+    es_warp_add_policy(
+        warp, (es_warp_policy){.self = state,
+                               .limit = limit,
+                               .after_batch = after_batch,
+                               .undone_send = state->scope == SCOPE_AFFECTED ? undone_send : NULL,
+                               .rolled_back = rolled_back,
+                               .report = report,
+                               .close = close_wolf});
+    return warp;
+}
+
+const es_protocol es_wolf = {
+    .name = "wolf",
+    .help = "optimistic: Time Warp that pauses the other ranks while it repairs an error",
+    .sections = {&es_timewarp_section, &section},
+    .optimistic = true,
+    .open = open_wolf,
+    .run = es_warp_run,
+    .report = es_warp_report,
+    .close = es_warp_close,
+};
