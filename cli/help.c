@@ -52,7 +52,11 @@ void es_help_usage(FILE *out, const es_command *command)
 {
     fprintf(out, "Usage: ergosim %s%s%s\n\n", command->name, command->usage ? " " : "",
             command->usage ? command->usage : "");
-    print_wrapped(out, 0, 0, command->details ? command->details : command->help);
+    if (command->help) {
+        g_autofree char *text = g_strjoin(". ", command->help, command->details, NULL);
+        text[0] = g_ascii_toupper(text[0]);
+        print_wrapped(out, 0, 0, text);
+    }
     if (command->flags || command->takes_settings)
         fputc('\n', out);
     for (const es_option *flag = command->flags; flag && flag->key; flag++) {

@@ -34,7 +34,7 @@ const es_command es_run_command = {
     .name = "run",
     .usage = "[FILE.ini] [--SECTION.KEY=VALUE ...] [--out DIR] [--json]",
     .help = "run one simulation",
-    .details = "Runs one simulation, on one rank or on those that mpirun starts. Exit status: 0 "
+    .details = "Without mpirun it has one rank. Exit status: 0 "
                "completed, 1 failed or interrupted, 2 bad usage or configuration.",
     .flags = es_driver_flags,
     .takes_settings = true,

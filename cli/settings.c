@@ -108,21 +108,25 @@ bool es_settings_choose(es_config *config, const es_model *const *models, uint32
            es_config_resolve(config, error);
 }
 
-static bool is_read(const es_job *job, const char *name)
+/* A new array of the names of the sections that a job reads, which ends with NULL. */
+static const char **sections_read(const es_job *job)
 {
+    const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 3);
+    size_t count = 0;
+    names[count++] = es_run_section.name;
+    names[count++] = job->model->name;
     for (const es_section *const *section = job->protocol->sections; *section; section++)
-        if (es_name_equal((*section)->name, name))
-            return true;
-    const char *const always[] = {es_run_section.name, es_power_section.name, job->model->name,
-                                  NULL};
-    return es_name_find(name, always) >= 0;
+        names[count++] = (*section)->name;
+    names[count] = es_power_section.name;
+    return names;
 }
 
 void es_settings_note_unread(const es_job *job)
 {
+    g_autofree const char **read = sections_read(job);
     for (size_t i = 0; es_config_section(job->config, i); i++) {
         const es_section *const section = es_config_section(job->config, i);
-        if (is_read(job, section->name))
+        if (es_name_find(section->name, read) >= 0)
             continue;
         for (const es_option *option = section->options; option->key; option++) {
             g_autofree char *name = g_strjoin(".", section->name, option->key, NULL);
@@ -142,12 +146,10 @@ char *es_settings_save(const es_job *job, uint32_t ranks)
     GString *const text = g_string_new(NULL);
     g_string_printf(text, "# %s. To repeat this run: mpirun -np %u ergosim run config.ini\n",
                     PACKAGE_STRING, ranks);
-    for (size_t i = 0; es_config_section(job->config, i); i++) {
-        const es_section *const section = es_config_section(job->config, i);
-        if (is_read(job, section->name) && section->options->key) {
-            g_string_append_c(text, '\n');
-            es_config_save(job->config, section->name, text);
-        }
+    g_autofree const char **read = sections_read(job);
+    for (size_t i = 0; read[i]; i++) {
+        g_string_append_c(text, '\n');
+        es_config_save(job->config, read[i], text);
     }
     return g_string_free(text, FALSE);
 }

@@ -108,9 +108,9 @@ static void describe_counts(page *self)
     self->label = "Counts";
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++) {
         const double count = number(self, es_counter_name(counter));
-        g_autofree char *name = g_strconcat(" ", es_counter_name(counter), NULL);
-        if (counter != ES_EVENTS_COMMITTED && count > 0)
-            measure(self, count, g_strdelimit(name, "_", ' '));
+        g_autofree char *digits = figure(count);
+        if (counter != ES_EVENTS_COMMITTED && counter != ES_EVENTS_PROCESSED && count > 0)
+            item(self, "%s %s", es_counter_name(counter), digits);
     }
     self->label = "Protocol";
     list_fields(self, json_object_get(self->summary, "protocol_details"));
@@ -136,7 +136,7 @@ static void describe_costs(page *self)
         total += seconds[phase];
     }
     for (es_phase phase = 0; phase < ES_PHASES; phase++)
-        if (seconds[phase] > 0)
+        if (seconds[phase] > total / 2000)
             item(self, "%s %.1f%%", es_phase_name(phase), 100 * seconds[phase] / total);
     self->label = "Memory";
     measure(self, number(self, "peak_rss_mb"), " MB at the peak");
@@ -170,8 +170,10 @@ static void describe_power(page *self)
         item(self, "measured with RAPL");
     else if (g_strcmp0(source, "model") == 0 && string(self, "power_profile"))
         item(self, "modelled (profile %s), not measured", string(self, "power_profile"));
+    else if (source)
+        item(self, "source %s", source);
     else
-        item(self, "source %s", source ? source : "unknown");
+        item(self, "not metered");
 
     self->label = "Frequency";
     if (string(self, "dvfs") && strcmp(string(self, "dvfs"), "off") != 0) {
