@@ -5,7 +5,10 @@ TEST_CPPFLAGS = $(AM_CPPFLAGS) $(CHECK_CFLAGS) \
 TEST_LDADD = test/libsupport.la libcore.la $(CHECK_LIBS)
 
 check_LTLIBRARIES = test/libsupport.la
-test_libsupport_la_SOURCES = test/suite.c test/suite.h test/system/launch.c test/system/launch.h
+test_libsupport_la_SOURCES = \
+	test/suite.c test/suite.h \
+	test/system/launch.c test/system/launch.h \
+	test/system/table.c test/system/table.h
 test_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
 
 include test/engine.mk
