@@ -14,7 +14,7 @@ check_PROGRAMS =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap
+EXTRA_DIST = bootstrap doc examples
 
 include engine/local.mk
 include engine/config/local.mk
