@@ -5,6 +5,7 @@
 #include "ergosim.h"
 
 extern const es_model es_phold;
+extern const es_model es_queueing;
 
 /* Ends with NULL. */
 extern const es_model *const es_models[];
