@@ -99,14 +99,15 @@ static inline void es_sim_discard(es_sim *sim, const es_pending *first)
     es_queue_drop(&sim->queue, first);
 }
 
-/* Hands a message to the queue or to the transport. Returns whether it left this rank. */
-static inline bool es_sim_route(es_sim *sim, const es_message *message)
+/* Hands a message, with `size` bytes of payload, to the queue or to the transport. Returns whether
+ * it left this rank. */
+static inline bool es_sim_route(es_sim *sim, const es_message *message, uint32_t size)
 {
     const es_mapping *const mapping = &sim->lps.mapping;
     const uint64_t index = es_mapping_index(mapping, message->target);
     if (index < mapping->count) {
         es_sim_enqueue(sim, &message->stamp, es_lps_handle(&sim->lps, index), message->payload,
-                       message->size);
+                       size);
         return false;
     }
     es_transport_send(&sim->transport, es_mapping_rank(mapping, message->target), message);
@@ -118,7 +119,7 @@ static inline void es_sim_route_all(es_sim *sim, const uint8_t *messages, size_t
     for (size_t at = 0; at < size;) {
         const es_message *const message = es_message_at(messages, at);
         at += es_message_length(message);
-        if (es_sim_route(sim, message))
+        if (es_sim_route(sim, message, message->size))
             sim->counters[ES_EVENTS_REMOTE]++;
     }
 }

@@ -1,0 +1,48 @@
+engine_tests = \
+	test/unit/queue test/unit/random test/unit/formulas test/unit/pipeline \
+	test/system/agreement test/system/random_cases test/system/edges \
+	test/system/faults test/system/straggler
+check_PROGRAMS += $(engine_tests) test/rig/rig
+TESTS += $(engine_tests)
+
+test_rig_rig_LDADD = libcore.la
+test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send
+test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
+	test/rig/script.c test/rig/tangle.c test/rig/trial.c
+test_libsupport_la_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
+
+test_unit_queue_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_queue_LDADD = $(TEST_LDADD)
+test_unit_queue_SOURCES = test/unit/queue.c
+
+test_unit_random_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_random_LDADD = $(TEST_LDADD)
+test_unit_random_SOURCES = test/unit/random.c
+
+test_unit_formulas_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_formulas_LDADD = $(TEST_LDADD)
+test_unit_formulas_SOURCES = test/unit/formulas.c
+
+test_unit_pipeline_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_pipeline_LDADD = $(TEST_LDADD)
+test_unit_pipeline_SOURCES = test/unit/pipeline.c
+
+test_system_agreement_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_agreement_LDADD = $(TEST_LDADD)
+test_system_agreement_SOURCES = test/system/agreement.c
+
+test_system_random_cases_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_random_cases_LDADD = $(TEST_LDADD)
+test_system_random_cases_SOURCES = test/system/random_cases.c
+
+test_system_edges_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_edges_LDADD = $(TEST_LDADD)
+test_system_edges_SOURCES = test/system/edges.c
+
+test_system_faults_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_faults_LDADD = $(TEST_LDADD)
+test_system_faults_SOURCES = test/system/faults.c
+
+test_system_straggler_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_straggler_LDADD = $(TEST_LDADD)
+test_system_straggler_SOURCES = test/system/straggler.c

@@ -53,6 +53,7 @@ static void purge(es_warp *warp)
         }
     }
     es_queue_refill(&sim->queue, &kept);
+    es_queue_first(&sim->queue); /* spread out again, the events take the room that they need */
 }
 
 static uint64_t allowance_for(const es_warp *warp, double room)
@@ -76,9 +77,10 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
         if (sim->memory.used > sim->memory.limit - sim->memory.limit / 8)
             es_sim_out_of_memory(sim);
     }
+    gvt->cautious &= gvt->stale > 0;
     if (gvt->relief > 0) {
-        gvt->relief--;
-    } else if (full) {
+        gvt->cautious = --gvt->relief == 0;
+    } else if (full && !gvt->cautious) {
         undo_all(warp);
         gvt->relief = RELIEF_ROUNDS;
     } else if (warp->history.held > gvt->allowance / 2) {

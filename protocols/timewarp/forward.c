@@ -10,21 +10,14 @@ es_warp_gate es_warp_gate_for(es_warp *warp, es_warp_limit limit)
     memcpy(&gate.bound.time, &next_double, sizeof next_double);
     gate.bound.time = MIN(gate.bound.time, sim->end);
     es_stamp_lower(&gate.bound, &sim->fault);
+    if (warp->gvt.cautious) {
+        const es_stamp only_gvt = es_stamp_after(sim->gvt);
+        es_stamp_lower(&gate.bound, &only_gvt);
+        gate.memory = UINT64_MAX;
+    }
     if (limit.events == 0 || warp->gvt.relief > 0 || !es_sim_may_run(sim))
         gate.bound = es_stamp_at(0);
     return gate;
-}
-
-void es_warp_strip_outbox(es_outbox *outbox)
-{
-    size_t kept = 0;
-    for (size_t at = 0; at < outbox->used; kept += sizeof(es_message)) {
-        es_message header = *es_message_at(outbox->bytes, at);
-        at += es_message_length(&header);
-        header.size = 0;
-        memcpy(outbox->bytes + kept, &header, sizeof header);
-    }
-    outbox->used = kept;
 }
 
 static inline es_entry *run_first(es_warp *warp, const es_pending *first, es_lp_record *record)

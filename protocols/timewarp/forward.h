@@ -13,9 +13,6 @@ typedef struct es_warp_gate {
 
 es_warp_gate es_warp_gate_for(es_warp *warp, es_warp_limit limit);
 
-/* Drops the payloads, which an anti-message does not need. */
-void es_warp_strip_outbox(es_outbox *outbox);
-
 static inline bool es_warp_is_behind(const es_warp *warp, const es_pending *event)
 {
     return !es_stamp_before(&warp->frontier, &event->stamp);
@@ -72,13 +69,11 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
     return entry;
 }
 
-/* Sends and logs what an entry's event produced. A failed event sends nothing. */
+/* Sends and logs what an entry's event produced. A failed event sends nothing.
+ * The log keeps the payloads too, so that the allowance bounds what speculation costs others. */
 static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_record *record,
                                     es_outbox *outbox, char **error)
 {
-    enum {
-        WORTH_STRIPPING = 256
-    };
     entry->status = ES_ENTRY_RAN;
     if (ES_UNLIKELY(*error)) {
         es_warp_add_fault(warp, &entry->stamp, g_steal_pointer(error));
@@ -90,8 +85,6 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
     } else {
         es_sim_route_all(warp->sim, outbox->bytes, outbox->used);
     }
-    if (ES_UNLIKELY(outbox->used > WORTH_STRIPPING) && !warp->held)
-        es_warp_strip_outbox(outbox);
     es_history_keep_sends(&warp->history, entry, outbox);
 }
 

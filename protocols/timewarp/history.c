@@ -88,9 +88,14 @@ es_entry *es_history_at(const es_history *history, uint64_t position)
 void es_history_strike(es_history *history, uint64_t position)
 {
     es_block *const block = find_block(history, position);
-    entry_in(block, offset_of(position))->status = ES_ENTRY_GONE;
+    es_entry *const entry = entry_in(block, offset_of(position));
+    entry->status = ES_ENTRY_GONE;
     block->live--;
     block->mixed = true;
+    if (entry->sent_apart) {
+        const es_entry *const holder = (const void *)(entry->sent - offsetof(es_entry, data));
+        es_history_strike(history, holder->previous);
+    }
 }
 
 void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_outbox *outbox)
@@ -101,7 +106,9 @@ void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_
     es_entry *const holder =
         es_history_append(history, &entry->stamp, outbox->used, true, &position);
     holder->status = ES_ENTRY_SENDS;
+    holder->previous = position;
     history->tail->mixed = true;
+    entry->sent_apart = true;
     entry->sent = memcpy(holder->data, outbox->bytes, outbox->used);
 }
 

@@ -35,6 +35,8 @@ typedef struct es_entry {
     uint32_t undo_size;
     uint8_t status; /* es_entry_status */
     bool saved;
+    bool sent_apart; /* `sent` is the data of an ES_ENTRY_SENDS, whose `previous` is its own
+                        position */
     _Alignas(8) uint8_t data[]; /* the payload, the undo data and the saved state, each padded */
 } es_entry;
 
@@ -123,6 +125,7 @@ static inline es_entry *es_history_append(es_history *history, const es_stamp *s
     block->latest = MAX(block->latest, stamp->time);
     entry->stamp = *stamp;
     entry->length = (uint32_t)length;
+    entry->sent_apart = false;
     return entry;
 }
 

@@ -57,11 +57,9 @@ bool es_warp_has_passed(const es_warp *warp, const es_lp_record *record, const e
 
 void es_warp_send_anti(es_warp *warp, const es_message *message)
 {
-    _Alignas(es_message) uint8_t room[sizeof(es_message) + ES_INLINE_PAYLOAD];
-    es_message *const anti = memcpy(room, message, sizeof *message);
-    anti->stamp.tag--;
-    anti->size = 0;
-    es_sim_route(warp->sim, anti);
+    es_message anti = {.stamp = message->stamp, .target = message->target};
+    anti.stamp.tag--;
+    es_sim_route(warp->sim, &anti, 0);
     warp->sim->counters[ES_ANTI_MESSAGES]++;
 }
 

@@ -1,0 +1,114 @@
+#include "test/rig/rig.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "cli/command.h"
+#include "cli/settings.h"
+#include "engine/clock.h"
+#include "models/models.h"
+
+static const es_model *models[16] = {&tangle_model, &trial_model, &script_model};
+
+static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
+{
+    g_autofree char *digest = g_strdup_printf("%016" G_GINT64_MODIFIER "x", outcome->digest);
+    uint64_t peak = outcome->own.peak_memory_bytes;
+    MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_UINT64_T, MPI_MAX, comm);
+    json_t *const row =
+        json_pack("{sbsssssOsOsfsfsI}", "completed", outcome->status == ES_COMPLETED, "stop_reason",
+                  outcome->stop_reason, "digest", digest, "results", outcome->results, "details",
+                  outcome->details, "committed_time", outcome->committed_time, "last_event_time",
+                  isnan(outcome->last_event_time) ? -1 : outcome->last_event_time, "peak_memory",
+                  (json_int_t)peak);
+    for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
+        json_object_set_new(row, es_counter_name(counter),
+                            json_integer((json_int_t)outcome->counters[counter]));
+    return row;
+}
+
+static json_t *simulate(es_config *config, MPI_Comm comm, uint32_t ranks, GError **error)
+{
+    es_job job = {.comm = comm};
+    es_sim *const sim =
+        es_settings_choose(config, models, ranks, &job, error) ? es_sim_open(&job, error) : NULL;
+    json_t *const row = sim ? describe(es_sim_run(sim), comm)
+                            : json_pack("{sbss}", "completed", 0, "refusal", (*error)->message);
+    es_sim_close(sim);
+    return row;
+}
+
+/* A rank that sits a case out must not take a processor from those that run it. */
+static void await_all(void)
+{
+    MPI_Request barrier = MPI_REQUEST_NULL;
+    MPI_Ibarrier(MPI_COMM_WORLD, &barrier);
+    for (int done = 0; MPI_Test(&barrier, &done, MPI_STATUS_IGNORE), !done;)
+        es_clock_sleep(300e-6);
+}
+
+static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
+{
+    g_autoptr(GError) error = NULL;
+    g_autoptr(es_config) config = es_settings_new(models, &error);
+    g_auto(GStrv) words = g_strsplit(line, " ", -1);
+    uint32_t ranks = 1;
+    jitter_start(0);
+    for (char **word = words; *word; word++) {
+        char *const value = strchr(*word, '=');
+        if (!value)
+            continue;
+        *value = '\0';
+        if (g_str_equal(*word, "ranks"))
+            ranks = (uint32_t)strtoul(value + 1, NULL, 10);
+        else if (g_str_equal(*word, "jitter"))
+            jitter_start((uint32_t)strtoul(value + 1, NULL, 10) * 64 + (uint32_t)rank + 1);
+        else if (!es_config_assign(config, *word, value + 1, &error))
+            g_error("%s", error->message);
+    }
+    json_t *const row =
+        (uint32_t)rank < ranks ? simulate(config, firsts[ranks], ranks, &error) : NULL;
+    await_all();
+    return row;
+}
+
+static int run_batch(const char *path)
+{
+    int provided = 0;
+    int rank = 0;
+    int ranks = 0;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    g_autofree MPI_Comm *firsts = g_new(MPI_Comm, ranks + 1);
+    for (int count = 1; count <= ranks; count++)
+        MPI_Comm_split(MPI_COMM_WORLD, rank < count, rank, &firsts[count]);
+    g_autofree char *text = NULL;
+    if (!g_file_get_contents(path, &text, NULL, NULL))
+        g_error("cannot read %s", path);
+
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    json_t *const rows = json_array();
+    for (char **line = lines; *line && **line; line++) {
+        if (rank == 0) /* so that a crash or a hang names its case */
+            g_file_set_contents_full("case-under-way", *line, -1, G_FILE_SET_CONTENTS_NONE, 0644,
+                                     NULL);
+        json_array_append_new(rows, run_case(*line, firsts, rank));
+    }
+    json_t *const all = json_pack("{so}", "cases", rows);
+    if (rank == 0)
+        json_dumpf(all, stdout, JSON_REAL_PRECISION(17));
+    json_decref(all);
+    for (int count = 1; count <= ranks; count++)
+        MPI_Comm_free(&firsts[count]);
+    MPI_Finalize();
+    return EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv)
+{
+    for (size_t i = 0; es_models[i]; i++)
+        models[3 + i] = es_models[i];
+    return argc == 3 && g_str_equal(argv[1], "batch") ? run_batch(argv[2])
+                                                      : es_main(argc, argv, models);
+}

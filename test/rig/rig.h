@@ -1,0 +1,18 @@
+/* The test rig: the ergosim program with test models, and a mode that runs many cases in one job.
+ *
+ *     rig run ...       as ergosim run
+ *     rig batch FILE    a case on each line; prints {"cases": [...]}
+ *
+ * A case is words of the form section.key=value, with `ranks=N` (it runs on the job's first N) and
+ * `jitter=SEED` (messages are delayed and regrouped). */
+#ifndef TEST_RIG_H
+#define TEST_RIG_H
+
+#include "engine/ergosim.h"
+
+extern const es_model tangle_model, trial_model, script_model;
+
+/* 0 turns it off. */
+void jitter_start(uint32_t seed);
+
+#endif

@@ -1,0 +1,132 @@
+/* Seeded random models, options and rank counts, through a network that delays and regroups their
+ * messages, against the sequential result. ERGOSIM_CASES sets how many. */
+#include <stdlib.h>
+
+#include "test/rig/batch.h"
+
+enum {
+    CASES_PER_JOB = 50,
+    USUAL_CASES = 300
+};
+
+#define PICK(dice, ...)                                                                            \
+    pick(dice, (const char *const[]){__VA_ARGS__},                                                 \
+         (int32_t)G_N_ELEMENTS(((const char *const[]){__VA_ARGS__})))
+
+typedef struct workload {
+    char *words;
+    bool lookahead, clock, forecasts;
+} workload;
+
+static const char *pick(GRand *dice, const char *const *choices, int32_t count)
+{
+    return choices[g_rand_int_range(dice, 0, count)];
+}
+
+static workload draw_phold(GRand *dice)
+{
+    const char *const lookahead = PICK(dice, "0", "0.1", "0.5", "1");
+    GString *const words = g_string_new("run.end=20");
+    g_string_append_printf(words, " phold.lookahead=%s", lookahead);
+    g_string_append_printf(words, " phold.lps=%d", g_rand_int_range(dice, 1, 80));
+    g_string_append_printf(words, " phold.events=%s", PICK(dice, "1", "3", "9"));
+    g_string_append_printf(words, " phold.remote=%s", PICK(dice, "0.25", "0.8", "1"));
+    g_string_append_printf(words, " phold.topology=%s", PICK(dice, "uniform", "mesh", "ring"));
+    g_string_append_printf(words, " phold.hotspot=%s", PICK(dice, "1", "10"));
+    g_string_append_printf(words, " phold.payload=%s", PICK(dice, "0", "5", "64"));
+    g_string_append_printf(words, " phold.state=%s", PICK(dice, "8", "100", "4KB"));
+    return (workload){.words = g_string_free(words, FALSE),
+                      .lookahead = !g_str_equal(lookahead, "0")};
+}
+
+static workload draw_tangle(GRand *dice)
+{
+    const int32_t lps = g_rand_int_range(dice, 1, 50);
+    const bool lookahead = g_rand_int_range(dice, 0, 4) > 0;
+    const bool whole = g_rand_boolean(dice);
+    const bool links = lookahead && g_rand_boolean(dice);
+    const bool relay = links && g_rand_boolean(dice);
+    GString *const words = g_string_new("run.model=tangle run.end=40");
+    g_string_append_printf(words, " tangle.lps=%d tangle.whole=%d tangle.links=%d tangle.relay=%d",
+                           lps, whole, links, relay);
+    g_string_append_printf(words, " tangle.lookahead=%s", lookahead ? PICK(dice, "0.6", "1") : "0");
+    g_string_append_printf(words, " tangle.events=%s", PICK(dice, "1", "2", "5"));
+    g_string_append_printf(words, " tangle.zero=%s", PICK(dice, "0", "0.2", "0.5"));
+    g_string_append_printf(words, " tangle.sensitive=%s", PICK(dice, "0", "1", "1"));
+    return (workload){.words = g_string_free(words, FALSE),
+                      .lookahead = lookahead,
+                      .clock = whole,
+                      .forecasts = relay && lps > 1};
+}
+
+static workload draw_workload(GRand *dice)
+{
+    return g_rand_int_range(dice, 0, 4) == 0 ? draw_phold(dice) : draw_tangle(dice);
+}
+
+static void draw_optimistic(GRand *dice, GString *words)
+{
+    g_string_append(words, PICK(dice, " run.protocol=timewarp", " run.protocol=timewarp",
+                                " run.protocol=wolf", " run.protocol=wolf wolf.scope=affected"));
+    g_string_append_printf(words, " timewarp.throttle=%s",
+                           PICK(dice, "auto", "none", "gpw", "window timewarp.window=3"));
+    g_string_append_printf(words, " timewarp.cancellation=%s", PICK(dice, "aggressive", "lazy"));
+    g_string_append_printf(words, " timewarp.checkpoint=%s", PICK(dice, "auto", "1", "3", "40"));
+    g_string_append_printf(words, " timewarp.workers=%s", PICK(dice, "0", "0", "0", "1", "2", "4"));
+    g_string_append_printf(words, " run.memory=%s", PICK(dice, "auto", "3MB"));
+}
+
+static void draw_conservative(GRand *dice, const workload *load, GString *words)
+{
+    if (g_rand_int_range(dice, 0, 3) == 0) {
+        g_string_append(words, PICK(dice, " run.protocol=timestepped", " run.protocol=treebarrier",
+                                    " run.protocol=treebarrier treebarrier.fanout=1"));
+        return;
+    }
+    const char *nulls = PICK(dice, "auto", "baseline", "blocked", "paced");
+    if (load->clock && g_rand_boolean(dice))
+        nulls = PICK(dice, "safe", "edge");
+    if (load->forecasts && g_rand_boolean(dice))
+        nulls = "forecast";
+    g_string_append_printf(words, " run.protocol=cmb cmb.nulls=%s", nulls);
+}
+
+static void add_case(batch *cases, uint32_t seed)
+{
+    g_autoptr(GRand) dice = g_rand_new_with_seed(seed);
+    const workload load = draw_workload(dice);
+    g_autoptr(GString) words = g_string_new(load.words);
+    g_string_append_printf(words, " run.seed=%u", seed);
+    batch_oracle(cases, words->str);
+    if (load.lookahead && g_rand_int_range(dice, 0, 5) < 2)
+        draw_conservative(dice, &load, words);
+    else
+        draw_optimistic(dice, words);
+    g_string_append_printf(words, " run.mapping=%s", PICK(dice, "auto", "block", "roundrobin"));
+    batch_add(cases, (uint32_t)g_rand_int_range(dice, 1, 6), "%s jitter=%u", words->str, seed);
+    g_free(load.words);
+}
+
+START_TEST(random_cases_agree)
+{
+    g_autoptr(batch) cases = batch_new();
+    for (uint32_t i = 0; i < CASES_PER_JOB; i++)
+        add_case(cases, (uint32_t)_i * CASES_PER_JOB + i + 1);
+    batch_run(cases);
+    for (size_t i = 0; i < cases->cases->len; i++)
+        ck_assert_msg(json_is_true(batch_field(cases, i, "completed")), "%s: %s",
+                      batch_line(cases, i), batch_text(cases, i, "stop_reason"));
+    ck_assert_double_gt(batch_total(cases, "jitter", "rollbacks_secondary"), 0);
+}
+END_TEST
+
+int main(void)
+{
+    const char *const asked = g_getenv("ERGOSIM_CASES");
+    const long count = asked ? strtol(asked, NULL, 10) : USUAL_CASES;
+    TCase *const tests = tcase_create("random");
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
+    tcase_add_loop_test(tests, random_cases_agree, 0,
+                        (int)((count + CASES_PER_JOB - 1) / CASES_PER_JOB));
+    return run_suite("random cases", tests);
+}
