@@ -132,7 +132,7 @@ static void litter(es_lp *lp, uint64_t seen, const es_event *event)
 {
     static const uint8_t rubbish[30000];
     if (es_id(lp) == 0) {
-        g_usleep(100);
+        g_usleep(1000);
         es_send(lp, es_lp_count(lp) - 1, 1.5, NULL, 0);
     } else if (event->sender == 0) {
         return;

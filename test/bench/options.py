@@ -1,0 +1,53 @@
+"""What the options of Time Warp and CMB gain or lose, on two ranks."""
+
+from statistics import median
+
+from measure import Bench, Summary, middle, millions, ratio, table
+
+# For each model: its flags, and fixed windows that lie on both sides of its best.
+MODELS = {
+    "phold": ("--end=5000", [0.3, 1, 3, 10]),
+}
+PIPELINE = "heterogeneous pipeline"
+
+
+def rollbacks(runs: list[Summary]) -> float:
+    return float(median(run["rollbacks_primary"] + run["rollbacks_secondary"] for run in runs))
+
+
+def throttles(bench: Bench) -> None:
+    for model, (flags, windows) in MODELS.items():
+        choices = ["auto", "none", "gpw", *(f"window --timewarp.window={w:g}" for w in windows)]
+        runs = bench.interleave({c: bench.ours("timewarp", f"{flags} --timewarp.throttle={c}") for c in choices})
+        best = max(choices[1:], key=lambda choice: middle(runs[choice]))
+        rows = []
+        for choice in choices:
+            least = 0.9 if choice == "auto" else 0
+            most = 0.5 if (model, choice) == (PIPELINE, "gpw") else 0
+            rows.append(
+                [
+                    choice.replace("--timewarp.window=", ""),
+                    millions(runs[choice]),
+                    bench.judge(f"{choice} throttle, {model}", ratio(runs[choice], runs[best]), least),
+                    f"{middle(runs[choice], 'efficiency'):.3f}",
+                    f"{rollbacks(runs[choice]):.0f}",
+                    bench.judge(f"rollbacks of {choice}, {model}", rollbacks(runs[choice]) / max(rollbacks(runs["none"]), 1), most=most),
+                ]
+            )
+        header = ["throttle", "M events/s", "of the best hand-set", "efficiency", "rollbacks", "of none's"]
+        table(f"{model}: {flags}", header, rows)
+        error = median(run["protocol_details"]["prediction_error"] for run in runs["gpw"])
+        print(f"\nEquation 16 errs by {error:+.0%} on gpw's time.")
+
+
+def other_options(bench: Bench) -> None:
+    """Each option's event rate as a multiple of the alternative's."""
+    big = "--end=2000 --phold.state=4KB"
+    bench_rows = [
+        ("timewarp", big, "--timewarp.checkpoint=auto", "--timewarp.checkpoint=1", 1.5),
+    ]
+    rows = []
+    for protocol, flags, option, other, least in bench_rows:
+        runs = bench.interleave({o: bench.ours(protocol, f"{flags} {o}") for o in [option, other]})
+        rows.append([flags, option, other, bench.judge(option, ratio(runs[option], runs[other]), least)])
+    table("Options", ["workload", "option", "against", "speed"], rows)
