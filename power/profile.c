@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "engine/config/ini.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 
@@ -96,7 +95,7 @@ static bool complete(const draft *self, GError **error)
            es_error(error, ES_ERROR_USAGE, "nominal is not one of the frequencies in [volts]");
 }
 
-static bool read_ini(es_profile *profile, const es_ini *ini, GError **error)
+bool es_profile_parse(es_profile *profile, const es_ini *ini, GError **error)
 {
     *profile = (es_profile){0};
     draft self = {.profile = profile};
@@ -133,7 +132,7 @@ static es_ini *find_ini(MPI_Comm comm, const char *name, GError **error)
 bool es_profile_load(es_profile *profile, MPI_Comm comm, const char *name, GError **error)
 {
     g_autoptr(es_ini) ini = find_ini(comm, name, error);
-    return ini && read_ini(profile, ini, error);
+    return ini && es_profile_parse(profile, ini, error);
 }
 
 static double volts_at(const es_profile *profile, double hz)

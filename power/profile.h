@@ -3,7 +3,7 @@
 #ifndef ES_POWER_PROFILE_H
 #define ES_POWER_PROFILE_H
 
-#include "engine/error.h"
+#include "engine/config/ini.h"
 #include "power/ladder.h"
 
 typedef struct es_profile {
@@ -21,6 +21,8 @@ typedef struct es_shipped_profile {
 } es_shipped_profile;
 
 extern const es_shipped_profile es_shipped_profiles[];
+
+bool es_profile_parse(es_profile *profile, const es_ini *ini, GError **error);
 
 /* Collective. `name` is that of a shipped profile, or else the path of a file on rank 0. */
 bool es_profile_load(es_profile *profile, MPI_Comm comm, const char *name, GError **error);

@@ -1,0 +1,130 @@
+/* Machine profiles, and the power model that they feed. */
+#include "power/dvfs/driver.h"
+#include "power/ledger.h"
+#include "power/meters/meter.h"
+#include "test/power/synthetic.h"
+#include "test/suite.h"
+
+#define CONSTANTS "[profile]\nstatic = 10W\nidle = 500mW\ncapacitance_nf = 2\nnominal = 2GHz\n"
+#define STATES "[volts]\n1000MHz = 0.5\n3GHz = 1.5\n2GHz = 1\n"
+
+static bool parse(es_profile *profile, const char *text, GError **error)
+{
+    g_autoptr(es_ini) ini = es_ini_parse("mine.ini", text, error);
+    return ini && es_profile_parse(profile, ini, error);
+}
+
+START_TEST(dynamic_power_is_c_v_squared_f)
+{
+    es_profile profile;
+    ck_assert(parse(&profile, CONSTANTS STATES, NULL));
+    ck_assert_uint_eq(profile.ladder.nominal, 1);
+    ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 2e9), 4, 1e-9);
+    ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 2.5e9), 2 * 1.25 * 1.25 * 2.5, 1e-9);
+    ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 0.5e9), 0.25, 1e-9);
+    ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 4e9), 32, 1e-9);
+}
+END_TEST
+
+START_TEST(spinning_is_charged_and_sleeping_is_not)
+{
+    es_profile profile;
+    ck_assert(parse(&profile, CONSTANTS STATES, NULL));
+    es_ledger ledger;
+    es_ledger_init(&ledger, &profile, 1);
+    es_core_sample core = {.waiting_s = 1.5, .asleep_s = 0.5};
+    es_sample sample = {.wall_s = 2, .wasted_s = 0.25, .core_count = 1, .cores = &core};
+    es_ledger_update(&ledger, &sample);
+    ck_assert_double_eq_tol(ledger.energy_j, 2 * 0.5 + 1.5 * 13.5, 1e-9);
+
+    ledger.cores[0].hz = 2e9;
+    sample.wall_s = 3;
+    sample.wasted_s = 0.75;
+    es_ledger_update(&ledger, &sample);
+    ck_assert_double_eq_tol(ledger.energy_j, 3 * 0.5 + 1.5 * 13.5 + 4, 1e-9);
+    ck_assert_double_eq_tol(ledger.wasted_j, 0.25 * 14 + 0.5 * 4.5, 1e-9);
+    ck_assert_double_eq_tol(ledger.cores[0].cycles, 8e9, 1);
+    es_ledger_clear(&ledger);
+}
+END_TEST
+
+static const struct {
+    const char *text, *message;
+} faults[] = {
+    {"", "mine.ini: [profile] does not give static"},
+    {CONSTANTS, "[volts] needs a line"},
+    {CONSTANTS "statik = 1W\n" STATES, "mine.ini:6: statik: no such key; did you mean static?"},
+    {CONSTANTS STATES "[run]\n", "mine.ini:10: run: a profile has only the sections"},
+    {CONSTANTS STATES "2000MHz = 1\n", "given twice"},
+    {CONSTANTS STATES "4GHz = 1.2\n", "cannot have a lower voltage"},
+    {CONSTANTS STATES "500MHz = 0.6\n", "cannot have a lower voltage"},
+    {CONSTANTS STATES "4GHz = 1600\n", "out of range"},
+    {CONSTANTS STATES "4000 = 2\n", "mine.ini:10: 4000:"},
+    {CONSTANTS "[volts]\n1GHz = 1\n", "nominal is not one of"},
+    {"[profile]\nidle = -1W\n", "out of range"},
+};
+
+START_TEST(a_faulty_profile_is_refused_with_its_line)
+{
+    es_profile profile;
+    g_autoptr(GError) error = NULL;
+    ck_assert(!parse(&profile, faults[_i].text, &error));
+    assert_contains(error->message, faults[_i].message);
+}
+END_TEST
+
+START_TEST(too_many_states_are_refused)
+{
+    g_autoptr(GString) text = g_string_new(CONSTANTS "[volts]\n");
+    for (int state = 1; state <= ES_MAX_STATES; state++)
+        g_string_append_printf(text, "%d00MHz = 1\n", state);
+    es_profile profile;
+    ck_assert(parse(&profile, text->str, NULL));
+    ck_assert(!parse(&profile, g_string_append(text, "9GHz = 1\n")->str, NULL));
+}
+END_TEST
+
+static const struct {
+    const char *name;
+    uint32_t states;
+} shipped[] = {{"generic", 6}, {"phenom-ii-x6", 3}, {"xeon-e5-2630v4", 11}};
+
+START_TEST(a_shipped_profile_is_its_file_and_marks_every_number)
+{
+    g_autofree char *path = g_strdup_printf(SOURCE_DIR "/power/profiles/%s.ini", shipped[_i].name);
+    g_autofree char *text = read_text(path);
+    ck_assert_str_eq(es_shipped_profiles[_i].text, text);
+    ck_assert_uint_eq(shipped_profile(shipped[_i].name).ladder.count, shipped[_i].states);
+
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    bool marked = false; /* one comment covers one constant, or a run of states */
+    for (char **line = lines; *line; line++) {
+        if (**line == '#')
+            marked = strstr(*line, "published") || strstr(*line, "assumed");
+        else if (strchr(*line, '='))
+            ck_assert_msg(marked, "%s: %s", path, *line);
+        marked &= **line == '#' || g_ascii_isdigit(**line);
+    }
+}
+END_TEST
+
+START_TEST(choices_name_their_descriptors)
+{
+    for (size_t index = 0; es_meters[index]; index++)
+        ck_assert_str_eq(es_meter_names[index + 1], es_meters[index]->name);
+    for (size_t index = 0; es_drivers[index]; index++)
+        ck_assert_str_eq(es_driver_names[index + 1], es_drivers[index]->name);
+}
+END_TEST
+
+int main(void)
+{
+    TCase *const tests = tcase_create("profile");
+    tcase_add_test(tests, dynamic_power_is_c_v_squared_f);
+    tcase_add_test(tests, spinning_is_charged_and_sleeping_is_not);
+    add_table_test(tests, a_faulty_profile_is_refused_with_its_line, faults);
+    tcase_add_test(tests, too_many_states_are_refused);
+    add_table_test(tests, a_shipped_profile_is_its_file_and_marks_every_number, shipped);
+    tcase_add_test(tests, choices_name_their_descriptors);
+    return run_suite("profile", tests);
+}
