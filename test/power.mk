@@ -13,3 +13,37 @@ test_power_profile_SOURCES = test/power/profile.c
 test_power_cap_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_cap_LDADD = $(TEST_LDADD)
 test_power_cap_SOURCES = test/power/cap.c
+
+if HAVE_FAKE_SYSFS
+sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles
+check_PROGRAMS += $(sysfs_tests) test/power/threads_rig
+TESTS += $(sysfs_tests)
+check_LTLIBRARIES += test/power/kernel.la test/power/libtree.la
+TREE_LDADD = test/power/libtree.la $(TEST_LDADD)
+
+# Without -rpath, libtool would not make a shared object of something that is never installed.
+test_power_kernel_la_LDFLAGS = -module -shared -avoid-version -rpath /nowhere
+test_power_kernel_la_SOURCES = test/power/kernel.c
+
+test_power_libtree_la_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_libtree_la_SOURCES = test/power/tree.c test/power/tree.h
+
+test_power_threads_rig_LDADD = libcore.la
+test_power_threads_rig_SOURCES = test/power/threads_rig.c
+
+test_power_rapl_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_rapl_LDADD = $(TREE_LDADD)
+test_power_rapl_SOURCES = test/power/rapl.c
+
+test_power_cpufreq_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_cpufreq_LDADD = $(TREE_LDADD)
+test_power_cpufreq_SOURCES = test/power/cpufreq.c
+
+test_power_restore_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_restore_LDADD = $(TREE_LDADD)
+test_power_restore_SOURCES = test/power/restore.c
+
+test_power_roles_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_roles_LDADD = $(TREE_LDADD)
+test_power_roles_SOURCES = test/power/roles.c
+endif

@@ -47,10 +47,10 @@ typedef struct machine {
 } machine;
 
 static const machine machines[] = {
-    {"generic", 2, 15, 20, 3},         {"generic", 16, 5, 12, 3.5},
-    {"generic", 64, 60, 4, 2},         {"generic", 1, 0.2, 1.5, 2.5},
-    {"xeon-e5-2630v4", 10, 80, 2, 1},  {"xeon-e5-2630v4", 4, 0, 30, 4},
-    {"phenom-ii-x6", 1, 10, 40, 2},    {"phenom-ii-x6", 2, 20, 25, 3},
+    {"generic", 2, 15, 20, 3},        {"generic", 16, 5, 12, 3.5},
+    {"generic", 64, 60, 4, 2},        {"generic", 1, 0.2, 1.5, 2.5},
+    {"xeon-e5-2630v4", 10, 80, 2, 1}, {"xeon-e5-2630v4", 4, 0, 30, 4},
+    {"phenom-ii-x6", 1, 10, 40, 2},   {"phenom-ii-x6", 2, 20, 25, 3},
 };
 
 static double true_watts(const machine *law, const node *self, double load)
@@ -92,7 +92,8 @@ START_TEST(any_reachable_cap_is_held_on_an_unknown_machine)
         const double settling = run_for(self, law, 1, 2, random) / cap_w;
         const double settled = run_for(self, law, 1, 2, random) / cap_w;
         ck_assert_msg(settling <= 1.02 && settled >= 0.90 && settled <= 1.02,
-                      "at %d%% of the range: %.3f of the cap, then %.3f", percent, settling, settled);
+                      "at %d%% of the range: %.3f of the cap, then %.3f", percent, settling,
+                      settled);
     }
 }
 END_TEST
@@ -196,7 +197,8 @@ static double run_experiment(const experiment *setup, double controller_w, doubl
         es_watch_add(&watch, period * ES_CAP_PERIOD_S, energy_j);
         es_cap_step(&self->cap, watts, ES_CAP_PERIOD_S);
     }
-    ck_assert_msg(watch.over_s == 0, "%g W with the controller at %g W", watch.peak_w, controller_w);
+    ck_assert_msg(watch.over_s == 0, "%g W with the controller at %g W", watch.peak_w,
+                  controller_w);
     *controller_hz = hz_of(self, 0);
     return events;
 }
