@@ -1,4 +1,4 @@
-power_tests = test/power/governor test/power/profile test/power/cap
+power_tests = test/power/governor test/power/profile test/power/cap test/power/runs
 check_PROGRAMS += $(power_tests)
 TESTS += $(power_tests)
 
@@ -13,6 +13,10 @@ test_power_profile_SOURCES = test/power/profile.c
 test_power_cap_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_cap_LDADD = $(TEST_LDADD)
 test_power_cap_SOURCES = test/power/cap.c
+
+test_power_runs_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_runs_LDADD = $(TEST_LDADD)
+test_power_runs_SOURCES = test/power/runs.c
 
 if HAVE_FAKE_SYSFS
 sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles
