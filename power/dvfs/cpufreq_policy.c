@@ -233,29 +233,36 @@ bool es_policy_save(const es_policy *policy, es_journal *journal, GError **error
     return true;
 }
 
-/* A write can succeed and do nothing. Limits apply late and rounded, hence patience and a margin.
- */
+/* Limits are rounded, hence the margins. A maximum that is too low may be the firmware's doing. */
+static const char *ignored_file(const es_policy *policy, const kernel_policy *now)
+{
+    const bool min_too_high = now->min >= policy->khz + STEP_KHZ;
+    const bool min_too_low = now->min + STEP_KHZ <= MIN(policy->khz, now->max);
+    if (policy->userspace && strcmp(now->governor, "userspace") != 0)
+        return "scaling_governor";
+    if (min_too_high || (!policy->userspace && min_too_low))
+        return "scaling_min_freq";
+    return !policy->userspace && now->max >= policy->khz + STEP_KHZ ? "scaling_max_freq" : NULL;
+}
+
+/* A write can succeed and do nothing. Limits apply late, hence the patience. */
 static bool read_back(const es_policy *policy, es_notes *notes, GError **error)
 {
-    const unsigned long low = policy->khz - STEP_KHZ / 2;
-    const unsigned long high = policy->khz + STEP_KHZ;
     for (uint32_t tries = 1;; tries++) {
         g_autoptr(kernel_policy) now = read_kernel_policy(policy->cpu, error);
         if (!now)
             return false;
-        const bool governed = !policy->userspace || strcmp(now->governor, "userspace") == 0;
-        const bool bounded = (policy->userspace ? now->min : now->max) < high;
-        if (governed && bounded && now->max >= low)
+        const char *const ignored = ignored_file(policy, now);
+        if (!ignored && now->max + STEP_KHZ > policy->khz)
             return true;
         if (tries < READ_BACK_TRIES) {
             es_clock_sleep(READ_BACK_PAUSE_S);
-        } else if (governed && bounded) {
+        } else if (ignored) {
+            return fail_on(policy->cpu, "change", ignored, ENOTSUP, error);
+        } else {
             es_note(notes, "a thermal or firmware limit holds processor %u to %lu MHz, not %lu",
                     policy->cpu, now->max / 1000, policy->khz / 1000);
             return true;
-        } else {
-            return fail_on(policy->cpu, "change",
-                           governed ? "scaling_max_freq" : "scaling_governor", ENOTSUP, error);
         }
     }
 }

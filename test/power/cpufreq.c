@@ -85,7 +85,7 @@ static const struct {
     {"cpuinfo_max_freq", -1, NULL, "needs a cpufreq driver"},
     {"scaling_governor", 0444, NULL, "grant write access"},
     {"scaling_setspeed", 0444, NULL, "grant write access"},
-    {"scaling_governor", 0, "0", "cpupower frequency-info"},
+    {"scaling_min_freq", 0, "0", "cpupower frequency-info"},
     {"scaling_setspeed", 0, G_STRINGIFY(EBUSY), "cpupower frequency-info"},
 };
 
@@ -110,6 +110,23 @@ START_TEST(an_unusable_file_stops_the_run_before_it_starts)
     assert_contains(run->err, unusable[_i].remedy);
     assert_tree_is(before);
     ck_assert_uint_eq(tree_journal_count(), 0);
+}
+END_TEST
+
+START_TEST(a_driver_that_ignores_its_limits_is_found_out)
+{
+    const unsigned cpu = tree_cpu(0);
+    tree_add_cpu(cpu, "amd-pstate-epp", NULL, TWO_GOVERNORS);
+    tree_put("0", POLICY "scaling_max_freq.errno", cpu);
+    g_autoptr(job) slower = job_run(tree_job(0), BRIEF FIXED "1.2GHz");
+    assert_status(slower, 2);
+    assert_contains(slower->err, "scaling_max_freq: Operation not supported");
+
+    tree_put("0", POLICY "scaling_min_freq.errno", cpu);
+    tree_put("1700000", POLICY "scaling_min_freq", cpu);
+    g_autoptr(job) faster = job_run(tree_job(0), BRIEF FIXED "2GHz");
+    assert_status(faster, 0);
+    assert_contains(faster->err, "to 1700 MHz, not 2000");
 }
 END_TEST
 
@@ -266,6 +283,7 @@ int main(void)
     add_table_test(tests, every_driver_holds_each_rank_to_its_frequency, drivers);
     add_table_test(tests, ranks_in_one_domain_get_the_higher_frequency, ties);
     add_table_test(tests, an_unusable_file_stops_the_run_before_it_starts, unusable);
+    tcase_add_test(tests, a_driver_that_ignores_its_limits_is_found_out);
     tcase_add_test(tests, a_host_without_cpufreq_is_refused_or_emulated);
     tcase_add_test(tests, probe_lists_states_and_what_to_grant);
     tcase_add_test(tests, without_a_governor_or_cap_nothing_is_changed);

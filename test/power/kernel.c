@@ -83,18 +83,35 @@ static bool in_fake_sysfs(int file, char *path)
            strncmp(path, root, strlen(root)) == 0 && strncmp(path + strlen(root), "/sys/", 5) == 0;
 }
 
-// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's are reserved
-__attribute__((visibility("default"))) ssize_t write(int file, const void *bytes, size_t size)
+/* Returns false if the write is not for the fake sysfs. */
+static bool intercept(int file, const void *bytes, size_t size, ssize_t *result)
 {
     const int before = errno;
     char path[PATH_MAX] = "";
-    if (!in_fake_sysfs(file, path)) {
-        errno = before;
-        return syscall(SYS_write, file, bytes, size);
-    }
     char text[64];
-    snprintf(text, sizeof text, "%.*s", (int)size, (const char *)bytes);
-    const int failure = store(file, path, text);
+    const bool ours = in_fake_sysfs(file, path);
+    if (ours)
+        snprintf(text, sizeof text, "%.*s", (int)size, (const char *)bytes);
+    const int failure = ours ? store(file, path, text) : 0;
     errno = failure ? failure : before;
-    return failure ? -1 : (ssize_t)size;
+    *result = failure ? -1 : (ssize_t)size;
+    return ours;
 }
+
+/* libcpupower calls the first, and libpowercap the second. */
+#pragma GCC visibility push(default)
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's names are reserved
+ssize_t write(int file, const void *bytes, size_t size)
+{
+    ssize_t result = 0;
+    return intercept(file, bytes, size, &result) ? result : syscall(SYS_write, file, bytes, size);
+}
+
+ssize_t pwrite(int file, const void *bytes, size_t size, off_t offset)
+{
+    ssize_t result = 0;
+    return intercept(file, bytes, size, &result) ? result
+                                                 : syscall(SYS_pwrite64, file, bytes, size, offset);
+}
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
+#pragma GCC visibility pop

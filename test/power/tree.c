@@ -39,8 +39,9 @@ static void make_root(void)
 {
     tree_put("vendor_id\t: GenuineIntel", "proc/cpuinfo");
     ck_assert_int_eq(g_mkdir_with_parents("sys/class/powercap", 0755), 0);
-    tree_put(keep(g_strdup_printf("%u,%u", tree_cpu(0), tree_cpu(1))),
-             "sys/devices/system/cpu/online");
+    g_autofree char *cpus = g_strdup_printf("0-%u", tree_cpu(1));
+    tree_put(cpus, "sys/devices/system/cpu/online");
+    tree_put(cpus, "sys/devices/system/cpu/possible");
 }
 
 int run_tree_suite(const char *name, TCase *tests)
@@ -64,6 +65,7 @@ job_spec tree_job_on(uint32_t ranks, const char *cpus)
         .wrapper = keep(g_strdup_printf(
             "%s sh -c 'exec taskset -c %s \"$@\"' sh env UMOCKDEV_DIR=%s "
             "ERGOSIM_JOURNAL_DIR=%s/" JOURNALS " ASAN_OPTIONS=verify_asan_link_order=0 "
+            "HWLOC_COMPONENTS=-linux,-x86 " /* the tree has too little topology for these */
             "LD_PRELOAD='" BUILD_DIR "/test/power/.libs/kernel.so:libumockdev-preload.so.0'",
             geteuid() == 0 ? "setpriv --inh-caps=-all --bounding-set=-dac_override,-dac_read_search"
                            : "",
