@@ -18,6 +18,13 @@ test_power_runs_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_runs_LDADD = $(TEST_LDADD)
 test_power_runs_SOURCES = test/power/runs.c
 
+# Without -rpath, libtool would not make a shared object of something that is never installed.
+PRELOAD_FLAGS = -module -shared -avoid-version -rpath /nowhere
+
+check_LTLIBRARIES += test/power/two_per_node.la
+test_power_two_per_node_la_LDFLAGS = $(PRELOAD_FLAGS)
+test_power_two_per_node_la_SOURCES = test/power/two_per_node.c
+
 if HAVE_FAKE_SYSFS
 sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles
 check_PROGRAMS += $(sysfs_tests) test/power/threads_rig
@@ -25,8 +32,7 @@ TESTS += $(sysfs_tests)
 check_LTLIBRARIES += test/power/kernel.la test/power/libtree.la
 TREE_LDADD = test/power/libtree.la $(TEST_LDADD)
 
-# Without -rpath, libtool would not make a shared object of something that is never installed.
-test_power_kernel_la_LDFLAGS = -module -shared -avoid-version -rpath /nowhere
+test_power_kernel_la_LDFLAGS = $(PRELOAD_FLAGS)
 test_power_kernel_la_SOURCES = test/power/kernel.c
 
 test_power_libtree_la_CPPFLAGS = $(TEST_CPPFLAGS)

@@ -45,7 +45,7 @@ static const struct {
     int status;
 } own_endings[] = {
     {"", 0},
-    {"--phold.events=50000 --run.memory=1MB", 1},       /* the run fails */
+    {"--phold.events=50000 --run.memory=1MB", 1},      /* the run fails */
     {"--out sys/class/powercap/intel-rapl:0/name", 2}, /* it is refused after taking over */
 };
 

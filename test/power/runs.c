@@ -152,6 +152,23 @@ START_TEST(a_cap_is_held_from_the_start)
 }
 END_TEST
 
+/* Under 20 W, a node with one rank needs no slowing: it draws 18.5 W. */
+START_TEST(each_node_has_its_own_static_power_and_cap)
+{
+    const job_spec spec = {.ranks = 3,
+                           .env = "ASAN_OPTIONS=verify_asan_link_order=0 LD_PRELOAD='" BUILD_DIR
+                                  "/test/power/.libs/two_per_node.so'"};
+    g_autoptr(job) run = job_run(spec, CAPPED "--end=20 --power.cap=20W --out out");
+    assert_status(run, 0);
+    ck_assert(json_is_true(job_field(run, "cap_met")));
+    assert_close(last_value("out/ranks.csv", "mean_power_w", 0) +
+                     last_value("out/ranks.csv", "mean_power_w", 1),
+                 19, 0.06);
+    assert_close(last_value("out/ranks.csv", "mean_power_w", 2), 18.486, 1e-3);
+    assert_close(job_number(run, "mean_power_w"), 19 + 18.486, 0.1);
+}
+END_TEST
+
 START_TEST(a_cap_out_of_reach_is_reported_with_the_power_reached)
 {
     g_autoptr(job) run = job_run(two, CAPPED "--end=5 --power.cap=12W");
@@ -201,6 +218,7 @@ int main(void)
     add_table_test(tests, a_governor_slows_the_rank_off_the_critical_path, hot_spots);
     add_table_test(tests, the_digest_is_the_same_under_every_power_setting, power_settings);
     tcase_add_test(tests, a_cap_is_held_from_the_start);
+    tcase_add_test(tests, each_node_has_its_own_static_power_and_cap);
     tcase_add_test(tests, a_cap_out_of_reach_is_reported_with_the_power_reached);
     add_table_test(tests, a_mistake_is_never_silent, mistakes);
     return run_suite("power runs", tests);
