@@ -1,3 +1,3 @@
 #include "models/models.h"
 
-const es_model *const es_models[] = {&es_phold, &es_queueing, NULL};
+const es_model *const es_models[] = {&es_phold, &es_queueing, &es_multicore, NULL};

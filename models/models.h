@@ -6,6 +6,7 @@
 
 extern const es_model es_phold;
 extern const es_model es_queueing;
+extern const es_model es_multicore;
 
 /* Ends with NULL. */
 extern const es_model *const es_models[];
