@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "cli/console.h"
+#include "engine/clock.h"
 
 static const double redraw_s = 0.25;
 static const double first_line_s = 1;
@@ -60,8 +61,11 @@ static void tick(void *progress, const es_sample *sample)
 static void end(void *progress, G_GNUC_UNUSED const es_sample *sample)
 {
     const es_progress *const self = progress;
-    if (self->terminal && self->shown)
-        fputs(ES_CLEAR_LINE, stderr);
+    if (!self->terminal || !self->shown)
+        return;
+    fputs(ES_CLEAR_LINE, stderr);
+    /* mpirun forwards the two streams apart, and the summary must not overtake this. */
+    es_clock_sleep(0.05);
 }
 
 es_observer es_progress_observer(es_progress *progress)

@@ -51,6 +51,10 @@ bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *argu
         g_autoptr(es_ini) ini = es_ini_read_shared(comm, arguments->path, error);
         if (!ini || !es_config_load(config, ini, NULL, error))
             return false;
+        if (ini->count == 0)
+            return es_error(error, ES_ERROR_USAGE,
+                            "%s holds no settings; to run with the defaults, name no file",
+                            ini->name);
     }
     return es_arguments_apply(arguments, config, error);
 }

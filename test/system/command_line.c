@@ -40,6 +40,7 @@ static const struct {
     {"run --model=pold", "unknown model 'pold'; did you mean phold?"},
     {"run --treebarrier.fanout=many", "--treebarrier.fanout: 'many' is not a number"},
     {"run absent.ini", "cannot read absent.ini: No such file"},
+    {"run /dev/null", "/dev/null holds no settings"},
     {"run a.ini b.ini", "run takes one path"},
 };
 
