@@ -8,7 +8,8 @@ AM_SILENT_RULES([yes])
 
 AC_PROG_CC([mpicc])
 AM_PROG_AR
-LT_INIT
+dnl Building both kinds of object would compile every file twice.
+LT_INIT([disable-static])
 
 AC_CHECK_FUNC([MPI_Improbe], [], [AC_MSG_ERROR([an MPI-3 compiler is needed: set CC=mpicc])])
 AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is needed (librandom123-dev)])])
