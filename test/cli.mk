@@ -32,3 +32,7 @@ test_system_result_files_SOURCES = test/system/result_files.c
 test_system_signals_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_signals_LDADD = $(TEST_LDADD)
 test_system_signals_SOURCES = test/system/signals.c
+
+check_PROGRAMS += test/system/own_program
+test_system_own_program_LDADD = libcore.la
+test_system_own_program_SOURCES = test/system/own_program.c

@@ -206,6 +206,19 @@ START_TEST(a_summary_that_cannot_be_saved_is_printed)
     ck_assert_uint_eq(count_files("out"), 4);
 }
 
+START_TEST(a_program_drives_its_own_model_on_its_own_communicators)
+{
+    const job_spec own = {.ranks = 3, .program = "test/system/own_program"};
+    g_autoptr(job) run = job_run(own, "--metronome.period=0.5");
+    assert_status(run, 0);
+    for (uint32_t odd = 0; odd < 2; odd++) {
+        job_read_summary(run, odd ? "odd" : "even");
+        ck_assert_str_eq(job_text(run, "model"), "metronome");
+        ck_assert_uint_eq(job_count(run, "ranks"), 2 - odd);
+        ck_assert_uint_eq(job_count(run, "events_committed"), 2 * 19);
+    }
+}
+
 static const char *const printers[] = {EXACT " --json", "--version"};
 
 START_TEST(lost_output_is_an_error)
@@ -232,6 +245,7 @@ int main(void)
     tcase_add_test(tests, a_full_disk_fails_the_run_and_keeps_its_figures);
     tcase_add_test(tests, a_disk_that_is_full_already_stops_the_run);
     tcase_add_test(tests, a_summary_that_cannot_be_saved_is_printed);
+    tcase_add_test(tests, a_program_drives_its_own_model_on_its_own_communicators);
     add_table_test(tests, lost_output_is_an_error, printers);
     return run_suite("result files", tests);
 }
