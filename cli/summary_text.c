@@ -1,6 +1,7 @@
 /* The summary for people. A figure that is unknown, or a count that is zero, is left out. */
 #include "cli/summary.h"
 
+#include <locale.h>
 #include <math.h>
 #include <string.h>
 
@@ -193,11 +194,16 @@ static void describe_power(page *self)
 
 char *es_summary_text(const json_t *summary)
 {
+    /* Commas group digits here, so a program's own locale must not use them for decimals. */
+    locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
+    locale_t own = uselocale(plain);
     page self = {.summary = summary, .text = g_string_new(NULL)};
     describe_run(&self);
     describe_counts(&self);
     describe_costs(&self);
     describe_power(&self);
+    uselocale(own);
+    freelocale(plain);
     g_string_append_c(self.text, '\n');
     return g_string_free(self.text, FALSE);
 }
