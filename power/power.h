@@ -1,6 +1,7 @@
 /* Energy metering and frequency control for one run: all that the program sees of power/.
  * In order: open, add the observer (before any observer that calls es_power_read), run the
- * simulation, finish, close. doc/power.md is the guide. */
+ * simulation, finish, close. doc/power.md is the guide.
+ * A program that lets a run change the hardware must also answer to `guard` (restore/guard.h). */
 #ifndef ES_POWER_H
 #define ES_POWER_H
 
