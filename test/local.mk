@@ -14,3 +14,4 @@ test_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
 include test/engine.mk
 include test/cli.mk
 include test/power.mk
+include test/models.mk
