@@ -83,6 +83,8 @@ static bool prepare(driver *self, GError **error)
         return false;
     if (self->leads)
         es_settings_note_unread(&self->job);
+    if (self->leads && es_sim_notice(self->sim))
+        es_say("note: %s", es_sim_notice(self->sim));
     say_power_notes(self);
     return true;
 }

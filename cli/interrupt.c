@@ -61,7 +61,7 @@ void es_interrupt_release(es_interrupt *interrupt)
     g_free(interrupt);
 }
 
-static void stop_if_noted(void *sim, G_GNUC_UNUSED const es_sample *sample)
+static void stop_if_noted(void *sim)
 {
     const int number = noted;
     for (size_t i = 0; number && i < G_N_ELEMENTS(signals); i++)
@@ -69,7 +69,12 @@ static void stop_if_noted(void *sim, G_GNUC_UNUSED const es_sample *sample)
             es_sim_stop(sim, ES_INTERRUPTED, signals[i].reason);
 }
 
+static void tick(void *sim, G_GNUC_UNUSED const es_sample *sample)
+{
+    stop_if_noted(sim);
+}
+
 es_observer es_interrupt_observer(es_sim *sim)
 {
-    return (es_observer){.self = sim, .tick = stop_if_noted};
+    return (es_observer){.self = sim, .starting = stop_if_noted, .tick = tick};
 }

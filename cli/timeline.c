@@ -37,6 +37,7 @@ static void add_row(const es_timeline *self, bool header, const es_sample *sampl
     es_row_real(row, "frequency_mhz", power.frequency_mhz);
     es_row_real(row, "power_w", power.power_w);
     es_row_real(row, "energy_j", power.energy_j);
+    es_row_text(row, "energy_source", power.source ? power.source : "");
     es_row_real(row, "temperature_c", power.temperature_c);
     es_row_end(row);
 }

@@ -11,6 +11,16 @@ static bool check_handler(es_sim *sim, double time)
     return false;
 }
 
+static void poll_while_starting(es_sim *sim)
+{
+    es_sim_poll(sim);
+    for (guint i = 0; i < sim->observers->len; i++) {
+        const es_observer *const observer = &g_array_index(sim->observers, es_observer, i);
+        if (observer->starting)
+            observer->starting(observer->self);
+    }
+}
+
 static void initialise_lps(es_sim *sim)
 {
     enum {
@@ -28,7 +38,7 @@ static void initialise_lps(es_sim *sim)
             return;
         es_sim_route_all(sim, sim->lp.outbox.bytes, sim->lp.outbox.used);
         if (index % LPS_PER_POLL == 0)
-            es_sim_poll(sim);
+            poll_while_starting(sim);
         while (es_wire_congested(&sim->transport.wire))
             if (!es_sim_poll(sim))
                 es_sim_idle(sim);
@@ -39,7 +49,8 @@ static void initialise_lps(es_sim *sim)
 
 static void run_protocol(es_sim *sim)
 {
-    es_sim_barrier(sim);
+    if (es_sim_barrier(sim)->stops > 0)
+        sim->gvt = es_stamp_at(0); /* some LPs may never have sent their first events */
     sim->counters[ES_GVT_ROUNDS] = 0;
     es_core_start(&sim->core);
     sim->started = sim->next_tick = sim->core.now;

@@ -72,6 +72,7 @@ typedef struct es_outcome {
  * be quick, and never wait for another rank. Each is optional. */
 typedef struct es_observer {
     void *self;
+    void (*starting)(void *self); /* often, while the LPs are initialised */
     void (*begin)(void *self);
     void (*tick)(void *self, const es_sample *sample);
     void (*end)(void *self, const es_sample *sample);

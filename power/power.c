@@ -189,6 +189,7 @@ es_power_reading es_power_read(es_power *power, const es_sample *sample)
         .power_w = isnan(energy_j) ? NAN : power->mark.power_w,
         .energy_j = energy_j,
         .temperature_c = power->temperature_c,
+        .source = power->meter ? power->meter->name : NULL,
     };
 }
 

@@ -18,6 +18,7 @@ typedef struct es_power_reading {
     double power_w;
     double energy_j; /* from the start of the run */
     double temperature_c;
+    const char *source; /* of the energy; NULL without a meter */
 } es_power_reading;
 
 /* The power module owns it. */

@@ -4,12 +4,11 @@
 
 static void run(es_sim *sim, G_GNUC_UNUSED void *state)
 {
-    uint32_t count = 0;
-    do {
-        count = es_sim_advance(sim, es_stamp_never());
+    while (!sim->over) {
+        sim->over = es_sim_advance(sim, es_stamp_never()) == 0;
         sim->gvt = es_sim_next(sim);
         es_sim_poll(sim);
-    } while (count > 0);
+    }
 }
 
 const es_protocol es_sequential = {

@@ -1,6 +1,7 @@
 /* Small models, each of one awkward situation. LP 0 starts with an event at time 1. */
 #include <glib.h>
 #include <math.h>
+#include <signal.h>
 #include <string.h>
 
 #include "test/rig/rig.h"
@@ -192,6 +193,8 @@ static void init(es_lp *lp, void *own)
     ((state *)own)->inits++;
     if (is_case(p, "in_init") && es_id(lp) >= 2)
         es_fail(lp, "it cannot start");
+    if (is_case(p, "signalled") && es_id(lp) == 1)
+        raise(SIGTERM);
     const bool starts = es_id(lp) == 0 || p->event == erring ||
                         ((p->event == two_way_tie || p->event == litter) && es_id(lp) == 1);
     if (starts && !is_case(p, "empty"))

@@ -66,6 +66,28 @@ START_TEST(an_explosion_names_the_limit)
 }
 END_TEST
 
+START_TEST(a_signal_cuts_the_start_short)
+{
+    g_autoptr(job) run =
+        job_run((job_spec){.ranks = _i == 0 ? 1 : 2, .program = "test/rig/rig"},
+                "run --json --model=trial --trial.case=signalled --trial.lps=1000 --end=0.5");
+    assert_status(run, 1);
+    ck_assert_str_eq(job_text(run, "status"), "interrupted");
+    ck_assert_double_eq(job_number(run, "committed_time"), 0);
+}
+END_TEST
+
+START_TEST(too_few_cores_for_the_threads_is_only_a_note)
+{
+    g_autoptr(job) run =
+        job_run((job_spec){.ranks = 2, .mpirun = "--bind-to core:overload-allowed"},
+                "run --json --end=5 --timewarp.workers=2");
+    assert_status(run, 0);
+    ck_assert_uint_eq(occurrences(run->err, "mpirun --map-by slot:PE=3"), 1);
+    ck_assert(json_is_true(job_field(run, "oversubscribed")));
+}
+END_TEST
+
 /* Unchecked, the fast rank would make 60 MB of events. */
 START_TEST(a_fast_rank_stays_within_the_limit)
 {
@@ -116,6 +138,8 @@ int main(void)
     add_table_test(tests, every_protocol_reports_the_first_error, errors);
     tcase_add_test(tests, a_broken_promise_is_loud);
     add_table_test(tests, an_explosion_names_the_limit, all_protocols);
+    tcase_add_loop_test(tests, a_signal_cuts_the_start_short, 0, 2);
+    tcase_add_test(tests, too_few_cores_for_the_threads_is_only_a_note);
     tcase_add_test(tests, a_fast_rank_stays_within_the_limit);
     tcase_add_loop_test(tests, what_speculation_leaves_behind_is_cleared, 0, 2);
     tcase_add_test(tests, history_does_not_grow_with_the_end_time);
