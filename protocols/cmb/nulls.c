@@ -96,9 +96,10 @@ static bool run_edge(es_cmb_rank *cmb)
 static bool step_baseline(es_cmb_rank *cmb)
 {
     if (cmb->by_edges) {
+        const double edge = es_cmb_next_edge(cmb);
         const bool moved = run_edge(cmb);
         const double clock = es_channels_least_clock(&cmb->channels);
-        announce(cmb, MIN(es_cmb_next_edge(cmb), clock));
+        announce(cmb, MIN(edge, clock));
         return moved;
     }
     cmb->sim->batch = 1;
