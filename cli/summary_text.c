@@ -160,6 +160,15 @@ static void describe_frequencies(page *self)
         item(self, "%.0f MHz at the end", lowest);
 }
 
+static void describe_role(page *self, const char *label, const char *name)
+{
+    const page role = {.summary = json_object_get(json_object_get(self->summary, "roles"), name)};
+    self->label = label;
+    measure(self, 100 * number(&role, "idle_share"), "% idle");
+    measure(self, number(&role, "mean_frequency_mhz"), " MHz on average");
+    measure(self, number(&role, "energy_j"), " J (by the model)");
+}
+
 static void describe_power(page *self)
 {
     self->label = "Energy";
@@ -167,7 +176,9 @@ static void describe_power(page *self)
     measure(self, number(self, "mean_power_w"), " W");
     measure(self, number(self, "temperature_c"), " C at the hottest");
     const char *const source = string(self, "energy_source");
-    if (g_strcmp0(source, "rapl") == 0)
+    if (source && isnan(number(self, "energy_j")))
+        item(self, "unknown: %s gave no reading", source);
+    else if (g_strcmp0(source, "rapl") == 0)
         item(self, "measured with RAPL");
     else if (g_strcmp0(source, "model") == 0 && string(self, "power_profile"))
         item(self, "modelled (profile %s), not measured", string(self, "power_profile"));
@@ -175,6 +186,12 @@ static void describe_power(page *self)
         item(self, "source %s", source);
     else
         item(self, "not metered");
+    measure(self, number(self, "energy_per_event_j"), " J per committed event");
+    if (number(self, "energy_rolled_back_j") > 0)
+        measure(self, number(self, "energy_rolled_back_j"), " J on undone work (by the model)");
+    measure(self, number(self, "energy_delay_js"), " J s of energy-delay product");
+    describe_role(self, "Controller", "controller");
+    describe_role(self, "Processing", "processing");
 
     self->label = "Frequency";
     if (string(self, "dvfs") && strcmp(string(self, "dvfs"), "off") != 0) {

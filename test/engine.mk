@@ -1,7 +1,7 @@
 engine_tests = \
 	test/unit/queue test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
-	test/system/faults test/system/straggler
+	test/system/faults test/system/straggler test/system/threads
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
@@ -46,3 +46,7 @@ test_system_faults_SOURCES = test/system/faults.c
 test_system_straggler_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_straggler_LDADD = $(TEST_LDADD)
 test_system_straggler_SOURCES = test/system/straggler.c
+
+test_system_threads_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_threads_LDADD = $(TEST_LDADD)
+test_system_threads_SOURCES = test/system/threads.c
