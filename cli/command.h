@@ -9,6 +9,7 @@ typedef struct es_call {
     int argc;
     char *const *argv;
     const es_model *const *models;
+    const struct es_front_end *front_end; /* of a run; may be NULL */
 } es_call;
 
 typedef struct es_command {

@@ -40,6 +40,7 @@ typedef struct driver {
     uint32_t ranks;
     bool leads; /* rank 0 alone speaks and writes */
     flags flags;
+    const es_front_end *front_end; /* may be NULL */
     es_config *config;
     es_sim *sim;
     es_power *power;
@@ -76,7 +77,9 @@ static bool prepare(driver *self, GError **error)
         return false;
     }
     if (self->leads && self->flags.out) {
-        g_autofree char *settings = es_settings_save(&self->job, self->ranks);
+        g_autofree char *settings =
+            es_settings_save(&self->job, self->ranks,
+                             self->front_end ? self->front_end->command : "ergosim run config.ini");
         self->folder = es_folder_open(self->flags.out, self->flags.overwrite, settings, error);
     }
     if (!es_error_agree(self->job.comm, error))
@@ -103,9 +106,13 @@ static const es_outcome *simulate(driver *self)
         es_sim_observe(self->sim, es_timeline_observer(timeline));
     if (self->leads && !self->flags.quiet)
         es_sim_observe(self->sim, es_progress_observer(&progress));
+    if (self->front_end)
+        self->front_end->before(self->sim);
     const es_outcome *const outcome = es_sim_run(self->sim);
     if (timeline)
         es_timeline_close(timeline);
+    if (self->front_end)
+        self->front_end->after(self->sim);
     return outcome;
 }
 
@@ -171,8 +178,11 @@ int es_drive(MPI_Comm comm, const es_call *call)
     int ranks = 0;
     MPI_Comm_rank(comm, &rank);
     MPI_Comm_size(comm, &ranks);
-    driver self = {
-        .job.comm = comm, .ranks = (uint32_t)ranks, .leads = rank == 0, .usage = es_usage_start()};
+    driver self = {.job.comm = comm,
+                   .ranks = (uint32_t)ranks,
+                   .leads = rank == 0,
+                   .front_end = call->front_end,
+                   .usage = es_usage_start()};
     if (es_arguments_ask_help(call)) {
         if (self.leads)
             es_help_usage(stdout, &es_run_command);

@@ -5,7 +5,7 @@
 #include "cli/driver.h"
 
 /* Another MPI's launcher starts N processes that each take themselves for the only rank. */
-static bool check_launcher(GError **error)
+bool es_check_launcher(GError **error)
 {
     int ranks = 0;
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
@@ -25,7 +25,8 @@ static int run(const es_call *call)
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     g_autoptr(GError) error = NULL;
-    const int status = check_launcher(&error) ? es_drive(MPI_COMM_WORLD, call) : es_complain(error);
+    const int status =
+        es_check_launcher(&error) ? es_drive(MPI_COMM_WORLD, call) : es_complain(error);
     MPI_Finalize();
     return status;
 }

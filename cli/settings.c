@@ -145,11 +145,11 @@ void es_settings_note_unread(const es_job *job)
     }
 }
 
-char *es_settings_save(const es_job *job, uint32_t ranks)
+char *es_settings_save(const es_job *job, uint32_t ranks, const char *command)
 {
     GString *const text = g_string_new(NULL);
-    g_string_printf(text, "# %s. To repeat this run: mpirun -np %u ergosim run config.ini\n",
-                    PACKAGE_STRING, ranks);
+    g_string_printf(text, "# %s. To repeat this run: mpirun -np %u %s\n", PACKAGE_STRING, ranks,
+                    command);
     g_autofree const char **read = sections_read(job);
     for (size_t i = 0; read[i]; i++) {
         g_string_append_c(text, '\n');

@@ -20,7 +20,7 @@ bool es_settings_choose(es_config *config, const es_model *const *models, uint32
 /* Says which of the user's settings this job will not read. */
 void es_settings_note_unread(const es_job *job);
 
-/* A new string: every effective setting, as a file that repeats the run. */
-char *es_settings_save(const es_job *job, uint32_t ranks);
+/* A new string: every effective setting, as a file that names the command to repeat the run. */
+char *es_settings_save(const es_job *job, uint32_t ranks, const char *command);
 
 #endif
