@@ -22,6 +22,7 @@ include protocols/local.mk
 include power/local.mk
 include models/local.mk
 include cli/local.mk
+include compat/local.mk
 include test/local.mk
 
 # What .ci/lint needs to compile any one file, apart from the project's own include paths.

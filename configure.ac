@@ -19,4 +19,5 @@ PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check
 ES_CHECK_POWER
 
 AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([compat/ergosim-ross.pc])
 AC_OUTPUT

@@ -1,0 +1,122 @@
+#include "compat/console.h"
+
+#include <fcntl.h>
+
+#include "cli/console.h"
+
+static G_GNUC_NORETURN void abort_ranks(void)
+{
+    int running = 0;
+    int finalised = 0;
+    int ranks = 1;
+    fflush(NULL);
+    MPI_Initialized(&running);
+    MPI_Finalized(&finalised);
+    if (running && !finalised) {
+        MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+        if (ranks > 1)
+            MPI_Abort(MPI_COMM_ROSS, EXIT_FAILURE);
+        MPI_Finalize();
+    }
+    exit(EXIT_FAILURE);
+}
+
+void es_ross_abort(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    es_say("%s", message);
+    abort_ranks();
+}
+
+void es_ross_fail(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    if (es_ross.stage != ES_ROSS_FORWARD)
+        es_ross_abort("%s", message);
+    es_fail(es_ross.context, "%s", message);
+}
+
+/* Ranks outside the model's communicator may be waiting for these, and would never finalise. */
+void es_ross_exit(int status)
+{
+    int world = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &world);
+    fflush(NULL);
+    MPI_Barrier(MPI_COMM_ROSS);
+    if (status != EXIT_SUCCESS && (uint32_t)world > es_ross.ranks)
+        MPI_Abort(MPI_COMM_ROSS, status);
+    MPI_Finalize();
+    exit(status);
+}
+
+void es_ross_exit_on_error(GError **error)
+{
+    if (es_error_agree(MPI_COMM_ROSS, error))
+        return;
+    if (g_tw_mynode == 0)
+        es_say("%s", (*error)->message);
+    es_ross_exit((*error)->code);
+}
+
+/* The first call does not flush, so that what the model printed before tw_init is diverted too. */
+void es_ross_reserve_output(bool reserved)
+{
+    static int output = -1;
+    if (output < 0)
+        output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    else
+        fflush(stdout);
+    dup2(reserved ? STDERR_FILENO : output, STDOUT_FILENO);
+}
+
+/* One write, so that the lines of several ranks do not mingle. */
+G_GNUC_PRINTF(4, 0)
+static void report(const char *level, const char *file, int line, const char *format,
+                   va_list arguments)
+{
+    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    fflush(stdout);
+    fprintf(stderr, "node: %lu: %s: %s:%d: %s\n", g_tw_mynode, level, file, line, message);
+}
+
+void tw_error(const char *file, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    report("error", file, line, format, arguments);
+    va_end(arguments);
+    abort_ranks();
+}
+
+void tw_warning(const char *file, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    report("warning", file, line, format, arguments);
+    va_end(arguments);
+}
+
+void tw_printf(const char *file, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    printf("%s:%d: ", file, line);
+    vprintf(format, arguments);
+    putchar('\n');
+    fflush(stdout);
+    va_end(arguments);
+}
+
+void *tw_calloc(const char *file, int line, const char *label, size_t size, size_t count)
+{
+    void *const block = size > 0 && count > 0 ? calloc(count, size) : malloc(1);
+    if (!block)
+        tw_error(file, line, "cannot allocate %zu times %zu bytes for %s", count, size, label);
+    return block;
+}

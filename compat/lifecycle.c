@@ -1,0 +1,260 @@
+/* The course of a ROSS program: tw_init, tw_run and tw_end. The LPs are initialised before the
+ * engine opens, since `init` may still change the end time and the lookahead. */
+#include "cli/console.h"
+#include "cli/driver.h"
+#include "compat/console.h"
+#include "compat/debug.h"
+#include "compat/directory.h"
+#include "compat/dispatch.h"
+#include "compat/options.h"
+#include "compat/settings.h"
+#include "compat/statistics.h"
+#include "engine/sim.h"
+
+enum {
+    STATE_ALIGNMENT = 16,
+    LOWEST_CODE_ADDRESS = 1 << 16
+};
+
+static tw_petype pe_type;
+static char *command; /* as typed */
+
+/* The guard of the hardware settings is this same program, started again as "ergosim guard". It
+ * must take over before the model's main can do anything. */
+__attribute__((constructor(101))) static void become_guard_if_asked(void)
+{
+    static const char start[] = "ergosim\0guard";
+    g_autofree char *words = NULL;
+    gsize size = 0;
+    if (!g_str_equal(program_invocation_name, start) ||
+        !g_file_get_contents("/proc/self/cmdline", &words, &size, NULL) || size <= sizeof start ||
+        memcmp(words, start, sizeof start) != 0)
+        return;
+    _exit(es_guard_command.run(&(es_call){.argc = 1, .argv = &(char *){words + sizeof start}}));
+}
+
+void tw_comm_set(MPI_Comm comm)
+{
+    if (es_ross.stage != ES_ROSS_LOADED)
+        es_ross_abort("tw_comm_set must come before tw_init");
+    MPI_COMM_ROSS = comm;
+    es_ross.lends_comm = true;
+}
+
+void tw_pe_settype(const tw_petype *type)
+{
+    pe_type = *type;
+}
+
+static void start_mpi(void)
+{
+    int running = 0;
+    int provided = 0;
+    int rank = 0;
+    int ranks = 0;
+    MPI_Initialized(&running);
+    if (!running) {
+        setenv("OMPI_MCA_ess_singleton_isolated", "1", false); /* no daemon without a launcher */
+        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    }
+    MPI_Comm_rank(MPI_COMM_ROSS, &rank);
+    MPI_Comm_size(MPI_COMM_ROSS, &ranks);
+    g_tw_mynode = g_tw_pe->id = (tw_peid)rank;
+    g_tw_pe->cur_event = &es_ross.event;
+    es_ross.ranks = (uint32_t)ranks;
+}
+
+/* A new string: one line that a shell would split into these words. */
+static char *join_words(int count, char *const *words)
+{
+    GString *const line = g_string_new(NULL);
+    for (int i = 0; i < count; i++) {
+        const bool plain = g_regex_match_simple("^[\\w./=+,:@-]+$", words[i], G_REGEX_RAW, 0);
+        g_autofree char *word = plain ? g_strdup(words[i]) : g_shell_quote(words[i]);
+        g_autofree char *text = g_utf8_make_valid(g_strdelimit(word, "\r\n", ' '), -1);
+        g_string_append_printf(line, "%s%s", i > 0 ? " " : "", text);
+    }
+    return g_string_free(line, FALSE);
+}
+
+void tw_init(int *argc, char ***argv)
+{
+    if (es_ross.stage != ES_ROSS_LOADED)
+        es_ross_abort("tw_init must be called only once");
+    start_mpi();
+    command = join_words(*argc, *argv);
+    g_autoptr(GError) error = NULL;
+    if (es_check_launcher(&error))
+        es_ross_options_parse(argc, *argv, &error);
+    es_ross_exit_on_error(&error);
+    if (es_ross_options.help) {
+        if (g_tw_mynode == 0)
+            es_ross_options_help(program_invocation_short_name);
+        es_ross_exit(EXIT_SUCCESS);
+    }
+    if (es_ross_options.json)
+        es_ross_reserve_output(true);
+    es_ross_settings_read(&error);
+    es_ross_exit_on_error(&error);
+    es_ross.stage = ES_ROSS_STARTED;
+}
+
+/* A table from before commit handlers still compiles, and leaves its state size in `map`. */
+static const char *find_fault(const tw_lptype *type)
+{
+    if (!type)
+        return "has no type: call tw_lp_settype or tw_lp_setup_types";
+    if (!type->event)
+        return "has no event handler";
+    if ((uintptr_t)type->map < LOWEST_CODE_ADDRESS)
+        return "has no map function; a tw_lptype lists init, pre_run, event, revent, commit, "
+               "final, map and the size of the state";
+    if (!type->revent && es_ross.undoes)
+        return "has no reverse handler, so its events cannot be undone; use --synch=1 or 2";
+    return NULL;
+}
+
+static bool check_types(GError **error)
+{
+    for (uint64_t index = 0; index < es_ross_all.local_count; index++) {
+        const char *const fault = find_fault(g_tw_lp[index]->type);
+        if (fault)
+            return es_error(error, ES_ERROR_FAILED, "LP %" PRIu64 " %s", g_tw_lp[index]->gid,
+                            fault);
+    }
+    return true;
+}
+
+/* Collective. The engine keeps one mode, end time and lookahead for all ranks. */
+static bool check_agreement(const char *name, double value, GError **error)
+{
+    double extremes[] = {value, -value};
+    MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_ROSS);
+    return (extremes[0] == -extremes[1] && !isnan(value)) ||
+           es_error(error, ES_ERROR_FAILED,
+                    "%s must be one number on all ranks, but runs from %.15g to %.15g", name,
+                    -extremes[1], extremes[0]);
+}
+
+static size_t room_for_state(const tw_lp *lp)
+{
+    return (lp->type->state_sz + STATE_ALIGNMENT - 1) / STATE_ALIGNMENT * STATE_ALIGNMENT;
+}
+
+static void call_pe(pe_init_f handler)
+{
+    if (handler)
+        handler(g_tw_pe);
+    es_ross_sends_defer();
+}
+
+static void call_lp(init_f handler, tw_lp *lp)
+{
+    if (handler)
+        handler(lp->cur_state, lp);
+    es_ross_sends_defer();
+}
+
+/* Collective. */
+static void initialise_lps(void)
+{
+    es_ross.stage = ES_ROSS_INITIALISING;
+    call_pe(pe_type.pre_lp_init);
+    size_t size = 0;
+    for (uint64_t index = 0; index < es_ross_all.local_count; index++)
+        size += room_for_state(g_tw_lp[index]);
+    uint8_t *state = tw_calloc(TW_LOC, "the LPs' states", size, 1);
+    for (uint64_t index = 0; index < es_ross_all.local_count; index++) {
+        tw_lp *const lp = g_tw_lp[index];
+        lp->cur_state = lp->cur_state ? lp->cur_state : state;
+        state += room_for_state(lp);
+        call_lp(lp->type->init, lp);
+    }
+    call_pe(pe_type.post_lp_init);
+    MPI_Barrier(MPI_COMM_ROSS);
+    for (uint64_t index = 0; index < es_ross_all.local_count; index++)
+        call_lp(g_tw_lp[index]->type->pre_run, g_tw_lp[index]);
+    MPI_Barrier(MPI_COMM_ROSS);
+}
+
+static void finalise_lps(void)
+{
+    const bool pe_first = !es_ross.sim->job.protocol->one_rank;
+    es_ross.stage = ES_ROSS_FINISHED;
+    if (pe_first && pe_type.final)
+        pe_type.final(g_tw_pe);
+    for (uint64_t index = 0; index < es_ross_all.local_count; index++) {
+        tw_lp *const lp = g_tw_lp[index];
+        if (lp->type->final)
+            lp->type->final(lp->cur_state, lp);
+        es_ross_sends_forget();
+    }
+    if (!pe_first && pe_type.final)
+        pe_type.final(g_tw_pe);
+}
+
+static void before_events(es_sim *sim)
+{
+    es_ross.sim = sim;
+    es_ross.end = g_tw_ts_end;
+}
+
+static void after_events(es_sim *sim)
+{
+    es_ross_amend(&sim->outcome);
+    if (sim->outcome.status == ES_COMPLETED) {
+        es_ross_debug_undo_all();
+        finalise_lps();
+        fflush(stdout);
+        MPI_Barrier(MPI_COMM_ROSS);
+        if (g_tw_mynode == 0 && !es_ross_options.json)
+            es_ross_print_statistics(&sim->outcome);
+    }
+    if (es_ross_options.json)
+        es_ross_reserve_output(false);
+}
+
+static int drive(void)
+{
+    g_autoptr(GPtrArray) words = es_ross_settings_words();
+    const es_call call = {.argc = (int)words->len,
+                          .argv = (char *const *)words->pdata,
+                          .models = (const es_model *const[]){&es_ross_model, NULL},
+                          .front_end = &(es_front_end){
+                              .command = command, .before = before_events, .after = after_events}};
+    const int status = es_drive(MPI_COMM_ROSS, &call);
+    es_ross.sim = NULL;
+    if (es_ross_options.json)
+        es_ross_reserve_output(true);
+    return status;
+}
+
+void tw_run(void)
+{
+    if (es_ross.stage != ES_ROSS_DEFINED)
+        es_ross_abort("tw_run must be called once, after tw_init and tw_define_lps");
+    g_autoptr(GError) error = NULL;
+    if (check_agreement("g_tw_synchronization_protocol", g_tw_synchronization_protocol, &error) &&
+        es_ross_settings_confirm(&error))
+        check_types(&error);
+    es_ross_exit_on_error(&error);
+
+    initialise_lps();
+    check_agreement("g_tw_ts_end", g_tw_ts_end, &error);
+    es_ross_exit_on_error(&error);
+    if (g_tw_synchronization_protocol == CONSERVATIVE)
+        check_agreement("g_tw_lookahead", g_tw_lookahead, &error);
+    es_ross_exit_on_error(&error);
+
+    const int status = drive();
+    if (status != EXIT_SUCCESS)
+        es_ross_exit(status);
+}
+
+void tw_end(void)
+{
+    int finalised = 0;
+    MPI_Finalized(&finalised);
+    if (es_ross.stage != ES_ROSS_LOADED && !es_ross.lends_comm && !finalised)
+        MPI_Finalize();
+}

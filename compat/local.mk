@@ -1,0 +1,28 @@
+# ross.h has a folder of its own, so that it cannot hide the header of an installed ROSS.
+rossincludedir = $(includedir)/ergosim-ross
+rossinclude_HEADERS = compat/include/ross.h
+rosspkgconfigdir = $(libdir)/pkgconfig
+nodist_rosspkgconfig_DATA = compat/ergosim-ross.pc
+
+# The library holds its own copy of the engine, whose inner functions it calls.
+rosslibdir = $(libdir)
+rosslib_LTLIBRARIES = libergosim-ross.la
+libergosim_ross_la_LIBADD = libcore.la
+libergosim_ross_la_LDFLAGS = -version-info 0:0:0 -export-symbols-regex \
+	'^(tw_|g_tw_|crv_|st_model_|rng_write_state|nkp_per_pe|MPI_COMM_ROSS|es_ross_place_)'
+libergosim_ross_la_SOURCES = \
+	compat/clcg4.c compat/clcg4.h \
+	compat/console.c compat/console.h \
+	compat/debug.c compat/debug.h \
+	compat/directory.c compat/directory.h \
+	compat/dispatch.c compat/dispatch.h \
+	compat/globals.c compat/globals.h \
+	compat/keepsake.c compat/keepsake.h \
+	compat/lifecycle.c \
+	compat/options.c compat/options.h \
+	compat/placement.c \
+	compat/random.c \
+	compat/send.c compat/send.h \
+	compat/settings.c compat/settings.h \
+	compat/statistics.c compat/statistics.h \
+	compat/value.c compat/value.h
