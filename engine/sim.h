@@ -60,8 +60,9 @@ struct es_sim {
 
 /* ---- Events ---- */
 
-/* Fetches what the events a few places on will need. */
-static inline void es_sim_prefetch(const es_sim *sim)
+/* Fetches what the events a few places on will need. It is inlined by force, because GCC drops a
+ * call to a function that only prefetches. */
+static inline __attribute__((always_inline)) void es_sim_prefetch(const es_sim *sim)
 {
     const es_pending *const later = es_queue_ahead(&sim->queue, 16);
     const es_pending *const soon = es_queue_ahead(&sim->queue, 8);
