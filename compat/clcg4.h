@@ -3,6 +3,7 @@
 #ifndef ES_ROSS_CLCG4_H
 #define ES_ROSS_CLCG4_H
 
+#include <float.h>
 #include <stdint.h>
 
 enum {
@@ -34,16 +35,23 @@ static inline int32_t es_clcg4_step(uint32_t *state, int part)
     return (int32_t)state[part];
 }
 
-/* Each wrap is as likely as not, so it is a table look-up rather than a branch. */
+/* 1 if a < b, or else 0. Each wrap below is as likely as not, so it must not become a branch, and
+ * only a comparison of vectors is sure not to. */
+static inline double es_clcg4_below(double a, double b)
+{
+    typedef double reals __attribute__((vector_size(16)));
+    typedef int64_t masks __attribute__((vector_size(16)));
+    return ((reals)((masks)((reals){a, a} < (reals){b, b}) & (masks)(reals){1, 1}))[0];
+}
+
 static inline double es_clcg4_combine(int32_t a, int32_t b, int32_t c, int32_t d)
 {
-    static const double wrap[] = {0, 1};
     double u = 4.65661287524579692e-10 * a - 4.65661310075985993e-10 * b;
-    u += wrap[u < 0];
+    u += es_clcg4_below(u, 0);
     u += 4.65661336096842131e-10 * c;
-    u -= wrap[u >= 1];
+    u -= es_clcg4_below(1 - DBL_EPSILON / 2, u); /* u >= 1 */
     u -= 4.65661357780891134e-10 * d;
-    return u + wrap[u < 0];
+    return u + es_clcg4_below(u, 0);
 }
 
 static inline double es_clcg4_next(uint32_t state[ES_CLCG4_PARTS])

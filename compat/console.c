@@ -112,11 +112,3 @@ void tw_printf(const char *file, int line, const char *format, ...)
     fflush(stdout);
     va_end(arguments);
 }
-
-void *tw_calloc(const char *file, int line, const char *label, size_t size, size_t count)
-{
-    void *const block = size > 0 && count > 0 ? calloc(count, size) : malloc(1);
-    if (!block)
-        tw_error(file, line, "cannot allocate %zu times %zu bytes for %s", count, size, label);
-    return block;
-}

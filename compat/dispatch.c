@@ -28,7 +28,8 @@ static inline es_ross_lp *lp_at(const void *state)
     return ((const anchor *)state)->lp;
 }
 
-static inline void prefetch(void)
+/* GCC drops a call to a function that only prefetches. */
+static inline __attribute__((always_inline)) void prefetch(void)
 {
     const es_pending *const soon = es_queue_ahead(&es_ross.sim->queue, PREFETCH_DISTANCE);
     if (soon) {

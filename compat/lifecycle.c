@@ -6,6 +6,7 @@
 #include "compat/debug.h"
 #include "compat/directory.h"
 #include "compat/dispatch.h"
+#include "compat/memory.h"
 #include "compat/options.h"
 #include "compat/settings.h"
 #include "compat/statistics.h"
@@ -163,7 +164,7 @@ static void initialise_lps(void)
     size_t size = 0;
     for (uint64_t index = 0; index < es_ross_all.local_count; index++)
         size += room_for_state(g_tw_lp[index]);
-    uint8_t *state = tw_calloc(TW_LOC, "the LPs' states", size, 1);
+    uint8_t *state = es_ross_table("the LPs' states", size);
     for (uint64_t index = 0; index < es_ross_all.local_count; index++) {
         tw_lp *const lp = g_tw_lp[index];
         lp->cur_state = lp->cur_state ? lp->cur_state : state;

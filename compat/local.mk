@@ -19,6 +19,7 @@ libergosim_ross_la_SOURCES = \
 	compat/globals.c compat/globals.h \
 	compat/keepsake.c compat/keepsake.h \
 	compat/lifecycle.c \
+	compat/memory.c compat/memory.h \
 	compat/options.c compat/options.h \
 	compat/placement.c \
 	compat/random.c \

@@ -2,12 +2,9 @@
 #include "compat/clcg4.h"
 #include "compat/console.h"
 #include "compat/directory.h"
+#include "compat/memory.h"
 
-enum {
-    CACHE_LINE = 64
-};
-
-/* The LPs lie end to end, and stay until the program ends: models use them after tw_run. */
+/* The LPs lie end to end. */
 static struct {
     uint8_t *lps;
     size_t stride;
@@ -97,9 +94,8 @@ static void make_room(void)
 {
     es_ross.streams = g_tw_nRNG_per_lp;
     const size_t size = sizeof(es_ross_lp) + es_ross.streams * sizeof(tw_rng_stream);
-    room.stride = (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-    room.lps = tw_calloc(TW_LOC, "LPs", room.stride, g_tw_nlp + 1);
-    room.lps += -(uintptr_t)room.lps % CACHE_LINE;
+    room.stride = (size + ES_ROSS_CACHE_LINE - 1) / ES_ROSS_CACHE_LINE * ES_ROSS_CACHE_LINE;
+    room.lps = es_ross_table("the LPs", room.stride * g_tw_nlp);
     room.kp_count = g_tw_nkp;
     room.kps = tw_calloc(TW_LOC, "KPs", sizeof(tw_kp), g_tw_nkp);
     g_tw_lp = tw_calloc(TW_LOC, "LPs", sizeof(tw_lp *), g_tw_nlp);
