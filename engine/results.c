@@ -29,6 +29,18 @@ void es_results_free(es_results *results)
     g_free(results);
 }
 
+uint64_t es_results_hash(const es_results *results)
+{
+    uint64_t hash = 0;
+    for (guint i = 0; i < results->count; i++) {
+        const figure *const each = &results->figures[i];
+        hash = es_hash_bytes(hash, each->total.digits, sizeof each->total.digits);
+        hash = es_hash_bytes(hash, each->count.digits, sizeof each->count.digits);
+        hash = es_hash_bytes(hash, &each->least, sizeof each->least);
+    }
+    return hash;
+}
+
 static figure *find(es_lp *lp, const char *name, double value)
 {
     if (!lp->results) {
