@@ -4,6 +4,8 @@ ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -I$(srcdir) -I$(srcdir)/engine -D_GNU_SOURCE $(DEPS_CFLAGS)
 # Fused multiply-add would let results differ from one compiler or processor to the next.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -fvisibility=hidden -Wall -Wextra
+# Lets position-independent code inline public functions, as a program's own code would.
+AM_CFLAGS += -fno-semantic-interposition
 
 noinst_LTLIBRARIES = libcore.la
 libcore_la_SOURCES =
@@ -23,6 +25,7 @@ include power/local.mk
 include models/local.mk
 include cli/local.mk
 include compat/local.mk
+include install.mk
 include test/local.mk
 
 # What .ci/lint needs to compile any one file, apart from the project's own include paths.

@@ -8,8 +8,11 @@ AM_SILENT_RULES([yes])
 
 AC_PROG_CC([mpicc])
 AM_PROG_AR
-dnl Building both kinds of object would compile every file twice.
-LT_INIT([disable-static])
+dnl Each source is compiled once, and serves the program and both libraries (see install.mk).
+LT_INIT([pic-only disable-static])
+AM_CONDITIONAL([BUILD_SHARED], [test "$enable_shared" = yes])
+AC_CHECK_TOOL([OBJCOPY], [objcopy])
+AS_IF([test -z "$OBJCOPY"], [AC_MSG_ERROR([objcopy is needed (binutils)])])
 
 AC_CHECK_FUNC([MPI_Improbe], [], [AC_MSG_ERROR([an MPI-3 compiler is needed: set CC=mpicc])])
 AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is needed (librandom123-dev)])])

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cli/console.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 
@@ -64,8 +65,8 @@ static bool refuse_flag(const parser *self, const char *flag, GError **error)
         setting ? setting : es_name_nearest(key, (const char *const *)known->pdata);
     if (meant)
         return es_error(error, ES_ERROR_USAGE, "unknown flag %s; did you mean --%s?", flag, meant);
-    return es_error(error, ES_ERROR_USAGE, "unknown flag %s; see 'ergosim %s --help'", flag,
-                    self->command->name);
+    return es_error(error, ES_ERROR_USAGE, "unknown flag %s; see '%s %s --help'", flag,
+                    es_program(), self->command->name);
 }
 
 static bool parse_own_flag(parser *self, const es_option *option, const char *value, GError **error)
@@ -80,6 +81,12 @@ static bool parse_own_flag(parser *self, const es_option *option, const char *va
     return false;
 }
 
+static const char *bare_value(const es_config *config, const char *name)
+{
+    const es_option *const option = es_config_find_option(config, name, NULL);
+    return option && option->type == ES_FLAG ? "true" : "";
+}
+
 /* An unknown name is left for the configuration to refuse, as more sections may yet come. */
 static void parse_setting(parser *self, const char *flag, const char *value)
 {
@@ -88,10 +95,9 @@ static void parse_setting(parser *self, const char *flag, const char *value)
         .name = g_strconcat(strchr(flag, '.') ? "" : "run.", flag + 2, NULL),
         .value = value ? value : take_value(self),
     };
-    if (!setting.value) {
-        const es_option *const option = es_config_find_option(self->config, setting.name, NULL);
-        setting.value = option && option->type == ES_FLAG ? "true" : "";
-    }
+    setting.bare = !setting.value;
+    if (setting.bare)
+        setting.value = bare_value(self->config, setting.name);
     g_array_append_val(self->arguments->settings, setting);
 }
 
@@ -160,7 +166,8 @@ bool es_arguments_apply(const es_arguments *arguments, es_config *config, GError
 {
     for (guint i = 0; i < arguments->settings->len; i++) {
         const es_setting_flag *const each = &g_array_index(arguments->settings, es_setting_flag, i);
-        if (!es_config_assign_at(config, each->name, each->value, each->flag, error))
+        const char *const value = each->bare ? bare_value(config, each->name) : each->value;
+        if (!es_config_assign_at(config, each->name, value, each->flag, error))
             return false;
     }
     return true;

@@ -9,6 +9,7 @@ typedef struct es_setting_flag {
     char *flag;        /* as typed, without its value: "--end" */
     char *name;        /* "run.end" */
     const char *value; /* in the call's words */
+    bool bare;         /* it was given none */
 } es_setting_flag;
 
 typedef struct es_arguments {

@@ -11,8 +11,13 @@
 #include "engine/config/names.h"
 
 const es_command *const es_commands[] = {
-    &es_run_command,   &es_probe_command, &es_restore_command,
-    &es_guard_command, &es_help_command,  NULL,
+    &es_run_command,
+    &es_check_command,
+    &es_probe_command,
+    &es_restore_command,
+    &es_guard_command,
+    &es_help_command,
+    NULL,
 };
 
 static const es_command *find_command(const char *name)
@@ -31,7 +36,7 @@ static int refuse_command(const char *name)
         if ((*command)->help)
             names[count++] = (*command)->name;
     g_autofree char *advice = name[0] == '-' || g_str_has_suffix(name, ".ini")
-                                  ? g_strdup_printf("did you mean 'ergosim run %s'?", name)
+                                  ? g_strdup_printf("did you mean '%s run %s'?", es_program(), name)
                                   : es_name_advice(name, names);
     es_say("unknown command '%s'; %s", name, advice);
     return ES_ERROR_USAGE;
@@ -52,13 +57,12 @@ static int answer(const char *name, const es_command *command, const es_call *ca
         return ES_ERROR_USAGE;
     }
     if (command && es_arguments_ask_help(call))
-        es_help_usage(stdout, command);
-    else if (command || es_is_help_flag(name))
+        return es_help_call(command, call);
+    if (command || es_is_help_flag(name))
         return es_help_command.run(call);
-    else if (strcmp(name, "--version") == 0)
-        puts(PACKAGE_TARNAME " " PACKAGE_VERSION);
-    else
+    if (strcmp(name, "--version") != 0)
         return refuse_command(name);
+    puts(PACKAGE_TARNAME " " PACKAGE_VERSION);
     return EXIT_SUCCESS;
 }
 

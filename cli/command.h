@@ -23,6 +23,7 @@ typedef struct es_command {
 } es_command;
 
 extern const es_command es_run_command;
+extern const es_command es_check_command;
 extern const es_command es_probe_command;
 extern const es_command es_restore_command;
 extern const es_command es_guard_command;
@@ -30,8 +31,5 @@ extern const es_command es_help_command;
 
 /* Ends with NULL. */
 extern const es_command *const es_commands[];
-
-/* The whole program, for a table of models. */
-int es_main(int argc, char **argv, const es_model *const *models);
 
 #endif

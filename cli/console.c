@@ -6,6 +6,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+const char *es_program(void)
+{
+    return program_invocation_short_name;
+}
+
 void es_say(const char *format, ...)
 {
     va_list arguments;

@@ -7,6 +7,9 @@
 /* Returns to the start of a terminal's line, and clears it. */
 #define ES_CLEAR_LINE "\r\033[K"
 
+/* What the user typed to start this program, less its folder. A model may have its own. */
+const char *es_program(void);
+
 /* One line on standard error, after the program's name. */
 void es_say(const char *format, ...) G_GNUC_PRINTF(1, 2);
 

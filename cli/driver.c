@@ -10,9 +10,10 @@
 #include "cli/settings.h"
 #include "cli/summary.h"
 #include "cli/timeline.h"
+#include "cli/trace/trace.h"
 
 typedef struct flags {
-    const char *out;
+    const char *out, *trace;
     bool overwrite, json, quiet;
 } flags;
 
@@ -22,10 +23,14 @@ const es_option es_driver_flags[] = {
      .offset = offsetof(flags, out),
      .help = "a folder for " ES_SUMMARY_FILE ", " ES_RANKS_FILE ", " ES_TIMELINE_FILE
              " and " ES_CONFIG_FILE},
+    {.key = "trace",
+     .type = ES_TEXT,
+     .offset = offsetof(flags, trace),
+     .help = "a CSV file for every committed event"},
     {.key = "overwrite",
      .type = ES_FLAG,
      .offset = offsetof(flags, overwrite),
-     .help = "replace an earlier result in that folder"},
+     .help = "replace an earlier result or trace"},
     {.key = "json",
      .type = ES_FLAG,
      .offset = offsetof(flags, json),
@@ -45,6 +50,7 @@ typedef struct driver {
     es_sim *sim;
     es_power *power;
     es_folder *folder;
+    es_trace *trace;
     es_usage usage;
 } driver;
 
@@ -76,10 +82,15 @@ static bool prepare(driver *self, GError **error)
         es_config_locate(self->config, error);
         return false;
     }
+    if (self->flags.trace) {
+        self->trace = es_trace_open(self->sim, self->flags.trace, self->flags.overwrite, error);
+        if (!self->trace)
+            return false;
+    }
     if (self->leads && self->flags.out) {
-        g_autofree char *settings =
-            es_settings_save(&self->job, self->ranks,
-                             self->front_end ? self->front_end->command : "ergosim run config.ini");
+        g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
+        g_autofree char *settings = es_settings_save(
+            &self->job, self->ranks, self->front_end ? self->front_end->command : command);
         self->folder = es_folder_open(self->flags.out, self->flags.overwrite, settings, error);
     }
     if (!es_error_agree(self->job.comm, error))
@@ -161,12 +172,17 @@ static int run(driver *self, GError **error)
             explain_stop(self, report.outcome);
     }
     es_error_agree(self->job.comm, error);
-    return report.outcome->status == ES_COMPLETED ? EXIT_SUCCESS : ES_ERROR_FAILED;
+    /* Last, as it may take longer than a launcher allows after a signal. */
+    g_autoptr(GError) lost = NULL;
+    if (self->trace && !es_trace_write(self->trace, &lost) && self->leads)
+        es_complain(lost);
+    return !lost && report.outcome->status == ES_COMPLETED ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
 static void release(driver *self)
 {
     g_clear_pointer(&self->folder, es_folder_close);
+    g_clear_pointer(&self->trace, es_trace_close);
     g_clear_pointer(&self->power, es_power_close);
     g_clear_pointer(&self->sim, es_sim_close);
     g_clear_pointer(&self->config, es_config_free);

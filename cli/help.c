@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "cli/console.h"
+#include "cli/module.h"
 #include "cli/settings.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
@@ -50,7 +51,7 @@ static void print_section(const es_section *section)
 
 void es_help_usage(FILE *out, const es_command *command)
 {
-    fprintf(out, "Usage: ergosim %s%s%s\n\n", command->name, command->usage ? " " : "",
+    fprintf(out, "Usage: %s %s%s%s\n\n", es_program(), command->name, command->usage ? " " : "",
             command->usage ? command->usage : "");
     if (command->help) {
         g_autofree char *text = g_strjoin(". ", command->help, command->details, NULL);
@@ -75,10 +76,11 @@ void es_help_usage(FILE *out, const es_command *command)
 
 void es_help_overview(FILE *out, const es_model *const *models)
 {
-    fputs("Ergosim: parallel discrete-event simulation, with its time and energy.\n\n"
-          "Usage: [mpirun -np N] ergosim COMMAND [ARGUMENTS]\n"
-          "       ergosim --version\n\nCommands:\n",
-          out);
+    fprintf(out,
+            "Ergosim: parallel discrete-event simulation, with its time and energy.\n\n"
+            "Usage: [mpirun -np N] %s COMMAND [ARGUMENTS]\n"
+            "       %s --version\n\nCommands:\n",
+            es_program(), es_program());
     for (const es_command *const *command = es_commands; *command; command++)
         if ((*command)->help)
             print_entry(out, (*command)->name, (*command)->help);
@@ -88,7 +90,8 @@ void es_help_overview(FILE *out, const es_model *const *models)
     fputs("\nProtocols:\n", out);
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
         print_entry(out, (*protocol)->name, (*protocol)->help);
-    fputs("\n'ergosim help NAME' explains any of these, and the sections run and power.\n", out);
+    fprintf(out, "\n'%s help NAME' explains any of these, and the sections run and power.\n",
+            es_program());
 }
 
 /* Notes a topic that exists, and tells whether it is the one that was asked for. */
@@ -140,6 +143,33 @@ static bool print_topic(const es_config *config, const char *asked, GError **err
     return es_error(error, ES_ERROR_USAGE, "no help on '%s'; %s", asked, advice);
 }
 
+static int print_module(const char *path)
+{
+    g_autoptr(GError) error = NULL;
+    const es_model *const model = es_module_load(path, &error);
+    if (!model || !es_model_validate(model, &error))
+        return es_complain(error);
+    const es_section section = es_model_section(model);
+    print_section(&section);
+    return EXIT_SUCCESS;
+}
+
+int es_help_call(const es_command *command, const es_call *call)
+{
+    es_help_usage(stdout, command);
+    const char *model = NULL;
+    for (int i = 0; command->takes_settings && i < call->argc; i++) {
+        g_auto(GStrv) parts = g_strsplit(call->argv[i], "=", 2);
+        if (es_name_find(parts[0] ? parts[0] : "",
+                         (const char *const[]){"--model", "--run.model", NULL}) >= 0)
+            model = parts[1] ? strchr(call->argv[i], '=') + 1 : call->argv[i + 1];
+    }
+    if (!model || !es_module_is_path(model))
+        return EXIT_SUCCESS;
+    putchar('\n');
+    return print_module(model);
+}
+
 static int help(const es_call *call)
 {
     if (call->argc == 0) {
@@ -150,6 +180,8 @@ static int help(const es_call *call)
         es_say("help takes one name");
         return ES_ERROR_USAGE;
     }
+    if (es_module_is_path(call->argv[0]))
+        return print_module(call->argv[0]);
     g_autoptr(GError) error = NULL;
     g_autoptr(es_config) config = es_settings_new(call->models, &error);
     return config && print_topic(config, call->argv[0], &error) ? EXIT_SUCCESS : es_complain(error);
@@ -157,7 +189,7 @@ static int help(const es_call *call)
 
 const es_command es_help_command = {
     .name = "help",
-    .usage = "[SECTION | COMMAND]",
+    .usage = "[SECTION | COMMAND | MODEL.so]",
     .help = "list the keys of a section, with their ranges and defaults",
     .run = help,
 };

@@ -9,4 +9,8 @@
 void es_help_overview(FILE *out, const es_model *const *models);
 void es_help_usage(FILE *out, const es_command *command);
 
+/* Answers a command's --help: its usage, and the keys of a shared object that --model names.
+ * Returns the exit status. */
+int es_help_call(const es_command *command, const es_call *call);
+
 #endif

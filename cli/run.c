@@ -1,34 +1,30 @@
 /* ergosim run: the driver, on all the ranks that the launcher started. */
-#include <stdlib.h>
-
 #include "cli/console.h"
 #include "cli/driver.h"
-
-/* Another MPI's launcher starts N processes that each take themselves for the only rank. */
-bool es_check_launcher(GError **error)
-{
-    int ranks = 0;
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    const char *started = getenv("OMPI_COMM_WORLD_SIZE");
-    started = started ? started : getenv("PMI_SIZE");
-    return ranks > 1 || !started || strtol(started, NULL, 10) <= 1 ||
-           es_error(error, ES_ERROR_USAGE,
-                    "%s processes were started, but MPI joined none of them; use the mpirun of the "
-                    "MPI that this program was built with",
-                    started);
-}
+#include "cli/ergosim_mpi.h"
+#include "cli/launch.h"
 
 static int run(const es_call *call)
 {
-    /* Without a launcher Open MPI would start a daemon, needed only to spawn processes. */
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
-    int provided = 0;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-    g_autoptr(GError) error = NULL;
-    const int status =
-        es_check_launcher(&error) ? es_drive(MPI_COMM_WORLD, call) : es_complain(error);
-    MPI_Finalize();
-    return status;
+    return es_launch(es_drive, call);
+}
+
+int es_run(MPI_Comm comm, const char *const *arguments, const es_model *const *models)
+{
+    int started = 0;
+    int ended = 0;
+    MPI_Initialized(&started);
+    MPI_Finalized(&ended);
+    if (!started || ended || comm == MPI_COMM_NULL) {
+        es_say("es_run needs a communicator, between MPI_Init_thread and MPI_Finalize");
+        return ES_ERROR_USAGE;
+    }
+    g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
+    for (; arguments && *arguments; arguments++)
+        g_ptr_array_add(words, g_strdup(*arguments));
+    const es_call call = {
+        .argc = (int)words->len, .argv = (char *const *)words->pdata, .models = models};
+    return es_drive(comm, &call);
 }
 
 const es_command es_run_command = {

@@ -1,6 +1,7 @@
 #include "cli/settings.h"
 
 #include "cli/console.h"
+#include "cli/module.h"
 #include "config.h"
 #include "engine/config/names.h"
 #include "power/power.h"
@@ -17,6 +18,8 @@ static const es_model *find_model(const es_model *const *models, const char *nam
 
 static bool declare_model(es_config *config, const es_model *model, GError **error)
 {
+    if (!es_model_validate(model, error))
+        return false;
     if (es_config_find_section(config, model->name, NULL))
         return es_error(error, ES_ERROR_USAGE, "a model cannot be named %s: that section is taken",
                         model->name);
@@ -44,6 +47,34 @@ es_config *es_settings_new(const es_model *const *models, GError **error)
     return g_steal_pointer(&config);
 }
 
+static bool is_engine_section(const char *name)
+{
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
+        for (const es_section *const *section = (*protocol)->sections; *section; section++)
+            if (es_name_equal((*section)->name, name))
+                return true;
+    return es_name_equal(es_run_section.name, name) || es_name_equal(es_power_section.name, name);
+}
+
+/* Declares the model of the shared object that run.model names, if it names one. That model takes
+ * the place of a built-in one of the same name, of which it may well be an altered copy. */
+static bool load_module(es_config *config, const es_model **model, GError **error)
+{
+    const char *const path = es_config_text(config, "run.model");
+    if (!es_module_is_path(path))
+        return true;
+    *model = es_module_load(path, error);
+    if (*model && es_model_validate(*model, error)) {
+        if (!is_engine_section((*model)->name))
+            es_config_undeclare(config, (*model)->name);
+        if (declare_model(config, *model, error))
+            return true;
+    }
+    g_prefix_error(error, "run.model: ");
+    es_config_locate(config, error);
+    return false;
+}
+
 bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *arguments,
                       GError **error)
 {
@@ -56,7 +87,10 @@ bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *argu
                             "%s holds no settings; to run with the defaults, name no file",
                             ini->name);
     }
-    return es_arguments_apply(arguments, config, error);
+    /* The flags may name a shared object, whose options then show which flags are switches. */
+    const es_model *module = NULL;
+    return es_arguments_apply(arguments, config, error) && load_module(config, &module, error) &&
+           es_arguments_apply(arguments, config, error);
 }
 
 static void refuse_choice(const es_config *config, const char *key, const char *name,
@@ -101,13 +135,15 @@ static const es_protocol *choose_protocol(const es_config *config, uint32_t rank
 bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
                         es_job *job, GError **error)
 {
-    if (!es_config_resolve(config, error))
+    const es_model *module = NULL;
+    if (!load_module(config, &module, error) || !es_config_resolve(config, error))
         return false;
     job->config = config;
     job->alternatives = es_protocols;
-    job->model = choose_model(config, models, error);
+    job->model = module ? module : choose_model(config, models, error);
     job->protocol = job->model ? choose_protocol(config, ranks, error) : NULL;
-    return job->protocol && es_config_assign(config, "run.model", job->model->name, error) &&
+    return job->protocol &&
+           (module || es_config_assign(config, "run.model", job->model->name, error)) &&
            es_config_assign(config, "run.protocol", job->protocol->name, error) &&
            es_config_resolve(config, error);
 }

@@ -13,7 +13,7 @@ bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *argu
                       GError **error);
 
 /* Resolves the configuration, and fills all of the job but its communicator. The configuration then
- * names the model and the protocol that were chosen. */
+ * names the model (or its shared object, which this loads) and the protocol that were chosen. */
 bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
                         es_job *job, GError **error);
 

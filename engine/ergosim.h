@@ -174,6 +174,16 @@ ES_API void es_set_mapping(es_setup *setup,
 /* Stops the run before it starts, blaming the option `key` (or none, if NULL). */
 ES_API void es_refuse(es_setup *setup, const char *key, const char *format, ...) ES_PRINTF(3, 4);
 
+/* ---- Models outside the tree (doc/library.md) ---- */
+
+/* At file scope, once in a shared object: offers an es_model to `--model=./mine.so`. */
+#define ES_EXPORT_MODEL(model) const es_model *const es_exported_model = &(model)
+extern ES_API const es_model *const es_exported_model;
+
+/* For the `main` of a model's own program: every command and flag of `ergosim`, with these models
+ * (the first is the default, and NULL ends the list). Returns the exit status. */
+ES_API int es_main(int argc, char **argv, const es_model *const *models);
+
 #ifdef __cplusplus
 }
 #endif

@@ -15,3 +15,4 @@ include test/engine.mk
 include test/cli.mk
 include test/power.mk
 include test/models.mk
+include test/native.mk

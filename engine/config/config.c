@@ -82,6 +82,13 @@ void es_config_declare(es_config *config, const es_section *section)
     g_ptr_array_add(config->sections, entry);
 }
 
+void es_config_undeclare(es_config *config, const char *section)
+{
+    for (guint i = 0; i < config->sections->len; i++)
+        if (es_name_equal(es_config_section(config, i)->name, section))
+            g_ptr_array_remove_index(config->sections, i);
+}
+
 const es_section *es_config_section(const es_config *config, size_t index)
 {
     const declared *const entry =

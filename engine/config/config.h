@@ -25,6 +25,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_config, es_config_free)
  * second time does nothing. */
 void es_config_declare(es_config *config, const es_section *section);
 
+/* Withdraws a declaration, if there is one. What was assigned stays. */
+void es_config_undeclare(es_config *config, const char *section);
+
 /* Sets "section.key", as a flag does: a later value replaces an earlier one. */
 bool es_config_assign(es_config *config, const char *name, const char *value, GError **error);
 

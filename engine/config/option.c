@@ -126,6 +126,22 @@ bool es_option_parse(const es_option *option, const char *text, void *values, GE
     return true;
 }
 
+bool es_option_validate(const es_option *option, size_t size, GError **error)
+{
+    if ((size_t)option->type >= G_N_ELEMENTS(types))
+        return es_error(error, ES_ERROR_USAGE, "its `type` is not an es_option_type");
+    if (option->offset > size || types[option->type].size > size - option->offset)
+        return es_error(error, ES_ERROR_USAGE,
+                        "its value lies outside the %zu bytes of `params_size`", size);
+    return option->type != ES_CHOICE || (option->choices && option->choices[0]) ||
+           es_error(error, ES_ERROR_USAGE, "it is an ES_CHOICE with no `choices`");
+}
+
+size_t es_option_size(const es_option *option)
+{
+    return types[option->type].size;
+}
+
 bool es_option_is_preset(const es_option *option, const char *text)
 {
     if (option->type == ES_TEXT || !option->preset)

@@ -9,6 +9,12 @@
  * keeps the pointer. The error does not name the option. */
 bool es_option_parse(const es_option *option, const char *text, void *values, GError **error);
 
+/* Refuses a declaration that could not be parsed safely into a struct of `size` bytes. */
+bool es_option_validate(const es_option *option, size_t size, GError **error);
+
+/* The bytes that its value takes. */
+size_t es_option_size(const es_option *option);
+
 /* Whether `text` is valid, and means the same as the default. */
 bool es_option_is_preset(const es_option *option, const char *text);
 
