@@ -5,10 +5,16 @@ from statistics import median
 from measure import Bench, Summary, middle, millions, ratio, table
 
 # For each model: its flags, and fixed windows that lie on both sides of its best.
+PIPELINE = "heterogeneous pipeline"
+TORUS = "--model=queueing --queueing.topology=torus --end=3e4"
+MULTICORE = "--model=multicore --end=1e5"
 MODELS = {
     "phold": ("--end=5000", [0.3, 1, 3, 10]),
+    "pipeline": ("--model=queueing --end=3e5", [10, 100, 1000]),
+    PIPELINE: ("--model=queueing --queueing.heterogeneous=true --end=3e7", [300, 3e3, 3e4, 3e5]),
+    "torus": (TORUS, [0.3, 1, 3, 10]),
+    "multicore": (MULTICORE, [1, 3, 10, 30]),
 }
-PIPELINE = "heterogeneous pipeline"
 
 
 def rollbacks(runs: list[Summary]) -> float:
@@ -43,8 +49,20 @@ def throttles(bench: Bench) -> None:
 def other_options(bench: Bench) -> None:
     """Each option's event rate as a multiple of the alternative's."""
     big = "--end=2000 --phold.state=4KB"
+    lazy = ("--timewarp.cancellation=lazy", "--timewarp.cancellation=aggressive")
     bench_rows = [
         ("timewarp", big, "--timewarp.checkpoint=auto", "--timewarp.checkpoint=1", 1.5),
+        ("timewarp", "--end=5000", "--timewarp.checkpoint=8", "--timewarp.checkpoint=auto", 0),
+        ("timewarp", "--end=5000", *lazy, 0),
+        ("timewarp", TORUS, *lazy, 0),
+        ("timewarp", MULTICORE, *lazy, 0),
+        ("wolf", "--end=5000", "--wolf.scope=affected", "--wolf.scope=all", 0),
+        ("wolf", TORUS, "--wolf.scope=affected", "--wolf.scope=all", 0),
+        *(("cmb", "--end=3000", f"--cmb.nulls={n}", "--cmb.nulls=paced", 0) for n in ["baseline", "blocked"]),
+        *(
+            ("cmb", MULTICORE, f"--cmb.nulls={nulls}", "--cmb.nulls=blocked", 0)
+            for nulls in ["baseline", "safe", "edge", "forecast", "paced"]
+        ),
     ]
     rows = []
     for protocol, flags, option, other, least in bench_rows:
