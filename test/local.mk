@@ -16,3 +16,4 @@ include test/cli.mk
 include test/power.mk
 include test/models.mk
 include test/native.mk
+include test/compat.mk

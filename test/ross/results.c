@@ -1,0 +1,114 @@
+/* ROSS models give ROSS's results under every protocol. Each expected value is from ROSS 8.1.1. */
+#include "test/system/launch.h"
+
+#define PHOLD(count) ((job_spec){.program = "test/ross/phold", .ranks = (count) == 1 ? 0 : (count)})
+#define TIES(count) ((job_spec){.program = "test/ross/ties", .ranks = (count) == 1 ? 0 : (count)})
+
+static const struct {
+    const char *protocol;
+    uint32_t ranks;
+} everywhere[] = {
+    {"sequential", 1},  {"timewarp", 1},    {"timewarp", 2},    {"wolf", 1},
+    {"wolf", 2},        {"cmb", 1},         {"cmb", 2},         {"treebarrier", 1},
+    {"treebarrier", 2}, {"timestepped", 1}, {"timestepped", 2},
+};
+
+static const struct {
+    const char *options;
+    uint64_t committed;
+} pholds[] = {
+    {"--lps=64 --start-events=2 --lookahead=0.1 --end=1000", 128288},
+    {"--lps=1024 --end=1000", 1022976},
+    {"--lps=1024 --lookahead=0.1 --end=10000", 10246403},
+    {"--lps=16384 --start-events=16 --lookahead=0.1 --end=40", 10458745},
+};
+
+static char *assert_phold(size_t workload, size_t place)
+{
+    g_autoptr(job) run = job_run(PHOLD(everywhere[place].ranks), "%s --json --protocol=%s",
+                                 pholds[workload].options, everywhere[place].protocol);
+    assert_status(run, 0);
+    ck_assert_str_eq(job_text(run, "protocol"), everywhere[place].protocol);
+    ck_assert_uint_eq(job_count(run, "ranks"), everywhere[place].ranks);
+    ck_assert_uint_eq(job_count(run, "events_committed"), pholds[workload].committed);
+    return g_strdup(job_text(run, "digest"));
+}
+
+/* The long workloads run under every protocol only on request: they take a minute or so. */
+START_TEST(phold_commits_what_it_does_on_ross)
+{
+    const bool everything = pholds[_i].committed < 2000000 || g_getenv("ERGOSIM_LONG_TESTS");
+    g_autofree char *first = assert_phold((size_t)_i, 0);
+    for (size_t place = 1; everything && place < G_N_ELEMENTS(everywhere); place++) {
+        g_autofree char *digest = assert_phold((size_t)_i, place);
+        ck_assert_str_eq(digest, first);
+    }
+}
+
+START_TEST(ties_fall_as_on_ross_under_every_protocol)
+{
+    g_autoptr(job) run = job_run(TIES(everywhere[_i].ranks), "--end=100 --trace --protocol=%s",
+                                 everywhere[_i].protocol);
+    assert_status(run, 0);
+    assert_contains(run->out, "checksum 0ea3d75ccebac141\n");
+    assert_contains(run->out, "\tNet Events Processed                                      2633\n");
+    assert_contains(run->out, "\tTotal Events Scheduled Past End Time                        54\n");
+    assert_contains(run->out, "\tEvent Rate (events/sec)  ");
+    const char *const rest = strstr(run->out, "\n\n");
+    ck_assert_ptr_nonnull(rest);
+    g_autofree char *trace =
+        g_compute_checksum_for_string(G_CHECKSUM_SHA256, run->out, rest + 1 - run->out);
+    ck_assert_str_eq(trace, "86d9371ee76779a26b199e1ca88efe7ab82e29e6378a9c1c81472e3e9282b5d8");
+}
+
+static const struct {
+    const char *options;
+    uint32_t ranks;
+    const char *checksum;
+} variants[] = {
+    {"--layout=1 --synch=2", 2, "0ea3d75ccebac141"},
+    {"--layout=2 --synch=3", 2, "0ea3d75ccebac141"},
+    {"--layout=3 --synch=5", 2, "4dac6467f70db752"},
+    {"--layout=3", 1, "4dac6467f70db752"},
+    {"--synch=3 --timewarp.cancellation=lazy --timewarp.throttle=none", 3, "0ea3d75ccebac141"},
+    {"--priorities", 1, "b669d2b0c762cf3a"},
+    {"--priorities --synch=3 --max-opt-lookahead=5", 2, "b669d2b0c762cf3a"},
+    {"--priorities --protocol=cmb", 2, "b669d2b0c762cf3a"},
+    {"--normals --synch=3", 2, "be02116045c33955"},
+    {"--normals --synch=6", 1, "be02116045c33955"},
+    {"--rng-seed1=1 --rng-seed2=2 --rng-seed3=3 --rng-seed4=4294967295", 1, "3f79fcca01f16c11"},
+    {"--core-rng-seed1=1 --core-rng-seed2=2 --core-rng-seed3=3 --core-rng-seed4=4", 1,
+     "e034976d7fa4e6a9"},
+};
+
+START_TEST(mappings_priorities_and_seeds_act_as_on_ross)
+{
+    g_autoptr(job) run = job_run(TIES(variants[_i].ranks), "--end=100 %s", variants[_i].options);
+    assert_status(run, 0);
+    assert_contains(run->out, variants[_i].checksum);
+}
+
+/* Their order is not ROSS's, so the sequential run is the reference. */
+START_TEST(zero_delays_give_one_result)
+{
+    const char *const options = "--end=100 --zero-delays --priorities --json";
+    g_autoptr(job) alone = job_run(TIES(1), "%s", options);
+    g_autoptr(job) apart = job_run(TIES(2), "%s --synch=3 --layout=1", options);
+    assert_status(alone, 0);
+    assert_status(apart, 0);
+    ck_assert_str_eq(job_text(apart, "digest"), job_text(alone, "digest"));
+    const char *const line = strstr(alone->err, "checksum ");
+    ck_assert_ptr_nonnull(line);
+    g_autofree char *checksum = g_strndup(line, strcspn(line, "\n"));
+    assert_contains(apart->err, checksum);
+}
+
+int main(void)
+{
+    TCase *const tests = tcase_create("results");
+    add_table_test(tests, phold_commits_what_it_does_on_ross, pholds);
+    add_table_test(tests, ties_fall_as_on_ross_under_every_protocol, everywhere);
+    add_table_test(tests, mappings_priorities_and_seeds_act_as_on_ross, variants);
+    tcase_add_test(tests, zero_delays_give_one_result);
+    return run_suite("ross_results", tests);
+}
