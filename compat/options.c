@@ -22,8 +22,7 @@ static unsigned unused_count;
 static unsigned long long unused_rate;
 static double unused_interval;
 
-#define SEED(prefix, family, part, help)                                                           \
-    TWOPT_UINT(prefix #part, es_ross_options.seeds[family][(part)-1], help)
+#define SEED(name, family, part, help) TWOPT_UINT(name, es_ross_options.seeds[family][part], help)
 
 /* The order matters, because an abbreviation means the first option that it fits. Those without a
  * line of help tune parts of ROSS that Ergosim does not have. */
@@ -43,14 +42,14 @@ static const tw_optdef ross_options[] = {
     TWOPT_ULONGLONG("max-opt-lookahead", es_ross_options.window,
                     "how far an optimistic run may get beyond GVT; 0 adapts"),
     TWOPT_UINT("avl-size", unused_count, NULL),
-    SEED("rng-seed", ES_CLCG4_MODEL, 1, "the first of four seeds for the model's streams"),
-    SEED("rng-seed", ES_CLCG4_MODEL, 2, "the second"),
-    SEED("rng-seed", ES_CLCG4_MODEL, 3, "the third"),
-    SEED("rng-seed", ES_CLCG4_MODEL, 4, "the fourth"),
-    SEED("core-rng-seed", ES_CLCG4_TIES, 1, "the first of four seeds for the order of ties"),
-    SEED("core-rng-seed", ES_CLCG4_TIES, 2, "the second"),
-    SEED("core-rng-seed", ES_CLCG4_TIES, 3, "the third"),
-    SEED("core-rng-seed", ES_CLCG4_TIES, 4, "the fourth"),
+    SEED("rng-seed1", ES_CLCG4_MODEL, 0, "the first of four seeds for the model's streams"),
+    SEED("rng-seed2", ES_CLCG4_MODEL, 1, "the second"),
+    SEED("rng-seed3", ES_CLCG4_MODEL, 2, "the third"),
+    SEED("rng-seed4", ES_CLCG4_MODEL, 3, "the fourth"),
+    SEED("core-rng-seed1", ES_CLCG4_TIES, 0, "the first of four seeds for the order of ties"),
+    SEED("core-rng-seed2", ES_CLCG4_TIES, 1, "the second"),
+    SEED("core-rng-seed3", ES_CLCG4_TIES, 2, "the third"),
+    SEED("core-rng-seed4", ES_CLCG4_TIES, 3, "the fourth"),
     TWOPT_CHAR("args-file", args_file, "a file of more options, in which # starts a comment"),
     TWOPT_UINT("gvt-interval", g_tw_gvt_interval, NULL),
     TWOPT_DOUBLE("report-interval", unused_interval, NULL),

@@ -100,7 +100,7 @@ static void choose_mode(const es_protocol *protocol)
     tw_synch mode = g_tw_synchronization_protocol;
     if (es_ross_options.synch)
         mode = (tw_synch)es_ross_options.synch;
-    else if (named || (protocol && mode == NO_SYNCH))
+    else if (protocol && (named || mode == NO_SYNCH))
         mode = mode_of(protocol);
     if (!named && es_ross.ranks == 1 && mode <= OPTIMISTIC)
         mode = SEQUENTIAL;
