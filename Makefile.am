@@ -16,7 +16,7 @@ check_PROGRAMS =
 TESTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap doc examples
+EXTRA_DIST = bootstrap doc examples experiments
 
 include engine/local.mk
 include engine/config/local.mk
@@ -24,6 +24,8 @@ include protocols/local.mk
 include power/local.mk
 include models/local.mk
 include cli/local.mk
+include cli/study/local.mk
+include cli/report/local.mk
 include compat/local.mk
 include install.mk
 include test/local.mk

@@ -40,6 +40,7 @@ ergosim.pc: ergosim.pc.in Makefile
 # Whole folders, so that a new page or study needs no line here. Each entry is FILES:DESTINATION.
 installed_files = \
 	'doc/*.md:$(docdir)' \
+	'experiments/*.*:$(pkgdatadir)/experiments' \
 	'examples/*.*:$(pkgdatadir)/examples' \
 	'examples/tutorial/*.*:$(pkgdatadir)/examples/tutorial'
 

@@ -11,13 +11,9 @@
 #include "engine/config/names.h"
 
 const es_command *const es_commands[] = {
-    &es_run_command,
-    &es_check_command,
-    &es_probe_command,
-    &es_restore_command,
-    &es_guard_command,
-    &es_help_command,
-    NULL,
+    &es_run_command,   &es_compare_command, &es_report_command,
+    &es_check_command, &es_probe_command,   &es_restore_command,
+    &es_guard_command, &es_help_command,    NULL,
 };
 
 static const es_command *find_command(const char *name)

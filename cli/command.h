@@ -23,6 +23,8 @@ typedef struct es_command {
 } es_command;
 
 extern const es_command es_run_command;
+extern const es_command es_compare_command;
+extern const es_command es_report_command;
 extern const es_command es_check_command;
 extern const es_command es_probe_command;
 extern const es_command es_restore_command;

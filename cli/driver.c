@@ -8,13 +8,14 @@
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 #include "cli/settings.h"
+#include "cli/study/rehearsal.h"
 #include "cli/summary.h"
 #include "cli/timeline.h"
 #include "cli/trace/trace.h"
 
 typedef struct flags {
     const char *out, *trace;
-    bool overwrite, json, quiet;
+    bool overwrite, json, quiet, dry_run;
 } flags;
 
 const es_option es_driver_flags[] = {
@@ -36,6 +37,10 @@ const es_option es_driver_flags[] = {
      .offset = offsetof(flags, json),
      .help = "print the summary as JSON"},
     {.key = "quiet", .type = ES_FLAG, .offset = offsetof(flags, quiet), .help = "show no progress"},
+    {.key = "dry-run",
+     .type = ES_FLAG,
+     .offset = offsetof(flags, dry_run),
+     .help = "check the settings and the machine, but run and write nothing"},
     {0},
 };
 
@@ -82,12 +87,12 @@ static bool prepare(driver *self, GError **error)
         es_config_locate(self->config, error);
         return false;
     }
-    if (self->flags.trace) {
+    if (self->flags.trace && !self->flags.dry_run) {
         self->trace = es_trace_open(self->sim, self->flags.trace, self->flags.overwrite, error);
         if (!self->trace)
             return false;
     }
-    if (self->leads && self->flags.out) {
+    if (self->leads && self->flags.out && !self->flags.dry_run) {
         g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
         g_autofree char *settings = es_settings_save(
             &self->job, self->ranks, self->front_end ? self->front_end->command : command);
@@ -179,6 +184,14 @@ static int run(driver *self, GError **error)
     return !lost && report.outcome->status == ES_COMPLETED ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
+static int rehearse(const driver *self)
+{
+    g_autofree char *json = es_rehearsal_json(&self->job, self->sim);
+    if (self->leads)
+        fputs(self->flags.json ? json : "The settings are valid. Nothing was run.\n", stdout);
+    return EXIT_SUCCESS;
+}
+
 static void release(driver *self)
 {
     g_clear_pointer(&self->folder, es_folder_close);
@@ -211,7 +224,7 @@ int es_drive(MPI_Comm comm, const es_call *call)
     if (configure(&self, call, &error)) {
         interrupt = es_interrupt_catch();
         if (prepare(&self, &error))
-            status = run(&self, &error);
+            status = self.flags.dry_run ? rehearse(&self) : run(&self, &error);
     }
     if (error)
         status = self.leads ? es_complain(error) : error->code;

@@ -1,0 +1,150 @@
+/* ergosim compare: check a study, run what is left of it, and report. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/arguments.h"
+#include "cli/console.h"
+#include "cli/report/report.h"
+#include "cli/settings.h"
+#include "cli/study/check.h"
+#include "cli/study/runner.h"
+#include "cli/study/source.h"
+#include "cli/study/store.h"
+
+typedef struct flags {
+    const char *out, *size, *ranks, *repeats;
+    bool dry_run, overwrite, quiet;
+} flags;
+
+#define FLAG(name, field, kind) .key = (name), .type = (kind), .offset = offsetof(flags, field)
+
+static const es_option own_flags[] = {
+    {FLAG("out", out, ES_TEXT),
+     .help = "the folder for the runs, tables and report; the same one again resumes the study"},
+    {FLAG("size", size, ES_TEXT), .help = "apply the study's [size NAME], such as paper"},
+    {FLAG("dry-run", dry_run, ES_FLAG), .help = "check the study, and only list its runs"},
+    {FLAG("overwrite", overwrite, ES_FLAG), .help = "discard the study in that folder first"},
+    {FLAG("quiet", quiet, ES_FLAG), .help = "show no progress"},
+    {FLAG("ranks", ranks, ES_TEXT), .help = "one count of ranks, or a list to sweep"},
+    {FLAG("repeats", repeats, ES_TEXT), .help = "short for --study.repeats"},
+    {0},
+};
+
+static void add_override(GArray *overrides, const char *name, const char *text, const char *flag)
+{
+    const es_entry entry = {.name = name, .text = text, .origin = flag};
+    if (text)
+        g_array_append_val(overrides, entry);
+}
+
+static es_study *read_study(const es_arguments *arguments, const flags *given, const char *text,
+                            GError **error)
+{
+    g_autoptr(GArray) overrides = g_array_new(FALSE, FALSE, sizeof(es_entry));
+    for (guint i = 0; i < arguments->settings->len; i++) {
+        const es_setting_flag *const flag = &g_array_index(arguments->settings, es_setting_flag, i);
+        add_override(overrides, flag->name, flag->value, flag->flag);
+    }
+    const bool list = given->ranks && strchr(given->ranks, ',');
+    add_override(overrides, list ? "sweep." ES_RANKS : ES_RANKS, given->ranks, "--ranks");
+    add_override(overrides, "study.repeats", given->repeats, "--repeats");
+    g_autoptr(es_ini) ini = es_ini_parse(arguments->path, text, error);
+    return ini ? es_study_read(ini, given->size, overrides, error) : NULL;
+}
+
+static bool check_usage(const es_arguments *arguments, const flags *given, GError **error)
+{
+    if (g_getenv("OMPI_COMM_WORLD_SIZE"))
+        return es_error(error, ES_ERROR_USAGE,
+                        "compare starts the launcher itself; run it without mpirun");
+    if (!arguments->path)
+        return es_error(error, ES_ERROR_USAGE,
+                        "compare needs a study file; see 'ergosim compare --help'");
+    return given->out || given->dry_run ||
+           es_error(error, ES_ERROR_USAGE, "compare needs --out DIR for its results, or --dry-run");
+}
+
+static bool all_completed(const GArray *trials)
+{
+    for (guint i = 0; i < trials->len; i++)
+        if (g_array_index(trials, es_trial, i).state != ES_TRIAL_COMPLETED)
+            return false;
+    return true;
+}
+
+/* What has run is reported even if the rest cannot be. */
+static bool run_study(const es_session *session, es_study *study, const es_layout *layout,
+                      GError **error)
+{
+    es_trials_load(session->trials, study, session->folder);
+    const bool ran = es_session_run(session, error);
+    bool sound = false;
+    return es_report_study(session->folder, study, layout, session->trials, &sound,
+                           ran ? error : NULL) &&
+           ran && sound && all_completed(session->trials);
+}
+
+/* False without an error means that the report has said what went wrong. */
+static bool compare_file(const es_call *call, const es_arguments *arguments, const flags *given,
+                         GError **error)
+{
+    g_autofree char *text = es_text_read(arguments->path, error);
+    g_autoptr(es_study) study = text ? read_study(arguments, given, text, error) : NULL;
+    g_autoptr(es_site) site = study ? es_site_new(arguments->path) : NULL;
+    if (!site || !es_study_check(study, site, call->models, !given->dry_run, error))
+        return false;
+    g_autoptr(es_layout) layout = es_layout_read(study, error);
+    if (!layout)
+        return false;
+    g_autoptr(GArray) trials = es_trials_new(study);
+    const es_session session = {.study = study,
+                                .site = site,
+                                .folder = given->out ? given->out : "DIR",
+                                .trials = trials,
+                                .quiet = given->quiet};
+    if (given->dry_run) {
+        es_session_list(&session);
+        es_say("the study is valid; configurations: %u, runs: %u", study->points->len, trials->len);
+        return true;
+    }
+    const int lock = es_store_claim(given->out, study, text, given->overwrite, error);
+    if (lock < 0)
+        return false;
+    const bool good = run_study(&session, study, layout, error);
+    close(lock);
+    return good;
+}
+
+static int compare(const es_call *call)
+{
+    flags given = {0};
+    g_autoptr(GError) error = NULL;
+    g_autoptr(es_config) known = es_settings_new(call->models, &error);
+    if (!known)
+        return es_complain(error);
+    es_config_declare(known, &es_study_section);
+    g_autoptr(es_arguments) arguments =
+        es_arguments_parse(&es_compare_command, call, known, &given, &error);
+    if (arguments && check_usage(arguments, &given, &error) &&
+        compare_file(call, arguments, &given, &error))
+        return EXIT_SUCCESS;
+    return error ? es_complain(error) : ES_ERROR_FAILED;
+}
+
+const es_command es_compare_command = {
+    .name = "compare",
+    .usage = "STUDY.ini [--SECTION.KEY=VALUE ...] --out DIR",
+    .help = "run a study, and make its tables and charts",
+    .details =
+        "A study is a run's configuration with more sections. [sweep] has lists, such as "
+        "run.protocol = sequential, cmb, of which every combination runs. [variant NAME] "
+        "sets several keys together. [study] has repeats, baseline, launcher, ranks, "
+        "program, timeout, title, description, columns and curves. [size NAME], [table NAME] "
+        "and [published NAME] are explained in doc/studies.md. Start it without mpirun. Exit "
+        "status: 0 all completed, 1 a run failed or was interrupted, or digests disagree, 2 "
+        "bad usage or study.",
+    .flags = own_flags,
+    .takes_settings = true,
+    .run = compare,
+};
