@@ -13,6 +13,7 @@ test_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
 
 include test/engine.mk
 include test/cli.mk
+include test/study.mk
 include test/power.mk
 include test/models.mk
 include test/native.mk

@@ -1,0 +1,315 @@
+/* ergosim compare: checking, running, failing and resuming. A script in the launcher's place makes
+ * single runs fail or hang. */
+#include <math.h>
+#include <signal.h>
+
+#include "test/system/studies.h"
+
+#define SCRIPTED SMALL "[study]\nranks = 1\nlauncher = ./launch\n"
+#define THREE "[sweep]\nrun.protocol = sequential, cmb, timewarp\n"
+
+static bool exists(const char *path)
+{
+    return g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
+/* Charts are the report's test, and would be much of this one's time. */
+static void hide_gnuplot(void)
+{
+    ck_assert_int_eq(g_mkdir_with_parents("bin", 0777), 0);
+    write_script("bin/gnuplot", "exit 1");
+    g_autofree char *here = g_get_current_dir();
+    g_autofree char *path = g_strdup_printf("%s/bin:%s", here, g_getenv("PATH"));
+    g_setenv("PATH", path, TRUE);
+}
+
+/* Logs each start. The runs whose words match a pattern of `case` do something else first. */
+static void write_launcher(const char *pattern, const char *action)
+{
+    g_autofree char *body = g_strdup_printf(
+        "echo \"$*\" >> starts\ncase \"$*\" in %s) %s;; esac\nexec \"$@\"", pattern, action);
+    write_script("launch", body);
+}
+
+static uint32_t starts(void)
+{
+    g_autofree char *log = read_text("starts");
+    return occurrences(log, "\n");
+}
+
+START_TEST(the_demo_study_runs_under_mpirun)
+{
+    g_autoptr(job) run = ergosim("compare " SOURCE_DIR "/experiments/energy-per-protocol.ini "
+                                 "--out out --repeats 1 --end 3 --phold.lps=64");
+    assert_status(run, 0);
+    assert_contains(run->out, "Most frugal: ");
+    assert_contains(run->out, "Digests agree: 6 completed runs");
+    assert_contains(run->out, "out/report.html");
+    assert_contains(run->err, "[1/6] sequential, repeat 1: ");
+    assert_contains(run->err, " left\n");
+    assert_file_contains("out/runs.csv", "ranks,run.protocol,format,version,status,");
+    g_autoptr(es_csv) runs = read_csv("out/runs.csv");
+    ck_assert_uint_eq(runs->rows, 6);
+    for (guint row = 0; row < runs->rows; row++) {
+        ck_assert_str_eq(es_csv_cell(runs, row, "protocol"),
+                         es_csv_cell(runs, row, "run.protocol"));
+        ck_assert_double_eq(csv_number(runs, row, "ranks"), row == 0 ? 1 : 2);
+        ck_assert_double_eq(csv_number(runs, row, "lps"), 64);
+    }
+}
+
+START_TEST(more_ranks_than_cores_run_and_are_marked)
+{
+    if (g_get_num_processors() > 8)
+        return; /* it would take too many ranks */
+    g_autofree char *flags = g_strdup_printf("--repeats 1 --ranks %u", g_get_num_processors() + 1);
+    g_autoptr(job) run = compare(SMALL "[sweep]\nprotocol = sequential, cmb\n", flags);
+    assert_status(run, 0);
+    assert_contains(run->out, "\u2020 Oversubscribed");
+    g_autoptr(es_csv) table = read_csv("out/table.csv");
+    ck_assert_str_eq(es_csv_cell(table, 0, "oversubscribed"), "false");
+    ck_assert_str_eq(es_csv_cell(table, 1, "oversubscribed"), "true");
+}
+
+START_TEST(a_dry_run_lists_and_starts_nothing)
+{
+    write_launcher("never", ":");
+    g_autoptr(job) run = compare(SCRIPTED THREE "[wolf]\nscope = all\n", "--dry-run --repeats=2");
+    assert_status(run, 0);
+    ck_assert_uint_eq(occurrences(run->out, "./launch "), 6);
+    assert_contains(run->out,
+                    "--run.protocol=cmb --quiet --out out/runs/002-cmb-2  # cmb, repeat 2");
+    assert_contains(run->err, "s.ini:11: wolf.scope: has no effect on any configuration");
+    ck_assert(!exists("out") && !exists("starts"));
+}
+
+START_TEST(a_setting_that_never_counts_is_noted)
+{
+    static const char study[] = SMALL "[power]\ndvfs = emulated\nprofile = phenom-ii-x6\n[sweep]\n"
+                                      "power.frequency = nominal, 1500MHz\n";
+    g_autoptr(job) idle = compare(study, "--dry-run");
+    assert_contains(idle->err, "s.ini:9: power.frequency: has no effect without a governor");
+    g_autoptr(job) used = compare(study, "--dry-run --sweep.power.governor=none,lowpower");
+    assert_status(used, 0);
+    ck_assert_ptr_null(strstr(used->err, "note"));
+}
+
+static const char *const refusals[][2] = {
+    {"[sweep]\nphold.remtoe = 0.1\n", "s.ini:9: phold.remtoe: unknown key; did you mean remote?"},
+    {"[swep]\nseed = 1, 2\n", "s.ini:9: swep.seed: unknown section [swep]; did you mean sweep?"},
+    {"[sweep]\nprotocol = cmb, timewrap\n", "s.ini:9: run.protocol: unknown protocol 'timewrap'"},
+    {"[run]\nprotocol = timestepped\n[sweep]\ntimestepped.step = 0.1, 0.2\n",
+     "s.ini:11: timestepped.step: "},
+    {"[variant A]\n[variant B]\nphold.lookahead = 0\nprotocol = cmb\n",
+     "s.ini:11: run.protocol: cmb needs a lookahead above 0"},
+    {"[power]\ngovernor = fixed\nfrequency = 1GHz, 2GHz\n", "s.ini:10: power.frequency: 2 values"},
+    {"columns = results.nothing\n", "s.ini:8: columns: the model has no result 'nothing'"},
+    {"program = ./absent\n", "s.ini:8: program: cannot find the program './absent'"},
+    {"program = true\n", "s.ini:8: program: it does not answer 'run --dry-run --json'"},
+    {"[variant A]\nlauncher = ./absent\n", "s.ini:9: launcher: cannot find the program"},
+};
+
+START_TEST(what_a_run_would_refuse_is_found_first)
+{
+    g_autofree char *study = g_strconcat(ALONE, refusals[_i][0], NULL);
+    g_autoptr(job) run = compare(study, "");
+    assert_status(run, 2);
+    assert_contains(run->err, refusals[_i][1]);
+    ck_assert_uint_eq(occurrences(run->err, "\n"), 1);
+    ck_assert(!exists("out"));
+}
+
+/* One rank alone refuses two frequencies. */
+START_TEST(a_refusal_on_one_rank_is_checked_on_all)
+{
+    g_autoptr(job) run = compare(SMALL "[power]\ndvfs = emulated\nprofile = phenom-ii-x6\n"
+                                       "governor = fixed\nfrequency = 1500MHz, 2800MHz\n",
+                                 "--dry-run");
+    assert_status(run, 0);
+    ck_assert_uint_eq(occurrences(run->out, "# timewarp, repeat"), 3);
+}
+
+/* One with commands, one that is only a model, and one that needs its launcher. */
+static const char *const programs[] = {
+    "exec " BUILD_DIR "/ergosim \"$@\"",
+    "exec " BUILD_DIR "/ergosim run \"$@\"",
+    "[ -n \"$LAUNCHED\" ] && exec " BUILD_DIR "/ergosim \"$@\"",
+};
+
+START_TEST(another_program_checks_its_own_keys)
+{
+    write_script("mine", programs[_i]);
+    static const char study[] = SMALL "[study]\nranks = 1\nrepeats = 1\nprogram = ./mine\n"
+                                      "launcher = env LAUNCHED=1\n[sweep]\nphold.events = 1, 2\n";
+    g_autoptr(job) refused = compare(study, "--phold.evnets=1");
+    assert_status(refused, 2);
+    assert_contains(refused->err, "--phold.evnets: unknown key; did you mean events?");
+    g_autoptr(job) run = compare(study, "");
+    assert_status(run, 0);
+    assert_file_contains("out/runs/002-sequential-1/launch.json", "\"./mine\"");
+}
+
+static const struct {
+    const char *action, *flags, *message;
+} failures[] = {
+    {"echo no nodes are free >&2; exit 7", "", "exit status 7: no nodes are free"},
+    {"kill -KILL $$", "", "ended by signal 9 (Killed)"},
+    {"exit 0", "", "it left no summary.json"},
+    {"exec \"$@\" --phold.lps=0", "", "--phold.lps: '0' is out of range"},
+    {"exec sleep 100", "--study.timeout=0.2s --protocol=cmb", "timed out after 200ms"},
+};
+
+START_TEST(a_failed_run_is_recorded_and_tried_again)
+{
+    write_launcher("*=cmb*", failures[_i].action);
+    g_autofree char *flags = g_strconcat("--repeats 1 ", failures[_i].flags, NULL);
+    g_autoptr(job) run = compare(SCRIPTED THREE, flags);
+    assert_status(run, 1);
+    assert_contains(run->err, failures[_i].message);
+    assert_file_contains("out/table.md", "runs failed");
+    g_autoptr(es_csv) runs = read_csv("out/runs.csv");
+    const guint failed = runs->rows / 2;
+    for (guint row = 0; row < runs->rows; row++)
+        ck_assert_str_eq(es_csv_cell(runs, row, "status"), row == failed ? "failed" : "completed");
+    assert_contains(es_csv_cell(runs, failed, "stop_reason"), failures[_i].message);
+    g_autoptr(es_csv) table = read_csv("out/table.csv");
+    ck_assert_double_eq(csv_number(table, failed, "runs"), 0);
+    ck_assert_double_nan(csv_number(table, failed, "wall_s"));
+
+    write_launcher("never", ":");
+    g_autofree char *patient = g_strconcat(flags, " --study.timeout=none", NULL);
+    g_autoptr(job) again = compare(SCRIPTED THREE, patient);
+    assert_status(again, 0);
+    ck_assert_uint_eq(starts(), runs->rows + 1);
+}
+
+START_TEST(too_few_ranks_fail_a_run)
+{
+    g_autoptr(job) run = compare(SMALL "[study]\nlauncher = env N={ranks}\n", "--repeats 1");
+    assert_status(run, 1);
+    assert_contains(run->err, "the launcher started 1 of 2 ranks");
+}
+
+/* The variants spell one workload in different ways. */
+START_TEST(digests_that_differ_fail_the_study)
+{
+    static const char study[] =
+        SCRIPTED "repeats = 1\n[variant A]\n[variant B]\nprotocol = cmb\nend = 5.0e0\n"
+                 "phold.remote = 0.250\n[variant Other]\nseed = 2\n";
+    write_launcher("*=cmb*", "exec \"$@\" --seed=9");
+    g_autoptr(job) run = compare(study, "");
+    assert_status(run, 1);
+    assert_contains(run->err, "DIGEST MISMATCH: runs/002-b-1 should agree with runs/001-a-1");
+    ck_assert_ptr_null(strstr(run->out, "Fastest"));
+    static const char *const files[] = {"out/table.md", "out/table.tex", "out/report.html"};
+    for (size_t i = 0; i < G_N_ELEMENTS(files); i++)
+        assert_file_contains(files[i], "DIGEST MISMATCH");
+    g_autoptr(es_csv) table = read_csv("out/table.csv");
+    for (guint row = 0; row < 3; row++)
+        ck_assert_str_eq(es_csv_cell(table, row, "digest_mismatch"), row < 2 ? "true" : "false");
+    g_autoptr(job) report = ergosim("report out");
+    assert_status(report, 1);
+}
+
+static bool is_gone(pid_t pid)
+{
+    g_autofree char *path = g_strdup_printf("/proc/%d/stat", pid);
+    g_autofree char *stat = NULL;
+    return !g_file_get_contents(path, &stat, NULL, NULL) || strstr(stat, ") Z ");
+}
+
+static const int signals[] = {SIGINT, SIGTERM, SIGKILL};
+
+START_TEST(an_interrupted_study_resumes)
+{
+    static const char study[] = SCRIPTED "repeats = 2\n[sweep]\nprotocol = sequential, cmb\n";
+    write_launcher("*cmb-2*", "echo $$ > hanging; exec sleep 100");
+    write_text("s.ini", study);
+    g_autoptr(job) first = ergosim_start("compare s.ini --out out");
+    job_await_lines(first, "hanging", 1);
+    g_autoptr(job) rival = ergosim("compare s.ini --out out --overwrite");
+    assert_status(rival, 2);
+    assert_contains(rival->err, "another study is running in out");
+    job_signal(first, signals[_i]);
+    job_finish(first);
+    assert_status(first, signals[_i] == SIGKILL ? 128 + SIGKILL : 1);
+    ck_assert(signals[_i] == SIGKILL || strstr(first->err, "2 of 4 runs are still to come"));
+    g_autofree char *hanging = read_text("hanging");
+    const pid_t pid = (pid_t)g_ascii_strtoll(hanging, NULL, 10);
+    for (int waited = 0; !is_gone(pid); waited++) {
+        ck_assert_msg(waited < 6000, "the run outlives the study");
+        g_usleep(10000);
+    }
+
+    g_autofree char *before = read_text("out/runs/002-cmb-1/summary.json");
+    write_launcher("never", ":");
+    g_autoptr(job) second = compare(study, "");
+    assert_status(second, 0);
+    assert_contains(second->err, "resuming: 2 of 4");
+    ck_assert_uint_eq(starts(), 3 + 2);
+    assert_file_contains("out/runs/002-cmb-1/summary.json", before);
+}
+
+static const struct {
+    const char *flags;
+    int status;
+    const char *said;
+    uint32_t starts;
+} resumptions[] = {
+    {"--end=6", 2, "run.end was 5 and is now 6", 2},
+    {"--sweep.seed=1,2", 2, "it had 1 configurations and now has 2", 2},
+    {"--study.launcher=none", 2, "launcher was ./launch and is now none", 2},
+    {"--repeats=1", 2, "repeats was 2 and is now 1", 2},
+    {"--end=0.5e1 --seed=1 --study.title=New", 0, "nothing to run", 2},
+    {"--repeats=3", 0, "resuming: 2 of 3", 3},
+    {"--end=6 --repeats=1 --overwrite", 0, "[1/1]", 4},
+};
+
+START_TEST(only_the_same_runs_are_resumed)
+{
+    write_launcher("never", ":");
+    g_autoptr(job) first = compare(SCRIPTED "repeats = 2\n", "");
+    assert_status(first, 0);
+    write_text("out/notes.txt", "mine");
+    for (size_t i = 0; i < G_N_ELEMENTS(resumptions); i++) {
+        g_autoptr(job) run = compare(SCRIPTED "repeats = 2\n", resumptions[i].flags);
+        assert_status(run, resumptions[i].status);
+        assert_contains(run->err, resumptions[i].said);
+        ck_assert_uint_eq(starts(), resumptions[i].starts);
+    }
+    ck_assert(exists("out/notes.txt") && !exists("out/runs/001-sequential-2"));
+}
+
+START_TEST(other_files_are_never_replaced)
+{
+    ck_assert_int_eq(g_mkdir_with_parents("out/figures", 0777), 0);
+    write_text("out/figures/mine.svg", "mine");
+    g_autoptr(job) run = compare(ALONE, "--overwrite");
+    assert_status(run, 2);
+    assert_contains(run->err, "out/figures exists already");
+    ck_assert(exists("out/figures/mine.svg"));
+    g_autoptr(job) file = ergosim("compare s.ini --out s.ini/out");
+    assert_status(file, 2);
+    assert_contains(file->err, "--out: cannot make the folder s.ini/out");
+}
+
+int main(void)
+{
+    TCase *const tests = tcase_create("compare");
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
+    tcase_add_checked_fixture(tests, hide_gnuplot, NULL);
+    tcase_add_test(tests, the_demo_study_runs_under_mpirun);
+    tcase_add_test(tests, more_ranks_than_cores_run_and_are_marked);
+    tcase_add_test(tests, a_dry_run_lists_and_starts_nothing);
+    tcase_add_test(tests, a_setting_that_never_counts_is_noted);
+    add_table_test(tests, what_a_run_would_refuse_is_found_first, refusals);
+    tcase_add_test(tests, a_refusal_on_one_rank_is_checked_on_all);
+    add_table_test(tests, another_program_checks_its_own_keys, programs);
+    add_table_test(tests, a_failed_run_is_recorded_and_tried_again, failures);
+    tcase_add_test(tests, too_few_ranks_fail_a_run);
+    tcase_add_test(tests, digests_that_differ_fail_the_study);
+    add_table_test(tests, an_interrupted_study_resumes, signals);
+    tcase_add_test(tests, only_the_same_runs_are_resumed);
+    tcase_add_test(tests, other_files_are_never_replaced);
+    return run_suite("compare", tests);
+}

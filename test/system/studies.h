@@ -1,0 +1,29 @@
+/* What the tests of compare and report share. They work in a scratch folder, on s.ini and out/. */
+#ifndef TEST_STUDIES_H
+#define TEST_STUDIES_H
+
+#include "cli/report/csv.h"
+#include "test/system/launch.h"
+
+/* A tiny model, and the start of [study] for one rank without mpirun. */
+#define SMALL "[run]\nend = 5\n[phold]\nlps = 16\n"
+#define ALONE SMALL "[study]\nranks = 1\nlauncher = none\n"
+
+/* Runs the program as a user would, who may be root here. */
+job *ergosim(const char *arguments);
+job *ergosim_start(const char *arguments);
+
+/* Writes s.ini, and runs "compare s.ini --out out" with more flags. */
+job *compare(const char *study, const char *flags);
+
+void write_script(const char *path, const char *body);
+
+es_csv *read_csv(const char *path);
+double csv_number(const es_csv *csv, guint row, const char *column);
+
+/* Overwrites fields of a run's summary with those of a JSON object. */
+void amend_summary(const char *folder, const char *fields);
+
+void assert_file_contains(const char *path, const char *part);
+
+#endif
