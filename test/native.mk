@@ -1,9 +1,10 @@
 # Models from outside the tree: shared objects, programs, the check, the trace and the install.
 native_tests = test/native/check test/native/trace test/native/modules test/native/embedding
+EXTRA_DIST += test/native/install.sh
 
 if BUILD_SHARED
 check_PROGRAMS += $(native_tests) test/native/host
-TESTS += $(native_tests)
+TESTS += $(native_tests) test/native/install.sh
 check_LTLIBRARIES += test/native/planted.la test/native/misdeclared.la
 endif
 
