@@ -26,6 +26,7 @@ include models/local.mk
 include cli/local.mk
 include cli/study/local.mk
 include cli/report/local.mk
+include cluster/local.mk
 include compat/local.mk
 include install.mk
 include test/local.mk

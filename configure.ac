@@ -6,6 +6,7 @@ AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([foreign subdir-objects -Wall])
 AM_SILENT_RULES([yes])
 
+ES_CHOOSE_SIMGRID
 AC_PROG_CC([mpicc])
 AM_PROG_AR
 dnl Each source is compiled once, and serves the program and both libraries (see install.mk).
@@ -14,6 +15,8 @@ AM_CONDITIONAL([BUILD_SHARED], [test "$enable_shared" = yes])
 AC_CHECK_TOOL([OBJCOPY], [objcopy])
 AS_IF([test -z "$OBJCOPY"], [AC_MSG_ERROR([objcopy is needed (binutils)])])
 
+PKG_PROG_PKG_CONFIG
+ES_CHECK_SIMGRID
 AC_CHECK_FUNC([MPI_Improbe], [], [AC_MSG_ERROR([an MPI-3 compiler is needed: set CC=mpicc])])
 AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is needed (librandom123-dev)])])
 AC_SEARCH_LIBS([log], [m])

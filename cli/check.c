@@ -6,6 +6,7 @@
 #include "cli/console.h"
 #include "cli/launch.h"
 #include "cli/settings.h"
+#include "engine/machine.h"
 #include "protocols/protocols.h"
 
 typedef struct flags {
@@ -75,6 +76,10 @@ static int check_on(MPI_Comm comm, const es_call *call)
 
 static int check(const es_call *call)
 {
+    if (es_machine_simulated) {
+        es_say("check needs no simulated cluster; use the program that was built without SimGrid");
+        return ES_ERROR_USAGE;
+    }
     return es_launch(check_on, call);
 }
 

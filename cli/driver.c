@@ -44,6 +44,11 @@ const es_option es_driver_flags[] = {
     {0},
 };
 
+es_arguments *es_driver_arguments(const es_call *call, const es_config *config, GError **error)
+{
+    return es_arguments_parse(&es_run_command, call, config, &(flags){0}, error);
+}
+
 /* Each step below leaves every rank with the same error, or with none. */
 typedef struct driver {
     es_job job;

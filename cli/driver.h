@@ -4,7 +4,7 @@
 
 #include <mpi.h>
 
-#include "cli/command.h"
+#include "cli/arguments.h"
 #include "engine/run.h"
 
 /* What another model interface adds to a run. Both functions are collective. */
@@ -22,5 +22,8 @@ bool es_check_launcher(GError **error);
 /* Collective, with MPI initialised to MPI_THREAD_FUNNELED or more. Every rank returns the same exit
  * status, and none before the results are written. It handles signals while it runs. */
 int es_drive(MPI_Comm comm, const es_call *call);
+
+/* The file and the settings that a call names, for what must be known before there are ranks. */
+es_arguments *es_driver_arguments(const es_call *call, const es_config *config, GError **error);
 
 #endif

@@ -24,6 +24,7 @@ libcore_la_SOURCES += \
 	cli/row.c cli/row.h \
 	cli/run.c \
 	cli/settings.c cli/settings.h \
+	cli/start.h \
 	cli/summary.c cli/summary.h cli/summary_text.c \
 	cli/timeline.c cli/timeline.h \
 	cli/trace/sorter.c cli/trace/sorter.h \

@@ -3,8 +3,9 @@
 #include "cli/driver.h"
 #include "cli/ergosim_mpi.h"
 #include "cli/launch.h"
+#include "cli/start.h"
 
-static int run(const es_call *call)
+static int run_rank(const es_call *call)
 {
     return es_launch(es_drive, call);
 }
@@ -25,6 +26,11 @@ int es_run(MPI_Comm comm, const char *const *arguments, const es_model *const *m
     const es_call call = {
         .argc = (int)words->len, .argv = (char *const *)words->pdata, .models = models};
     return es_drive(comm, &call);
+}
+
+static int run(const es_call *call)
+{
+    return es_start_ranks(call, run_rank);
 }
 
 const es_command es_run_command = {

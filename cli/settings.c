@@ -2,8 +2,10 @@
 
 #include "cli/console.h"
 #include "cli/module.h"
+#include "cluster/settings.h"
 #include "config.h"
 #include "engine/config/names.h"
+#include "engine/machine.h"
 #include "power/power.h"
 #include "protocols/protocols.h"
 
@@ -36,6 +38,7 @@ es_config *es_settings_new(const es_model *const *models, GError **error)
         for (const es_section *const *section = (*protocol)->sections; *section; section++)
             es_config_declare(config, *section);
     es_config_declare(config, &es_power_section);
+    es_config_declare(config, &es_cluster_section);
     for (const es_model *const *model = models; *model; model++)
         if (!declare_model(config, *model, error))
             return NULL;
@@ -151,13 +154,14 @@ bool es_settings_choose(es_config *config, const es_model *const *models, uint32
 /* A new array of the names of the sections that a job reads, which ends with NULL. */
 static const char **sections_read(const es_job *job)
 {
-    const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 3);
+    const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 4);
     size_t count = 0;
     names[count++] = es_run_section.name;
     names[count++] = job->model->name;
     for (const es_section *const *section = job->protocol->sections; *section; section++)
         names[count++] = (*section)->name;
-    names[count] = es_power_section.name;
+    names[count++] = es_power_section.name;
+    names[count] = es_machine_simulated ? es_cluster_section.name : NULL;
     return names;
 }
 
@@ -173,8 +177,12 @@ void es_settings_note_unread(const es_job *job)
             if (!es_config_is_set(job->config, name))
                 continue;
             g_autoptr(GError) note = NULL;
-            es_error(&note, ES_ERROR_USAGE, "%s: has no effect on model %s under protocol %s", name,
-                     job->model->name, job->protocol->name);
+            if (es_name_equal(section->name, es_cluster_section.name))
+                es_error(&note, ES_ERROR_USAGE,
+                         "%s: has no effect, as this program was built without SimGrid", name);
+            else
+                es_error(&note, ES_ERROR_USAGE, "%s: has no effect on model %s under protocol %s",
+                         name, job->model->name, job->protocol->name);
             es_config_locate(job->config, &note);
             es_say("note: %s", note->message);
         }
@@ -184,8 +192,9 @@ void es_settings_note_unread(const es_job *job)
 char *es_settings_save(const es_job *job, uint32_t ranks, const char *command)
 {
     GString *const text = g_string_new(NULL);
-    g_string_printf(text, "# %s. To repeat this run: mpirun -np %u %s\n", PACKAGE_STRING, ranks,
-                    command);
+    g_autofree char *launcher = es_machine_simulated ? g_strdup("the SimGrid build's")
+                                                     : g_strdup_printf("mpirun -np %u", ranks);
+    g_string_printf(text, "# %s. To repeat this run: %s %s\n", PACKAGE_STRING, launcher, command);
     g_autofree const char **read = sections_read(job);
     for (size_t i = 0; read[i]; i++) {
         g_string_append_c(text, '\n');

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "engine/machine.h"
 
 enum {
     FORMAT = 1
@@ -52,6 +53,7 @@ static void put_outcome(json_t *summary, const es_report *report)
     put_count(summary, "ranks", report->rank_count);
     put_count(summary, "lps", outcome->lps);
     json_object_set_new(summary, "oversubscribed", json_boolean(outcome->oversubscribed));
+    json_object_set_new(summary, "simulated", json_boolean(es_machine_simulated));
     json_object_set_new(summary, "emulated_work", json_boolean(outcome->emulated_work));
     put_text(summary, "digest", outcome->status == ES_COMPLETED ? digest : NULL);
     put_object(summary, "results", outcome->results);

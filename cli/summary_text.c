@@ -125,6 +125,8 @@ static void describe_costs(page *self)
     measure(self, number(self, "cpu_s"), " s of CPU");
     if (json_is_true(json_object_get(self->summary, "oversubscribed")))
         item(self, "oversubscribed (more threads than processors)");
+    if (json_is_true(json_object_get(self->summary, "simulated")))
+        item(self, "all simulated by SimGrid");
     if (json_is_true(json_object_get(self->summary, "emulated_work")))
         item(self, "work emulated by sleeping");
 
@@ -182,6 +184,8 @@ static void describe_power(page *self)
         item(self, "measured with RAPL");
     else if (g_strcmp0(source, "model") == 0 && string(self, "power_profile"))
         item(self, "modelled (profile %s), not measured", string(self, "power_profile"));
+    else if (g_strcmp0(source, "simgrid") == 0 && string(self, "power_profile"))
+        item(self, "simulated (profile %s), not measured", string(self, "power_profile"));
     else if (source)
         item(self, "source %s", source);
     else

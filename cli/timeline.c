@@ -42,13 +42,14 @@ static void add_row(const es_timeline *self, bool header, const es_sample *sampl
     es_row_end(row);
 }
 
-static void receive(es_timeline *self, MPI_Message *message, const MPI_Status *status)
+static void receive(es_timeline *self, const MPI_Status *status)
 {
     int size = 0;
     MPI_Get_count(status, MPI_CHAR, &size);
     const size_t start = self->rows->len;
     g_string_set_size(self->rows, start + (size_t)size);
-    MPI_Mrecv(self->rows->str + start, size, MPI_CHAR, message, MPI_STATUS_IGNORE);
+    MPI_Recv(self->rows->str + start, size, MPI_CHAR, status->MPI_SOURCE, status->MPI_TAG,
+             self->comm, MPI_STATUS_IGNORE);
     self->ranks_done += status->MPI_TAG == TAG_LAST_ROWS;
 }
 
@@ -61,11 +62,10 @@ static void write_rows(const es_timeline *self)
 static void collect(es_timeline *self)
 {
     for (int arrived = self->ranks > 1; arrived;) {
-        MPI_Message message;
         MPI_Status status;
-        MPI_Improbe(MPI_ANY_SOURCE, MPI_ANY_TAG, self->comm, &arrived, &message, &status);
+        MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, self->comm, &arrived, &status);
         if (arrived)
-            receive(self, &message, &status);
+            receive(self, &status);
     }
     write_rows(self);
 }
@@ -136,10 +136,9 @@ void es_timeline_close(es_timeline *timeline)
 {
     if (timeline->rank == 0) {
         while (timeline->ranks_done + 1 < timeline->ranks) {
-            MPI_Message message;
             MPI_Status status;
-            MPI_Mprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, timeline->comm, &message, &status);
-            receive(timeline, &message, &status);
+            MPI_Probe(MPI_ANY_SOURCE, MPI_ANY_TAG, timeline->comm, &status);
+            receive(timeline, &status);
         }
         write_rows(timeline);
     } else {

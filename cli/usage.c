@@ -3,16 +3,9 @@
 #include <math.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <time.h>
 
 #include "engine/clock.h"
-
-static double cpu_seconds(void)
-{
-    struct timespec used;
-    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
-    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
-}
+#include "engine/machine.h"
 
 es_usage es_usage_start(void)
 {
@@ -23,13 +16,13 @@ static void begin(void *usage)
 {
     es_usage *const self = usage;
     self->setup_s = es_clock_now() - self->started_at;
-    self->cpu_at_begin_s = cpu_seconds();
+    self->cpu_at_begin_s = es_clock_processor_s();
 }
 
 static void end(void *usage, G_GNUC_UNUSED const es_sample *sample)
 {
     es_usage *const self = usage;
-    self->cpu_s = cpu_seconds() - self->cpu_at_begin_s;
+    self->cpu_s = es_clock_processor_s() - self->cpu_at_begin_s;
 }
 
 es_observer es_usage_observer(es_usage *usage)
@@ -40,6 +33,8 @@ es_observer es_usage_observer(es_usage *usage)
 /* getrusage is the second choice: its peak includes that of the program that started this one. */
 double es_peak_rss_mb(void)
 {
+    if (es_machine_simulated) /* all the ranks and the simulator share one process */
+        return NAN;
     static const char label[] = "\nVmHWM:";
     g_autofree char *status = NULL;
     const char *const line = g_file_get_contents("/proc/self/status", &status, NULL, NULL)

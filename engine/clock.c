@@ -3,11 +3,21 @@
 #include <sched.h>
 #include <time.h>
 
-double es_clock_now(void)
+static double read_clock(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+double es_clock_now(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+double es_clock_processor_s(void)
+{
+    return read_clock(CLOCK_PROCESS_CPUTIME_ID);
 }
 
 void es_clock_sleep(double seconds)
@@ -18,7 +28,19 @@ void es_clock_sleep(double seconds)
     nanosleep(&span, NULL);
 }
 
-void es_clock_yield(void)
+void es_clock_spin(double waited_s)
 {
+    (void)waited_s;
+}
+
+void es_clock_yield(double waited_s)
+{
+    (void)waited_s;
     sched_yield();
+}
+
+bool es_clock_simulate_work(double seconds)
+{
+    (void)seconds;
+    return false;
 }

@@ -84,9 +84,11 @@ void es_core_idle(es_core *core)
     es_core_enter(core, ES_PHASE_WAIT);
     const double waited_s = core->now - core->waiting_since;
     const es_idle_policy manner = choose(core, waited_s);
-    if (manner == ES_IDLE_YIELD) {
-        es_clock_yield();
-    } else if (manner == ES_IDLE_SLEEP) {
+    if (manner == ES_IDLE_SPIN) {
+        es_clock_spin(waited_s);
+    } else if (manner == ES_IDLE_YIELD) {
+        es_clock_yield(waited_s);
+    } else {
         es_clock_sleep(CLAMP(waited_s * nap_share, shortest_nap_s, longest_nap_s));
         core->asleep_s += es_clock_now() - core->now;
         es_core_enter(core, ES_PHASE_WAIT);
@@ -95,6 +97,8 @@ void es_core_idle(es_core *core)
 
 void es_core_emulate(es_core *core, double seconds)
 {
+    if (es_clock_simulate_work(seconds))
+        return;
     const double from = es_clock_now();
     core->emulated = true;
     core->owed_s += seconds / atomic_load_explicit(&core->speed, memory_order_relaxed);

@@ -2,7 +2,7 @@ include_HEADERS = engine/ergosim.h
 libcore_la_SOURCES += \
 	engine/advance.c \
 	engine/bucket.h \
-	engine/clock.c engine/clock.h \
+	engine/clock.h \
 	engine/core.c engine/core.h \
 	engine/error.c engine/error.h \
 	engine/event.h \
@@ -12,6 +12,7 @@ libcore_la_SOURCES += \
 	engine/heap.c engine/heap.h \
 	engine/links.c engine/links.h \
 	engine/lps.c engine/lps.h \
+	engine/machine.h \
 	engine/mapping.c engine/mapping.h \
 	engine/memory.c engine/memory.h \
 	engine/node.c engine/node.h \

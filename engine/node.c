@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "engine/hash.h"
+#include "engine/machine.h"
 
 /* The rest is for MPI, the model's own tables, and pooled memory that is idle. */
 static const double usable_share = 0.7;
@@ -74,10 +75,23 @@ static uint64_t memory_share(uint32_t ranks)
     return (uint64_t)((double)share * usable_share);
 }
 
+/* A simulated rank has a core to itself, but shares the real memory with all the others. */
+static es_node simulated_node(MPI_Comm comm)
+{
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    return (es_node){.ranks = 1,
+                     .processors = 1,
+                     .own_processors = 1,
+                     .sharing = 1,
+                     .memory_share = memory_share((uint32_t)ranks)};
+}
+
 es_node es_node_survey(MPI_Comm comm)
 {
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    if (es_machine_simulated)
+        return simulated_node(comm);
+    MPI_Comm node = es_machine_node(comm);
     int ranks = 0;
     MPI_Comm_size(node, &ranks);
 

@@ -1,5 +1,7 @@
 #include "power/host.h"
 
+#include "engine/machine.h"
+
 enum {
     MASK_WORDS = 128 /* at least 4,096 processors */
 };
@@ -15,9 +17,8 @@ void es_host_init(es_host *host, MPI_Comm comm, uint32_t threads)
     int rank = 0;
     int ranks = 0;
     int all = 0;
-    MPI_Comm_rank(comm, &rank);
     MPI_Comm_size(comm, &all);
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, rank, MPI_INFO_NULL, &host->comm);
+    host->comm = es_machine_node(comm);
     MPI_Comm_rank(host->comm, &rank);
     MPI_Comm_size(host->comm, &ranks);
     host->leader = rank == 0;

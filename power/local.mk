@@ -17,9 +17,8 @@ libcore_la_SOURCES += \
 	power/settings.c power/settings.h \
 	power/steering.c power/steering.h \
 	power/sysfs.c power/sysfs.h \
-	power/dvfs/driver.c power/dvfs/driver.h \
-	power/dvfs/emulated.c \
-	power/meters/meter.c power/meters/meter.h \
+	power/dvfs/driver.h \
+	power/meters/meter.h \
 	power/meters/model.c \
 	power/meters/thermal.c power/meters/thermal.h \
 	power/policy/allot.c power/policy/allot.h \
@@ -33,6 +32,7 @@ libcore_la_SOURCES += \
 	power/restore/setting.h \
 	power/restore/store.c power/restore/store.h
 
+if !WITH_SIMGRID
 if HAVE_CPUPOWER
 libcore_la_SOURCES += power/dvfs/cpufreq.c power/dvfs/cpufreq_policy.c power/dvfs/cpufreq_policy.h
 else
@@ -46,6 +46,7 @@ libcore_la_SOURCES += \
 	power/meters/rapl_zones.c power/meters/rapl_zones.h
 else
 libcore_la_SOURCES += power/meters/rapl_absent.c
+endif
 endif
 
 # The profiles are compiled in, and also installed for users to copy.

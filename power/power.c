@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/machine.h"
 #include "power/backends.h"
 #include "power/control.h"
 #include "power/meters/thermal.h"
@@ -95,7 +96,7 @@ static bool start(es_power *power, const es_job *job, GError **error)
     power->wish_hz = hz;
     if (power->driver || power->limiter)
         power->control = es_control_open(power, hz, error);
-    if (power->host.leader && power->meter) {
+    if (power->host.leader && power->meter && !es_machine_simulated) {
         power->sensors = es_thermal_find();
         power->next_temperature_s = power->sensors->len > 0 ? 0 : INFINITY;
     }

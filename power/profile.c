@@ -121,7 +121,8 @@ static es_ini *find_ini(MPI_Comm comm, const char *name, GError **error)
         g_ptr_array_add(names, g_strdup(shipped->name));
     }
     g_ptr_array_add(names, NULL);
-    es_ini *const ini = es_ini_read_shared(comm, name, error);
+    es_ini *const ini =
+        comm == MPI_COMM_NULL ? es_ini_read(name, error) : es_ini_read_shared(comm, name, error);
     if (!ini && !strpbrk(name, "/.")) {
         g_autofree char *advice = es_name_advice(name, (const char *const *)names->pdata);
         g_prefix_error(error, "'%s' is not a shipped profile (%s), and as a file: ", name, advice);

@@ -24,7 +24,8 @@ extern const es_shipped_profile es_shipped_profiles[];
 
 bool es_profile_parse(es_profile *profile, const es_ini *ini, GError **error);
 
-/* Collective. `name` is that of a shipped profile, or else the path of a file on rank 0. */
+/* Collective, unless `comm` is MPI_COMM_NULL. `name` is that of a shipped profile, or else the path
+ * of a file on rank 0. */
 bool es_profile_load(es_profile *profile, MPI_Comm comm, const char *name, GError **error);
 
 /* C V^2 f. Real hardware may run between or beyond the profile's states: V is then interpolated,

@@ -15,6 +15,7 @@ include test/engine.mk
 include test/cli.mk
 include test/study.mk
 include test/power.mk
+include test/simgrid.mk
 include test/models.mk
 include test/native.mk
 include test/compat.mk

@@ -14,6 +14,17 @@ typedef struct es_domains {
     uint32_t *of_core;
 } es_domains;
 
+/* Makes each core a domain of its own. */
+static inline void es_domains_per_core(es_domains *domains, const es_host *host,
+                                       const es_ladder *ladder)
+{
+    domains->count = host->cores;
+    for (uint32_t core = 0; core < host->cores; core++) {
+        domains->ladders[core] = *ladder;
+        domains->of_core[core] = core;
+    }
+}
+
 /* Only `open` is required. */
 typedef struct es_driver {
     const char *name;
@@ -35,6 +46,7 @@ typedef struct es_driver {
 
 extern const es_driver es_cpufreq_driver;
 extern const es_driver es_emulated_driver;
+extern const es_driver es_simgrid_driver;
 
 /* In the order in which `auto` tries them; ends with NULL. */
 extern const es_driver *const es_drivers[];

@@ -5,11 +5,7 @@ static void *emulated_open(const es_host *host, const es_profile *profile, es_do
                            GError **error)
 {
     (void)error;
-    domains->count = host->cores;
-    for (uint32_t core = 0; core < host->cores; core++) {
-        domains->ladders[core] = profile->ladder;
-        domains->of_core[core] = core;
-    }
+    es_domains_per_core(domains, host, &profile->ladder);
     return domains;
 }
 

@@ -40,6 +40,7 @@ typedef struct es_meter {
 
 extern const es_meter es_rapl_meter;
 extern const es_meter es_model_meter;
+extern const es_meter es_simgrid_meter;
 
 /* In the order in which `auto` tries them; ends with NULL. */
 extern const es_meter *const es_meters[];

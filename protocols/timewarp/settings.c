@@ -1,5 +1,6 @@
 #include "protocols/timewarp/settings.h"
 
+#include "engine/machine.h"
 #include "protocols/timewarp/policy.h"
 
 static const char *const cancellations[] = {"aggressive", "lazy", NULL};
@@ -68,5 +69,9 @@ bool es_warp_settings_check(const es_warp_settings *settings, GError **error)
         return es_error(
             error, ES_ERROR_USAGE,
             "timewarp.throttle: window needs timewarp.window, a span of simulated time");
+    if (settings->workers > 0 && es_machine_simulated)
+        return es_error(error, ES_ERROR_USAGE,
+                        "timewarp.workers: a simulated rank cannot start threads; use the native "
+                        "program, where phold.grain_mode=wait lets a few cores play many");
     return true;
 }

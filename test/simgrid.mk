@@ -1,0 +1,9 @@
+# These are built natively. The first compares the two programs, once `./bootstrap simgrid` has made
+# the other, and is skipped until then.
+simgrid_tests = test/system/simgrid
+check_PROGRAMS += $(simgrid_tests)
+TESTS += $(simgrid_tests)
+
+test_system_simgrid_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_simgrid_LDADD = $(TEST_LDADD)
+test_system_simgrid_SOURCES = test/system/simgrid.c
