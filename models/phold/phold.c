@@ -34,7 +34,8 @@ typedef struct state {
 } state;
 
 enum {
-    MOST_PAYLOAD = 64 << 10
+    MOST_PAYLOAD = 64 << 10,
+    MOST_LINKED_LPS = 1 << 18 /* every rank holds all the links: 24 MB for a mesh of this size */
 };
 
 /* The computed grain is a count of dependent multiplications, not a time to watch the clock for, so
@@ -78,16 +79,24 @@ static uint64_t draw_place(es_lp *lp, const params *p, uint64_t count, uint64_t 
     return es_random_below(lp, count);
 }
 
+/* Returns how many there are, in a mesh or a ring. */
+static uint64_t find_neighbours(const params *p, uint64_t id, uint64_t neighbours[4])
+{
+    const uint64_t width = p->topology == MESH ? p->width : p->lps;
+    const uint64_t row = id - id % width;
+    neighbours[0] = row + (id + 1) % width;
+    neighbours[1] = row + (id + width - 1) % width;
+    neighbours[2] = (id + width) % p->lps;
+    neighbours[3] = (id + p->lps - width) % p->lps;
+    return p->topology == MESH ? 4 : 2;
+}
+
 static uint64_t draw_target(es_lp *lp, const params *p)
 {
     if (p->topology == UNIFORM)
         return draw_place(lp, p, p->lps, 0);
-    const uint64_t id = es_id(lp);
-    const uint64_t width = p->topology == MESH ? p->width : p->lps;
-    const uint64_t row = id - id % width;
-    const uint64_t neighbours[] = {row + (id + 1) % width, row + (id + width - 1) % width,
-                                   (id + width) % p->lps, (id + p->lps - width) % p->lps};
-    const uint64_t count = p->topology == MESH ? 4 : 2;
+    uint64_t neighbours[4];
+    const uint64_t count = find_neighbours(p, es_id(lp), neighbours);
     uint64_t hot = 0;
     while (hot < count && neighbours[hot] != 0)
         hot++;
@@ -143,6 +152,17 @@ static void finish(es_lp *lp, const void *own)
     es_record(lp, "busiest_lp_events", received);
 }
 
+/* Links spare CMB its nulls between ranks that are not neighbours. */
+static void add_links(es_setup *model, const params *p)
+{
+    for (uint64_t id = 0; id < p->lps; id++) {
+        uint64_t neighbours[4];
+        const uint64_t count = find_neighbours(p, id, neighbours);
+        for (uint64_t i = 0; i < count; i++)
+            es_add_link(model, id, neighbours[i], p->lookahead);
+    }
+}
+
 static void setup(es_setup *model, void *own)
 {
     params *const p = own;
@@ -162,6 +182,8 @@ static void setup(es_setup *model, void *own)
                              .finish = finish};
     es_add_lps(model, &type, p->lps);
     es_set_lookahead(model, p->lookahead);
+    if (p->topology != UNIFORM && p->lps <= MOST_LINKED_LPS)
+        add_links(model, p);
     es_add_result(model, "events_received", ES_SUM);
     es_add_result(model, "busiest_lp_events", ES_MAX);
 }
