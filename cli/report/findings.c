@@ -253,10 +253,14 @@ void es_add_method(es_document *document, const es_analysis *analysis)
         "Time is the slowest rank's, without set-up. Intervals come from Student's t, "
         "and a difference is within the noise if Welch's test does not find it at 5%%.");
     es_sources_explain(document, document->notes, analysis->rows);
-    for (guint i = 0; i < analysis->trials->len; i++)
-        if (g_strcmp0(es_json_text(g_array_index(analysis->trials, es_trial, i).summary, "dvfs"),
-                      "emulated") == 0)
+    for (guint i = 0; i < analysis->trials->len; i++) {
+        const json_t *const summary = g_array_index(analysis->trials, es_trial, i).summary;
+        if (g_strcmp0(es_json_text(summary, "dvfs"), "emulated") == 0)
             es_document_add(
                 document, document->notes,
                 "Frequencies were emulated by slowing the work, not set on a processor.");
+        if (json_is_true(json_object_get(summary, "simulated")))
+            es_document_add(document, document->notes,
+                            "Times are those of a cluster simulated by SimGrid, not measured.");
+    }
 }
