@@ -72,7 +72,11 @@ bool es_report_study(const char *folder, es_study *study, const es_layout *layou
     for (uint32_t i = 0; i < study->workloads; i++)
         *sound &= !analysis->workloads[i].disagrees;
 
-    g_autofree char *tables = es_document_text(document);
+    bool any = false;
+    for (guint i = 0; i < study->points->len; i++)
+        any |= analysis->standings[i].completed > 0;
+    g_autofree char *tables =
+        any ? es_document_text(document) : g_strdup("No run has completed.\n");
     const bool saved =
         save(folder, "runs.csv", es_runs_csv(analysis), error) &&
         save(folder, "table.csv", es_table_csv(analysis), error) &&

@@ -158,13 +158,14 @@ static void add_labels(const builder *self, const es_standing *standing, bool st
 
 static void explain_baseline(const builder *self)
 {
-    if (self->analysis->layout->baseline)
-        es_document_add(self->document, self->table->notes,
-                        "The baseline is %s%s; " NOISE_MARK
-                        " marks a ratio that is within the noise "
-                        "of 1.",
-                        self->analysis->layout->baseline->label,
-                        self->analysis->study->workloads > 1 ? ", on the same workload" : "");
+    const es_study *const study = self->analysis->study;
+    const es_sheet *const baseline = self->analysis->layout->baseline;
+    if (baseline)
+        es_document_add(self->document, self->table->notes, "The baseline is %s%s%s.",
+                        baseline->label, study->workloads > 1 ? ", on the same workload" : "",
+                        study->values.repeats > 1 ? "; " NOISE_MARK
+                                                    " marks a ratio that is within the noise of 1"
+                                                  : "");
 }
 
 static void add_ratio(const builder *self, const es_standing *standing, const es_column *column)

@@ -116,6 +116,17 @@ static es_ending *ask_launched(const checker *self, const es_point *point, GErro
     return ask(words, false, error);
 }
 
+/* The first flag that a message names, if the study gave it. */
+static const es_entry *find_own_flag(const es_point *point, const char *message)
+{
+    const char *const dashes = strstr(message, "--");
+    if (!dashes)
+        return NULL;
+    g_autofree char *name =
+        g_strdup_printf(ES_FLAGS "%.*s", (int)strcspn(dashes + 2, " :;=,"), dashes + 2);
+    return es_sheet_find(point->given, name);
+}
+
 /* The program knows a setting as a flag. The user knows it as a line of the study. */
 static bool refuse(const checker *self, const es_point *point, const char *message, GError **error)
 {
@@ -126,11 +137,11 @@ static bool refuse(const checker *self, const es_point *point, const char *messa
     const char *const name = message + strspn(message, "-");
     const char *const end = strstr(name, ": ");
     g_autofree char *key = end ? g_strndup(name, (size_t)(end - name)) : NULL;
-    g_autofree char *flag = g_strconcat(ES_FLAGS, key, NULL);
     const es_entry *entry = key ? es_sheet_find(point->given, key) : NULL;
-    entry = entry ? entry : es_sheet_find(point->given, flag);
     if (entry)
         return es_entry_refuse(entry, error, "%s%s", end + 2, where);
+    if ((entry = find_own_flag(point, message)))
+        return es_entry_refuse(entry, error, "%s%s", message, where);
     return es_error(error, ES_ERROR_USAGE, "%s: %s%s", self->study->name, message, where);
 }
 

@@ -48,9 +48,9 @@ static char *time_left(const runner *self, double spent_s)
 {
     const double left_s =
         es_time_left_s(self->pending, self->mean_s, self->session.study->points->len);
-    if (!isfinite(left_s) || left_s == 0)
+    if (!(left_s > spent_s))
         return g_strdup("");
-    g_autofree char *span = clock_face(ceil(MAX(left_s - spent_s, 1)));
+    g_autofree char *span = clock_face(ceil(left_s - spent_s));
     return g_strdup_printf("; about %s left", span);
 }
 

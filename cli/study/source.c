@@ -210,6 +210,10 @@ es_study *es_study_read(const es_ini *ini, const char *size, const GArray *flags
     g_autoptr(es_study) study = es_study_new(ini->name);
     g_autoptr(GPtrArray) sizes = g_ptr_array_new();
     reader self = {.study = study, .base = es_study_sheet(study, "", ini->name), .sizes = sizes};
+    if (ini->count == 0) {
+        es_error(error, ES_ERROR_USAGE, "%s holds no settings", ini->name);
+        return NULL;
+    }
     for (size_t i = 0; i < ini->count; i++)
         if (!read_line(&self, &ini->entries[i], error))
             return NULL;

@@ -149,6 +149,22 @@ START_TEST(another_program_checks_its_own_keys)
     assert_file_contains("out/runs/002-sequential-1/launch.json", "\"./mine\"");
 }
 
+/* The program's own flag --size stands for phold.lps. */
+START_TEST(a_programs_own_flags_are_part_of_the_workload)
+{
+    write_script("mine",
+                 "for word; do shift; case $word in --size=*) word=--phold.lps=${word#*=};; esac\n"
+                 "set -- \"$@\" \"$word\"; done; exec " BUILD_DIR "/ergosim run \"$@\"");
+    g_autoptr(job) run =
+        compare(ALONE "repeats = 1\nprogram = ./mine\n[sweep]\nflags.size = 3, 4\n", "");
+    assert_status(run, 0);
+    g_autoptr(es_csv) runs = read_csv("out/runs.csv");
+    ck_assert_double_eq(csv_number(runs, 1, "lps"), 4);
+    g_autoptr(job) refused = compare(ALONE "program = ./mine\n[flags]\ncolour = red\n", "");
+    assert_status(refused, 2);
+    assert_contains(refused->err, "s.ini:10: flags.colour: unknown flag --colour");
+}
+
 static const struct {
     const char *action, *flags, *message;
 } failures[] = {
@@ -305,6 +321,7 @@ int main(void)
     add_table_test(tests, what_a_run_would_refuse_is_found_first, refusals);
     tcase_add_test(tests, a_refusal_on_one_rank_is_checked_on_all);
     add_table_test(tests, another_program_checks_its_own_keys, programs);
+    tcase_add_test(tests, a_programs_own_flags_are_part_of_the_workload);
     add_table_test(tests, a_failed_run_is_recorded_and_tried_again, failures);
     tcase_add_test(tests, too_few_ranks_fail_a_run);
     tcase_add_test(tests, digests_that_differ_fail_the_study);

@@ -217,6 +217,21 @@ START_TEST(a_run_is_charted_over_time)
     assert_file_contains("out/report.html", "still going, or was killed");
 }
 
+START_TEST(many_ranks_become_three_lines)
+{
+    g_autoptr(GString) rows = g_string_new(
+        "rank,wall_s,gvt,rollbacks_primary,rollbacks_secondary,frequency_mhz,power_w\n");
+    for (int rank = 0; rank < 11; rank++)
+        g_string_append_printf(rows, "%d,1,1,%d,0,,2\n", rank, 11 * rank);
+    ck_assert_int_eq(g_mkdir_with_parents("out", 0777), 0);
+    write_text("out/timeline.csv", rows->str);
+    g_autoptr(job) run = job_run((job_spec){.env = "PATH=none"}, "report out");
+    assert_status(run, 0);
+    assert_file_contains("out/figures/rollbacks.csv",
+                         "highest,,1,,110,\nmean,,0,,0,\nmean,,1,,55,\nlowest,");
+    assert_file_contains("out/figures/power.csv", "all ranks,,1,,22,");
+}
+
 static const char *const bad_folders[][3] = {
     {"other.txt", "", "out holds no results"},
     {"study.json", "{\"format\": 2}", "has format 2, which needs a later Ergosim"},
@@ -267,6 +282,7 @@ int main(void)
     tcase_add_test(tests, awkward_labels_stay_text);
     tcase_add_test(tests, tables_need_no_gnuplot);
     tcase_add_test(tests, a_run_is_charted_over_time);
+    tcase_add_test(tests, many_ranks_become_three_lines);
     add_table_test(tests, damaged_files_are_named, bad_folders);
     tcase_add_test(tests, a_stored_study_is_read);
     return run_suite("report", tests);

@@ -69,6 +69,7 @@ START_TEST(variants_cross_the_sweep)
 #define PUBLISHED "[published T]\nsource = S\ncolumns = wall_s, efficiency\n"
 
 static const char *const refusals[][2] = {
+    {"# nothing\n", "s.ini holds no settings"},
     {"[study]\nrepeat = 2\n", "s.ini:2: study.repeat: unknown key; did you mean repeats?"},
     {"[study]\nrepeats = 0\n", "s.ini:2: study.repeats: '0' is out of range"},
     {"[study]\ntimeout = 60\n", "s.ini:2: study.timeout: '60' needs a unit"},
