@@ -58,9 +58,9 @@ static inline es_pending *es_bucket_append(es_bucket *bucket, es_memory *memory)
     return bucket->free++;
 }
 
-/* Chunks lie anywhere, so a walk fetches each while it reads the one before. It is inlined by force,
- * because GCC drops a call to a function that only prefetches. */
-static inline __attribute__((always_inline)) void es_chunk_prefetch(const es_chunk *chunk)
+/* Chunks lie anywhere, so a walk fetches each while it reads the one before. It is inlined by
+ * force, because GCC drops a call to a function that only prefetches. */
+ES_INLINE void es_chunk_prefetch(const es_chunk *chunk)
 {
     if (!chunk)
         return;

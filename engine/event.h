@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#define ES_INLINE static inline __attribute__((always_inline))
 #define ES_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define ES_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
@@ -98,6 +99,18 @@ static inline es_stamp es_stamp_after(es_stamp stamp)
     stamp.seq++;
     stamp.tag = 0;
     return stamp;
+}
+
+/* Copies a stamp that may have just been written. A wider load than the stores that wrote it would
+ * have to wait until they reach the cache, and the volatile reads keep the loads narrow. */
+ES_INLINE void es_stamp_copy(es_stamp *to, const volatile es_stamp *from)
+{
+    to->time = from->time;
+    to->key = from->key;
+    to->sender = from->sender;
+    to->seq = from->seq;
+    to->depth = from->depth;
+    to->tag = from->tag;
 }
 
 static inline bool es_stamp_is_anti(const es_stamp *stamp)

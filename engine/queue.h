@@ -45,7 +45,7 @@ void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pe
                     void *self);
 
 /* Adds an event with this stamp, and returns it for the caller to fill in the rest. */
-static inline es_pending *es_queue_add(es_queue *queue, const es_stamp *stamp)
+ES_INLINE es_pending *es_queue_add(es_queue *queue, const es_stamp *stamp)
 {
     queue->count++;
     queue->latest = queue->latest > stamp->time ? queue->latest : stamp->time;
@@ -54,7 +54,7 @@ static inline es_pending *es_queue_add(es_queue *queue, const es_stamp *stamp)
         const size_t index = es_rung_place(rung, stamp);
         if (ES_LIKELY(index >= rung->next)) {
             es_pending *const event = es_bucket_append(&rung->buckets[index], queue->memory);
-            event->stamp = *stamp;
+            es_stamp_copy(&event->stamp, stamp);
             return event;
         }
     } while (++rung != queue->rungs + queue->depth);

@@ -8,6 +8,10 @@
 
 #include "engine/handler.h"
 
+enum {
+    LAYERS = 256
+};
+
 /* Up to this many expected steps, a count is simulated step by step. */
 static const double direct_steps = 16;
 /* A count above this is no longer exact in a double. */
@@ -31,9 +35,15 @@ static inline uint64_t draw(es_lp *lp)
     return block.v[0];
 }
 
+/* From the upper 52 bits, and never 0 or 1. */
+static inline double to_unit(uint64_t bits)
+{
+    return ((double)(int64_t)(bits >> 12) + 0.5) * 0x1p-52;
+}
+
 static inline double uniform(es_lp *lp)
 {
-    return ((double)(int64_t)(draw(lp) >> 12) + 0.5) * 0x1p-52;
+    return to_unit(draw(lp));
 }
 
 /* Also false once the handler has failed, so that no rejection loop outlives its randomness. */
@@ -71,11 +81,39 @@ uint64_t es_random_below(es_lp *lp, uint64_t bound)
     return high;
 }
 
+/* Marsaglia and Tsang, "The Ziggurat Method for Generating Random Variables". Layers of equal area
+ * cover the density, and 98% of draws land in a part that needs no logarithm. The constants are
+ * theirs for 256 layers. The table is written once, before main. */
+static double layer_width[LAYERS + 1];
+
+static __attribute__((constructor)) void stack_layers(void)
+{
+    const double tail = 7.69711747013104972;
+    const double area = 0.0039496598225815572;
+    layer_width[0] = area * exp(tail);
+    layer_width[1] = tail;
+    for (uint32_t i = 1; i + 1 < LAYERS; i++)
+        layer_width[i + 1] = -log(exp(-layer_width[i]) + area / layer_width[i]);
+}
+
+/* For a point beyond its layer's core. A rejected one is replaced by a draw of the plain kind. */
+static __attribute__((noinline)) double exponential_fringe(es_lp *lp, size_t layer, double x)
+{
+    if (layer == 0)
+        return layer_width[1] - log(uniform(lp));
+    const double low = exp(-layer_width[layer]);
+    const double height = low + uniform(lp) * (exp(-layer_width[layer + 1]) - low);
+    return height < exp(-x) ? x : -log(uniform(lp));
+}
+
 double es_random_exponential(es_lp *lp, double mean)
 {
     if (ES_UNLIKELY(!(mean >= 0)))
         return require(lp, false, __func__, "a mean of 0 or more");
-    return -mean * log(uniform(lp));
+    const uint64_t bits = draw(lp);
+    const size_t layer = bits % LAYERS;
+    const double x = to_unit(bits) * layer_width[layer];
+    return mean * (ES_LIKELY(x < layer_width[layer + 1]) ? x : exponential_fringe(lp, layer, x));
 }
 
 /* Box and Muller's transform. */

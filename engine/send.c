@@ -59,8 +59,8 @@ static bool make_room(es_lp *lp, size_t size)
 }
 
 /* Every check, for the sends that the quick one in es_send_keyed does not pass. */
-static __attribute__((noinline)) bool admit(es_lp *lp, uint64_t target, double delay,
-                                            const void *payload, size_t size)
+static __attribute__((noinline, cold)) bool admit(es_lp *lp, uint64_t target, double delay,
+                                                  const void *payload, size_t size)
 {
     if (!es_lp_require_forward(lp, "es_send"))
         return false;
@@ -87,8 +87,8 @@ static __attribute__((noinline)) bool admit(es_lp *lp, uint64_t target, double d
 }
 
 /* The outbox always has ES_INLINE_PAYLOAD bytes to spare, so a reader may copy that many. */
-static inline __attribute__((always_inline)) void
-post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload, size_t size)
+ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,
+                    size_t size)
 {
     const double time = lp->now + delay;
     es_outbox *const outbox = &lp->outbox;
@@ -97,7 +97,7 @@ post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload
         ((delay >= lp->lookahead && !lp->constrained) || target == lp->record->id) &&
         (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
         outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
-    if (ES_UNLIKELY(!plain) && !admit(lp, target, delay, payload, size))
+    if (!plain && !admit(lp, target, delay, payload, size))
         return;
 
     es_message *const message = (es_message *)(void *)(outbox->bytes + outbox->used);

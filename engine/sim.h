@@ -62,7 +62,7 @@ struct es_sim {
 
 /* Fetches what the events a few places on will need. It is inlined by force, because GCC drops a
  * call to a function that only prefetches. */
-static inline __attribute__((always_inline)) void es_sim_prefetch(const es_sim *sim)
+ES_INLINE void es_sim_prefetch(const es_sim *sim)
 {
     const es_pending *const later = es_queue_ahead(&sim->queue, 16);
     const es_pending *const soon = es_queue_ahead(&sim->queue, 8);
@@ -76,8 +76,8 @@ static inline __attribute__((always_inline)) void es_sim_prefetch(const es_sim *
 }
 
 /* Queues an event for an LP of this rank. ES_INLINE_PAYLOAD bytes must be readable at `payload`. */
-static inline void es_sim_enqueue(es_sim *sim, const es_stamp *stamp, uint32_t lp,
-                                  const void *payload, uint32_t size)
+ES_INLINE void es_sim_enqueue(es_sim *sim, const es_stamp *stamp, uint32_t lp, const void *payload,
+                              uint32_t size)
 {
     es_pending *const event = es_queue_add(&sim->queue, stamp);
     event->lp = lp;
@@ -102,7 +102,7 @@ static inline void es_sim_discard(es_sim *sim, const es_pending *first)
 
 /* Hands a message, with `size` bytes of payload, to the queue or to the transport. Returns whether
  * it left this rank. */
-static inline bool es_sim_route(es_sim *sim, const es_message *message, uint32_t size)
+ES_INLINE bool es_sim_route(es_sim *sim, const es_message *message, uint32_t size)
 {
     const es_mapping *const mapping = &sim->lps.mapping;
     const uint64_t index = es_mapping_index(mapping, message->target);
@@ -115,7 +115,7 @@ static inline bool es_sim_route(es_sim *sim, const es_message *message, uint32_t
     return true;
 }
 
-static inline void es_sim_route_all(es_sim *sim, const uint8_t *messages, size_t size)
+ES_INLINE void es_sim_route_all(es_sim *sim, const uint8_t *messages, size_t size)
 {
     for (size_t at = 0; at < size;) {
         const es_message *const message = es_message_at(messages, at);

@@ -116,7 +116,7 @@ START_TEST(digest_follows_seed_payload_and_state)
 END_TEST
 
 /* Users compare new digests with stored ones, so the order, the draws and the hash must not drift.
- * With exact delays, nothing here depends on the machine's logarithm. */
+ * With exact delays, no time here depends on the machine's logarithm. */
 START_TEST(digest_is_stable)
 {
     g_autoptr(batch) cases = batch_new();

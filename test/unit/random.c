@@ -86,6 +86,32 @@ START_TEST(moments_match)
 }
 END_TEST
 
+/* Kolmogorov and Smirnov's test at 1%, and the count beyond the ziggurat's base. */
+START_TEST(the_exponential_has_its_shape)
+{
+    enum {
+        MANY = 4000000,
+        BINS = 1000
+    };
+    static double counts[BINS];
+    es_lp_record record = {0};
+    es_lp lp = {.seed = 5};
+    es_lp_attach(&lp, &record, 0, true);
+    double far = 0;
+    for (int i = 0; i < MANY; i++) {
+        const double x = es_random_exponential(&lp, 1);
+        counts[(size_t)(-expm1(-x) * BINS)]++;
+        far += x > 8;
+    }
+    double below = 0;
+    for (size_t bin = 0; bin < BINS; bin++) {
+        below += counts[bin] / MANY;
+        ck_assert_double_eq_tol(below, (double)(bin + 1) / BINS, 1.63 / sqrt(MANY));
+    }
+    ck_assert_double_eq_tol(far, MANY * exp(-8), 4 * sqrt(MANY * exp(-8)));
+}
+END_TEST
+
 /* The first vector that Random123 publishes for philox2x64-10. */
 START_TEST(the_stream_is_philox_and_a_counter_restores_it)
 {
@@ -105,6 +131,7 @@ int main(void)
 {
     TCase *const tests = tcase_create("random");
     add_table_test(tests, moments_match, laws);
+    tcase_add_test(tests, the_exponential_has_its_shape);
     tcase_add_test(tests, the_stream_is_philox_and_a_counter_restores_it);
     return run_suite("random", tests);
 }
