@@ -47,9 +47,11 @@ static guint intern_type(es_setup *setup, const es_lp_type *type)
 uint64_t es_add_lps(es_setup *setup, const es_lp_type *type, uint64_t count)
 {
     const uint64_t first = setup->lp_count;
-    if (!type || !type->event)
+    if (!type || !type->event) {
         es_refuse(setup, NULL, "an LP type has no event handler");
-    else if (type->state_size > MOST_STATE || type->undo_size > ES_MAX_PAYLOAD)
+        return first;
+    }
+    if (type->state_size > MOST_STATE || type->undo_size > ES_MAX_PAYLOAD)
         es_refuse(setup, NULL, "an LP may have at most 256MB of state and 1MB of undo data");
     else if (count > UINT64_MAX - first)
         es_refuse(setup, NULL, "there are more LPs than 64 bits can number");
