@@ -2,11 +2,35 @@
 #include "engine/sim.h"
 
 enum {
-    MOST_IN_BATCH = 256
+    MOST_IN_BATCH = 256,
+    WARM_GROUP = 16
 };
 
 /* Long enough to hide the cost of a poll, and short enough to keep other ranks from waiting. */
 static const double batch_s = 8e-6;
+
+/* Three stages, each a group ahead of the next: fetch the events, fetch their LPs, and work out
+ * their first random numbers. Done side by side, misses and multiplications overlap, where one by
+ * one each would hold its event up. */
+void es_sim_warm_up(es_sim *sim)
+{
+    es_queue *const queue = &sim->queue;
+    const ptrdiff_t left = queue->end - queue->at;
+    for (ptrdiff_t i = 2 * WARM_GROUP; i < MIN(left, 3 * WARM_GROUP); i++)
+        __builtin_prefetch(queue->at[i].event);
+    for (ptrdiff_t i = WARM_GROUP; i < MIN(left, 2 * WARM_GROUP); i++) {
+        const es_pending *const event = queue->at[i].event;
+        __builtin_prefetch(es_lps_at(&sim->lps, event->lp), 1);
+        if (ES_UNLIKELY(event->size > ES_INLINE_PAYLOAD))
+            __builtin_prefetch(event->payload.pooled);
+    }
+    const es_lp_record *records[WARM_GROUP];
+    const ptrdiff_t count = MIN(left, WARM_GROUP);
+    for (ptrdiff_t i = 0; i < count; i++)
+        records[i] = es_lps_at(&sim->lps, queue->at[i].event->lp);
+    es_random_prime(&sim->lp, records, (size_t)count);
+    queue->warmed = queue->at + count;
+}
 
 void es_sim_requeue(es_sim *sim, const es_stamp *stamp, uint32_t lp, const void *payload,
                     uint32_t size)

@@ -16,8 +16,8 @@ void es_lp_init(es_lp *lp, es_lps *lps, es_core *core, uint64_t seed, uint64_t m
                   .key_seed = es_hash_finish(seed),
                   .params = setup->params,
                   .lp_count = setup->lp_count,
-                  .lookahead = setup->lookahead,
-                  .constrained = setup->links->len > 0 || setup->period > 0,
+                  .plain_delay =
+                      setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
                   .setup = setup,
                   .lps = lps,
                   .core = core,

@@ -14,6 +14,17 @@ typedef struct es_outbox {
     size_t used, capacity;
 } es_outbox;
 
+enum {
+    ES_PRIMED_BLOCKS = 256
+};
+
+/* A block of an LP's random stream, worked out ahead of need. It can never be out of date. */
+typedef struct es_primed_block {
+    const es_lp_record *record;
+    uint64_t counter;
+    uint64_t first, second;
+} es_primed_block;
+
 struct es_lp {
     es_lp_record *record;
     double now;
@@ -28,13 +39,14 @@ struct es_lp {
     uint64_t seed, key_seed;
     const void *params;
     uint64_t lp_count;
-    double lookahead;
-    bool constrained; /* the model has links or a clock, which each send must respect */
+    double plain_delay; /* the lookahead; infinite if links or a clock must be checked too */
     const es_setup *setup;
     es_lps *lps;
     es_core *core;
     uint64_t memory_limit;
-    es_results *results; /* in `finish` only */
+    es_results *results;                      /* in `finish` only */
+    bool draws;                               /* the model has used the generator */
+    es_primed_block primed[ES_PRIMED_BLOCKS]; /* by the LP's index */
 };
 
 void es_lp_init(es_lp *lp, es_lps *lps, es_core *core, uint64_t seed, uint64_t memory_limit);
@@ -77,6 +89,9 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
         event->size ? es_hash_bytes(digest, event->payload, event->size) : digest;
     type->event(lp, record->state, event);
 }
+
+/* Works out the next block of each of these LPs' streams. */
+void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count);
 
 /* Fails the handler, naming `function`, unless it is `init` or `event`. */
 bool es_lp_require_forward(es_lp *lp, const char *function);

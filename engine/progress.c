@@ -134,6 +134,7 @@ const es_tally *es_sim_round_result(es_sim *sim)
 const es_tally *es_sim_settle(es_sim *sim)
 {
     es_sim_join(sim, es_tally_empty());
+    es_sim_prefetch(sim); /* while it would only wait */
     for (;;) {
         const bool heard = es_sim_poll(sim);
         const es_tally *const tally = es_round_result(&sim->round);

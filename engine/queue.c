@@ -15,7 +15,7 @@ static void reserve_items(es_queue *queue, size_t count)
     g_free(queue->items);
     queue->item_capacity = count;
     queue->items = g_new(es_sort_item, 2 * count);
-    queue->at = queue->end = queue->items;
+    queue->at = queue->end = queue->warmed = queue->items;
 }
 
 void es_queue_init(es_queue *queue, es_memory *memory, es_core *core)
@@ -94,7 +94,7 @@ static void sort_bucket(es_queue *queue, const es_bucket *bucket)
     }
     es_sort(queue->items, item, (size_t)(item - queue->items));
     queue->open = *bucket;
-    queue->at = item;
+    queue->at = queue->warmed = item;
     queue->end = item + (item - queue->items);
 }
 

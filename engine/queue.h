@@ -16,6 +16,7 @@ enum {
 
 typedef struct es_queue {
     const es_sort_item *at, *end; /* what is left of the open bucket, in order */
+    const es_sort_item *warmed;   /* how far the reader has prefetched; reset with each bucket */
     es_pending *heap;
     size_t heap_count, heap_capacity;
     uint64_t count;

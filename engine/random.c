@@ -17,22 +17,52 @@ static const double direct_steps = 16;
 /* A count above this is no longer exact in a double. */
 static const double most_count = 0x1p53;
 
-static inline uint64_t draw(es_lp *lp)
+ES_INLINE philox2x64_ctr_t next_block(const es_lp *lp, const es_lp_record *record)
+{
+    const philox2x64_ctr_t counter = {{record->cursor.draws, record->id}};
+    const philox2x64_key_t key = {{lp->seed}};
+    return philox2x64(counter, key);
+}
+
+void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count)
+{
+    for (size_t i = 0; lp->draws && i < count; i++) {
+        const philox2x64_ctr_t block = next_block(lp, records[i]);
+        es_primed_block *const primed = &lp->primed[records[i]->index % ES_PRIMED_BLOCKS];
+        primed->record = records[i];
+        primed->counter = records[i]->cursor.draws;
+        primed->first = block.v[0];
+        primed->second = block.v[1];
+    }
+}
+
+static __attribute__((noinline)) uint64_t draw_afresh(es_lp *lp)
+{
+    if (ES_UNLIKELY(!lp->forward)) {
+        es_lp_require_forward(lp, "the es_random functions");
+        return UINT64_MAX / 3;
+    }
+    const philox2x64_ctr_t block = next_block(lp, lp->record);
+    lp->record->cursor.draws++;
+    lp->spare = block.v[1];
+    lp->has_spare = lp->draws = true;
+    return block.v[0];
+}
+
+ES_INLINE uint64_t draw(es_lp *lp)
 {
     if (lp->has_spare) {
         lp->has_spare = false;
         return lp->spare;
     }
-    if (ES_UNLIKELY(!lp->forward)) {
-        es_lp_require_forward(lp, "the es_random functions");
-        return UINT64_MAX / 3;
-    }
-    const philox2x64_ctr_t counter = {{lp->record->cursor.draws++, lp->record->id}};
-    const philox2x64_key_t key = {{lp->seed}};
-    const philox2x64_ctr_t block = philox2x64(counter, key);
-    lp->spare = block.v[1];
+    es_lp_record *const record = lp->record;
+    const es_primed_block *const primed = &lp->primed[record->index % ES_PRIMED_BLOCKS];
+    if (primed->record != record || primed->counter != record->cursor.draws || !lp->forward)
+        return draw_afresh(lp);
+    record->cursor.draws++;
+    lp->spare = primed->second;
     lp->has_spare = true;
-    return block.v[0];
+    return primed->first;
 }
 
 /* From the upper 52 bits, and never 0 or 1. */

@@ -2,7 +2,8 @@
 
 enum {
     TAG_UP = ES_EPOCHS,
-    TAG_DOWN
+    TAG_DOWN,
+    TAG_REST /* from the root: the tally of all but the receiver's subtree */
 };
 
 typedef struct delivery {
@@ -41,6 +42,7 @@ void es_round_init(es_round *round, es_transport *transport, uint32_t rank, uint
                         .ranks = ranks,
                         .fanout = ES_DEFAULT_FANOUT,
                         .gathered = es_tally_empty(),
+                        .rest = g_byte_array_new(),
                         .batches = g_new0(uint32_t, ranks),
                         .listed = g_new(uint32_t, ranks)};
 }
@@ -49,6 +51,7 @@ void es_round_clear(es_round *round)
 {
     g_clear_pointer(&round->batches, g_free);
     g_clear_pointer(&round->listed, g_free);
+    g_clear_pointer(&round->rest, g_byte_array_unref);
 }
 
 static uint32_t parent_of(const es_round *round, uint32_t rank)
@@ -108,29 +111,56 @@ static void start_gathering(es_round *round)
 {
     forget_batches(round);
     round->gathered = es_tally_empty();
-    round->children_heard = 0;
+}
+
+static void take_report(es_round *round, const uint8_t *bytes, size_t size)
+{
+    const report *const heard = (const report *)(const void *)bytes;
+    merge(&round->gathered, &heard->tally);
+    for (size_t i = 0; i < (size - sizeof(report)) / sizeof(delivery); i++)
+        count_batches(round, heard->deliveries[i].rank, heard->deliveries[i].batches);
 }
 
 static void release(es_round *round)
 {
-    for (uint32_t i = 0; i < child_count(round); i++)
-        send_report(round, first_child(round) + i, TAG_DOWN, first_child(round) + i);
+    for (uint32_t child = first_child(round), i = 0; i < child_count(round); child++, i++)
+        if (child != round->forewarned)
+            send_report(round, child, TAG_DOWN, child);
     round->result = round->gathered;
     round->expected = round->batches[round->rank];
     round->answered = true;
+    round->reported = false;
+    round->children_heard = round->forewarned = 0;
+    round->heard_sum = 0;
     start_gathering(round);
+}
+
+/* The last child to report can finish the reduction itself, which saves a hop. */
+static void forewarn_last_child(es_round *round)
+{
+    const uint64_t children = child_count(round);
+    round->forewarned = (uint32_t)(children * (children + 1) / 2 - round->heard_sum);
+    send_report(round, round->forewarned, TAG_REST, round->forewarned);
 }
 
 static void pass_up_if_complete(es_round *round)
 {
-    if (!round->joined || round->answered || round->children_heard < child_count(round))
+    if (!round->joined || round->answered)
         return;
-    if (round->rank == 0) {
-        release(round);
-    } else {
+    const uint32_t missing = child_count(round) - round->children_heard;
+    if (round->rank == 0 && missing == 1)
+        forewarn_last_child(round);
+    if (missing > 0)
+        return;
+    if (round->rank > 0) {
         send_report(round, parent_of(round, round->rank), TAG_UP, 0);
-        start_gathering(round);
+        round->reported = true;
+        if (round->rest->len == 0)
+            return;
+        take_report(round, round->rest->data, round->rest->len);
+        g_byte_array_set_size(round->rest, 0);
     }
+    release(round);
 }
 
 void es_round_join(es_round *round, const es_tally *tally)
@@ -149,18 +179,21 @@ void es_round_join(es_round *round, const es_tally *tally)
     pass_up_if_complete(round);
 }
 
-/* Nothing is being gathered when the result comes down, so both directions are read alike. */
 void es_round_receive(es_round *round, const es_packet *packet)
 {
-    const report *const heard = (const report *)(const void *)packet->bytes;
-    merge(&round->gathered, &heard->tally);
-    for (size_t i = 0; i < (packet->size - sizeof(report)) / sizeof(delivery); i++)
-        count_batches(round, heard->deliveries[i].rank, heard->deliveries[i].batches);
-    if (packet->tag == TAG_DOWN) {
-        release(round);
-    } else {
+    if (packet->tag == TAG_REST && !round->reported) {
+        g_byte_array_append(round->rest, packet->bytes, (guint)packet->size);
+        return;
+    }
+    if (packet->tag == TAG_DOWN)
+        start_gathering(round); /* it includes what this rank reported */
+    take_report(round, packet->bytes, packet->size);
+    if (packet->tag == TAG_UP) {
         round->children_heard++;
+        round->heard_sum += packet->rank;
         pass_up_if_complete(round);
+    } else {
+        release(round);
     }
 }
 

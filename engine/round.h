@@ -29,8 +29,12 @@ typedef struct es_round {
     uint32_t rank, ranks;
     uint32_t fanout; /* may be changed before the first round, alike on every rank */
     bool joined;     /* and the result has not been taken */
+    bool reported;   /* to its parent, which has yet to answer */
     bool answered;
     uint32_t children_heard;
+    uint64_t heard_sum;  /* of their ranks, which tells the root which one is missing */
+    uint32_t forewarned; /* on the root: the child that was sent the rest of the tally, or 0 */
+    GByteArray *rest;    /* on that child: that report, if it came before its own was ready */
     es_tally gathered, result;
     uint32_t *batches; /* by destination, over this subtree */
     uint32_t *listed;  /* the destinations that have some */

@@ -58,9 +58,8 @@ static bool make_room(es_lp *lp, size_t size)
     return true;
 }
 
-/* Every check, for the sends that the quick one in es_send_keyed does not pass. */
-static __attribute__((noinline, cold)) bool admit(es_lp *lp, uint64_t target, double delay,
-                                                  const void *payload, size_t size)
+/* Every check, for the sends that the quick one does not pass. */
+static bool admit(es_lp *lp, uint64_t target, double delay, const void *payload, size_t size)
 {
     if (!es_lp_require_forward(lp, "es_send"))
         return false;
@@ -87,26 +86,16 @@ static __attribute__((noinline, cold)) bool admit(es_lp *lp, uint64_t target, do
 }
 
 /* The outbox always has ES_INLINE_PAYLOAD bytes to spare, so a reader may copy that many. */
-ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,
-                    size_t size)
+ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint64_t key,
+                   const void *payload, size_t size)
 {
-    const double time = lp->now + delay;
-    es_outbox *const outbox = &lp->outbox;
-    const bool plain =
-        lp->forward && target < lp->lp_count && time > lp->now && time < INFINITY &&
-        ((delay >= lp->lookahead && !lp->constrained) || target == lp->record->id) &&
-        (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
-        outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
-    if (!plain && !admit(lp, target, delay, payload, size))
-        return;
-
-    es_message *const message = (es_message *)(void *)(outbox->bytes + outbox->used);
-    outbox->used += sizeof *message + es_padded(size);
+    es_message *const message = (es_message *)(void *)(lp->outbox.bytes + lp->outbox.used);
+    lp->outbox.used += sizeof *message + es_padded(size);
     message->stamp = (es_stamp){.time = time,
                                 .key = key,
                                 .sender = lp->record->id,
                                 .seq = lp->record->cursor.sends++,
-                                .depth = time > lp->now ? 0 : lp->depth + 1,
+                                .depth = depth,
                                 .tag = lp->tag};
     message->note = 0;
     message->size = (uint32_t)size;
@@ -115,6 +104,30 @@ ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, cons
         memset(message->payload + es_padded(size) - 8, 0, 8);
         memcpy(message->payload, payload, size);
     }
+}
+
+static __attribute__((noinline)) void post_checked(es_lp *lp, uint64_t target, double delay,
+                                                   uint64_t key, const void *payload, size_t size)
+{
+    const double time = lp->now + delay;
+    if (admit(lp, target, delay, payload, size))
+        put(lp, target, time, time > lp->now ? 0 : lp->depth + 1, key, payload, size);
+}
+
+ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,
+                    size_t size)
+{
+    const double time = lp->now + delay;
+    const es_outbox *const outbox = &lp->outbox;
+    const bool plain =
+        lp->forward && target < lp->lp_count && time > lp->now && time < INFINITY &&
+        (delay >= lp->plain_delay || target == lp->record->id) &&
+        (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
+        outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
+    if (ES_LIKELY(plain))
+        put(lp, target, time, 0, key, payload, size);
+    else
+        post_checked(lp, target, delay, key, payload, size);
 }
 
 void es_send_keyed(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,

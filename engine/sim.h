@@ -60,19 +60,13 @@ struct es_sim {
 
 /* ---- Events ---- */
 
-/* Fetches what the events a few places on will need. It is inlined by force, because GCC drops a
- * call to a function that only prefetches. */
-ES_INLINE void es_sim_prefetch(const es_sim *sim)
+void es_sim_warm_up(es_sim *sim);
+
+/* Readies what the next events will need, a group at a time. Call it before each event. */
+ES_INLINE void es_sim_prefetch(es_sim *sim)
 {
-    const es_pending *const later = es_queue_ahead(&sim->queue, 16);
-    const es_pending *const soon = es_queue_ahead(&sim->queue, 8);
-    if (later)
-        __builtin_prefetch(later);
-    if (soon) {
-        __builtin_prefetch(es_lps_at(&sim->lps, soon->lp), 1);
-        if (ES_UNLIKELY(soon->size > ES_INLINE_PAYLOAD))
-            __builtin_prefetch(soon->payload.pooled);
-    }
+    if (ES_UNLIKELY(sim->queue.at >= sim->queue.warmed))
+        es_sim_warm_up(sim);
 }
 
 /* Queues an event for an LP of this rank. ES_INLINE_PAYLOAD bytes must be readable at `payload`. */

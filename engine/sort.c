@@ -3,7 +3,7 @@
 #include "engine/sort.h"
 
 enum {
-    FEW = 12,
+    FEW = 15, /* one less than a power of two */
     MOST_BIN_BITS = 14
 };
 
@@ -51,18 +51,19 @@ static bool distribute(const es_sort_item *items, es_sort_item *sorted, size_t c
 {
     uint32_t starts[1 << MOST_BIN_BITS];
     memset(starts, 0, bins * sizeof *starts);
-    bool crowded = false;
     for (size_t i = 0; i < count; i++)
-        crowded |= ++starts[(items[i].word - low) >> shift] > FEW;
+        starts[(items[i].word - low) >> shift]++;
     uint32_t total = 0;
+    uint32_t sizes = 0; /* every bit of any bin's size */
     for (size_t bin = 0; bin < bins; bin++) {
         const uint32_t size = starts[bin];
         starts[bin] = total;
         total += size;
+        sizes |= size;
     }
     for (size_t i = 0; i < count; i++)
         sorted[starts[(items[i].word - low) >> shift]++] = items[i];
-    return crowded;
+    return sizes > FEW;
 }
 
 /* Each level of recursion uses up at least four of the stamp's 320 bits. */
@@ -82,7 +83,7 @@ static void sort_on(es_sort_item *items, es_sort_item *sorted, size_t count, es_
         return;
     }
 
-    const uint32_t wanted = bit_length(count) + 1;
+    const uint32_t wanted = bit_length(count + count / 2);
     const uint32_t bin_bits = wanted < MOST_BIN_BITS ? wanted : MOST_BIN_BITS;
     const uint32_t shift = bit_length(spread) > bin_bits ? bit_length(spread) - bin_bits : 0;
     if (!distribute(items, sorted, count, low, shift, (size_t)(spread >> shift) + 1)) {
