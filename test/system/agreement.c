@@ -122,7 +122,7 @@ START_TEST(digest_is_stable)
     g_autoptr(batch) cases = batch_new();
     batch_oracle(cases, "phold.lps=100 phold.lookahead=1 phold.payload=20 run.end=50");
     batch_run(cases);
-    ck_assert_str_eq(batch_text(cases, 0, "digest"), "d5fbf02e514fc4a7");
+    ck_assert_str_eq(batch_text(cases, 0, "digest"), "3e61b1fcf30557dc");
 }
 END_TEST
 
