@@ -1,9 +1,13 @@
 # These are built natively. The first compares the two programs, once `./bootstrap simgrid` has made
 # the other, and is skipped until then.
-simgrid_tests = test/system/simgrid
+simgrid_tests = test/system/simgrid test/system/experiments
 check_PROGRAMS += $(simgrid_tests)
 TESTS += $(simgrid_tests)
 
 test_system_simgrid_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_simgrid_LDADD = $(TEST_LDADD)
 test_system_simgrid_SOURCES = test/system/simgrid.c
+
+test_system_experiments_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_experiments_LDADD = $(TEST_LDADD)
+test_system_experiments_SOURCES = test/system/experiments.c
