@@ -37,6 +37,14 @@ static bool round_is_due(const es_warp *warp, bool moved)
     return gvt->stale < 3 || since_s >= ldexp(first_backoff_s, (int)MIN(gvt->stale, 10));
 }
 
+/* A flush costs a message for each destination, so with many of them a busy rank waits longer. */
+static bool is_worth_flushing(const es_warp *warp)
+{
+    const uint32_t destinations = warp->sim->transport.gathering_count;
+    return warp->gvt.unflushed >= MAX(1U << warp->gvt.pace / 2, destinations / 2) ||
+           warp->sim->core.now - warp->gvt.joined_at >= longest_between_s;
+}
+
 static void join(es_warp *warp)
 {
     es_sim *const sim = warp->sim;
@@ -110,10 +118,13 @@ bool es_gvt_step(es_warp *warp, bool moved)
     es_sim *const sim = warp->sim;
     es_gvt *const gvt = &warp->gvt;
     gvt->batches += moved;
-    if (gvt->batches % (1U << gvt->pace / 2) == 0)
+    gvt->unflushed += moved;
+    if (!moved || is_worth_flushing(warp)) {
+        gvt->unflushed = 0;
         es_sim_flush(sim);
-    if (!sim->round.joined && round_is_due(warp, moved))
-        join(warp);
+        if (!sim->round.joined && round_is_due(warp, moved))
+            join(warp);
+    }
 
     const es_stamp before = sim->gvt;
     const es_tally *const tally = es_sim_round_result(sim);

@@ -31,6 +31,7 @@ typedef struct es_gvt {
     uint64_t allowance; /* bytes of history that this rank may hold */
     uint32_t pace;      /* a round every 2^pace batches, and a flush every 2^(pace/2) */
     uint32_t batches;   /* since it last joined a round */
+    uint32_t unflushed; /* batches since it last flushed */
     uint32_t stale;     /* rounds in a row that left GVT where it was */
     uint32_t relief;    /* rounds for which all ranks still hold off, to make room */
     bool cautious;      /* after a relief, only the event at GVT runs until GVT has advanced */
