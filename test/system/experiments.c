@@ -5,14 +5,15 @@
 
 static GPtrArray *studies;
 
-/* The native program stands in for the SimGrid one, which may not be built. It knows every key. */
+/* If the SimGrid program is not built, the native one stands in for it. It knows every key. */
 static void rehearse(const char *path, const char *size)
 {
-    g_autoptr(job) run =
-        job_run((job_spec){.timeout_s = 240},
-                "compare '%s' --dry-run --study.program='" BUILD_DIR "/ergosim' %s%s", path,
-                size ? "--size=" : "", size ? size : "");
+    const bool built = g_file_test(BUILD_DIR "/ergosim-simgrid", G_FILE_TEST_IS_EXECUTABLE);
+    g_autoptr(job) run = job_run((job_spec){.timeout_s = 240}, "compare '%s' --dry-run %s %s%s",
+                                 path, built ? "" : "--study.program='" BUILD_DIR "/ergosim'",
+                                 size ? "--size=" : "", size ? size : "");
     assert_status(run, 0);
+    ck_assert_msg(!built || !strstr(run->err, "no effect"), "%s", run->err);
 }
 
 START_TEST(passes_a_dry_run)

@@ -4,7 +4,7 @@
 
 #include "test/system/launch.h"
 
-#define PROGRAM SOURCE_DIR "/build-simgrid/ergosim"
+#define PROGRAM BUILD_DIR "/ergosim-simgrid"
 
 /* Each LP runs 100 events of 10 ms, and sends nothing to another. */
 #define ONE_SECOND                                                                                 \
@@ -67,15 +67,15 @@ START_TEST(a_node_holds_its_cap)
 }
 END_TEST
 
-/* A window's barrier is one message up and one down. */
+/* On two ranks, each of the 100 barriers is one message each way, and the two cross. */
 START_TEST(latency_counts_between_nodes_only)
 {
     static const char flags[] = ONE_SECOND "--phold.grain=0 --simgrid.ranks=2 --run.idle=spin "
                                            "--simgrid.latency=5ms";
     g_autoptr(job) apart = job_run(simulated, "%s --simgrid.cores=1", flags);
     g_autoptr(job) together = job_run(simulated, "%s", flags);
-    ck_assert_double_ge(job_number(apart, "wall_s"), 0.98);
-    ck_assert_double_le(job_number(apart, "wall_s"), 1.2);
+    ck_assert_double_ge(job_number(apart, "wall_s"), 0.49);
+    ck_assert_double_le(job_number(apart, "wall_s"), 0.7);
     ck_assert_double_le(job_number(together, "wall_s"), 0.2);
 }
 END_TEST
@@ -114,6 +114,20 @@ START_TEST(what_cannot_work_is_refused_once)
 }
 END_TEST
 
+START_TEST(a_study_is_not_resumed_on_another_cluster)
+{
+    write_text("s.ini",
+               "[study]\nprogram = {ergosim_dir}/ergosim-simgrid\nrepeats = 1\nranks = 2\n"
+               "launcher = env ERGOSIM_RANKS={ranks}\n[run]\nend = 1\n[simgrid]\ncores = 1\n");
+    g_autoptr(job) first = job_run((job_spec){0}, "compare s.ini --out out");
+    assert_status(first, 0);
+    ck_assert_ptr_null(strstr(first->err, "no effect"));
+    g_autoptr(job) second = job_run((job_spec){0}, "compare s.ini --out out --simgrid.latency=5us");
+    assert_status(second, 2);
+    assert_contains(second->err, "simgrid.latency was 2us and is now 5us");
+}
+END_TEST
+
 int main(void)
 {
     enum {
@@ -130,6 +144,7 @@ int main(void)
     tcase_add_test(tests, a_node_holds_its_cap);
     tcase_add_test(tests, latency_counts_between_nodes_only);
     tcase_add_test(tests, saved_settings_repeat_the_run);
+    tcase_add_test(tests, a_study_is_not_resumed_on_another_cluster);
     add_table_test(tests, what_cannot_work_is_refused_once, refusals);
     return run_suite("simgrid", tests);
 }
