@@ -11,9 +11,8 @@
 #include "engine/config/names.h"
 
 const es_command *const es_commands[] = {
-    &es_run_command,   &es_compare_command, &es_report_command,
-    &es_check_command, &es_probe_command,   &es_restore_command,
-    &es_guard_command, &es_help_command,    NULL,
+    &es_run_command,   &es_compare_command, &es_report_command, &es_check_command,
+    &es_probe_command, &es_restore_command, &es_help_command,   NULL,
 };
 
 static const es_command *find_command(const char *name)
@@ -29,8 +28,7 @@ static int refuse_command(const char *name)
     const char *names[G_N_ELEMENTS(es_commands)] = {0};
     size_t count = 0;
     for (const es_command *const *command = es_commands; *command; command++)
-        if ((*command)->help)
-            names[count++] = (*command)->name;
+        names[count++] = (*command)->name;
     g_autofree char *advice = name[0] == '-' || g_str_has_suffix(name, ".ini")
                                   ? g_strdup_printf("did you mean '%s run %s'?", es_program(), name)
                                   : es_name_advice(name, names);

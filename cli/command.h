@@ -15,7 +15,7 @@ typedef struct es_call {
 typedef struct es_command {
     const char *name;
     const char *usage;               /* what follows the name; may be NULL */
-    const char *help;                /* one line; NULL keeps an internal command off the list */
+    const char *help;                /* one line */
     const char *details;             /* more for its --help; may be NULL */
     const es_option *flags;          /* of type ES_FLAG or ES_TEXT; may be NULL */
     bool takes_settings;             /* a file, and --SECTION.KEY=VALUE */
@@ -28,7 +28,6 @@ extern const es_command es_report_command;
 extern const es_command es_check_command;
 extern const es_command es_probe_command;
 extern const es_command es_restore_command;
-extern const es_command es_guard_command;
 extern const es_command es_help_command;
 
 /* Ends with NULL. */

@@ -1,9 +1,8 @@
-/* Putting hardware settings back: on the user's command, and as the guard of a run. */
+/* ergosim restore: puts back the hardware settings that a killed run left behind. */
 #include <stdlib.h>
 
 #include "cli/command.h"
 #include "cli/console.h"
-#include "power/restore/guard.h"
 #include "power/restore/journal.h"
 
 static int restore(const es_call *call)
@@ -28,14 +27,3 @@ const es_command es_restore_command = {
     .details = "Run it on each node, as the user of that run. It leaves running jobs alone.",
     .run = restore,
 };
-
-static int guard(const es_call *call)
-{
-    g_autoptr(GError) error = NULL;
-    if (es_guard_main(call->argc == 1 ? call->argv[0] : "", &error))
-        return EXIT_SUCCESS;
-    g_prefix_error(&error, "guard of the hardware settings: ");
-    return es_complain(error);
-}
-
-const es_command es_guard_command = {.name = "guard", .run = guard};

@@ -20,20 +20,6 @@ enum {
 static tw_petype pe_type;
 static char *command; /* as typed */
 
-/* The guard of the hardware settings is this same program, started again as "ergosim guard". It
- * must take over before the model's main can do anything. */
-__attribute__((constructor(101))) static void become_guard_if_asked(void)
-{
-    static const char start[] = "ergosim\0guard";
-    g_autofree char *words = NULL;
-    gsize size = 0;
-    if (!g_str_equal(program_invocation_name, start) ||
-        !g_file_get_contents("/proc/self/cmdline", &words, &size, NULL) || size <= sizeof start ||
-        memcmp(words, start, sizeof start) != 0)
-        return;
-    _exit(es_guard_command.run(&(es_call){.argc = 1, .argv = &(char *){words + sizeof start}}));
-}
-
 void tw_comm_set(MPI_Comm comm)
 {
     if (es_ross.stage != ES_ROSS_LOADED)

@@ -4,6 +4,9 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -88,7 +91,7 @@ void es_guard_stop(es_guard *guard)
     guard->pid = 0;
 }
 
-bool es_guard_main(const char *journal, GError **error)
+static bool keep_guard(const char *journal, GError **error)
 {
     struct stat input;
     if (fstat(STDIN_FILENO, &input) != 0 || !S_ISSOCK(input.st_mode))
@@ -102,4 +105,21 @@ bool es_guard_main(const char *journal, GError **error)
         while (read_byte(STDIN_FILENO, &byte) > 0)
             continue;
     return access(journal, F_OK) != 0 || es_store_replay(journal, entries, error);
+}
+
+/* The program may be a user's, so the guard must take over before its main can do anything. */
+__attribute__((constructor(101))) static void become_guard_if_asked(void)
+{
+    static const char start[] = "ergosim\0guard";
+    g_autofree char *words = NULL;
+    gsize size = 0;
+    if (!g_str_equal(program_invocation_name, start) ||
+        !g_file_get_contents("/proc/self/cmdline", &words, &size, NULL) || size <= sizeof start ||
+        memcmp(words, start, sizeof start) != 0)
+        return;
+    GError *error = NULL;
+    if (keep_guard(words + sizeof start, &error))
+        _exit(EXIT_SUCCESS);
+    fprintf(stderr, "ergosim: guard of the hardware settings: %s\n", error->message);
+    _exit(error->code);
 }

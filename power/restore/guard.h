@@ -4,7 +4,7 @@
  * millisecond once any rank has gone. So the guard has a session of its own, blocks every signal
  * that can be blocked, and waits for the end of a socket that only the run holds open.
  *
- * It is this same program, started as `PROGRAM guard JOURNAL`, which must call es_guard_main. */
+ * It is this same program, started as `ergosim guard JOURNAL`. */
 #ifndef ES_POWER_GUARD_H
 #define ES_POWER_GUARD_H
 
@@ -23,7 +23,5 @@ bool es_guard_start(es_guard *guard, const char *journal, const GArray *locks, G
 
 /* Lets the guard go, and waits for it. It replays the journal only if that is still there. */
 void es_guard_stop(es_guard *guard);
-
-bool es_guard_main(const char *journal, GError **error);
 
 #endif

@@ -7,7 +7,6 @@
 #include <string.h>
 
 #include "power/power.h"
-#include "power/restore/guard.h"
 #include "power/sysfs.h"
 #include "test/power/synthetic.h"
 
@@ -98,10 +97,8 @@ static es_config *configure(char **settings)
     return config;
 }
 
-int main(int argc, char **argv)
+int main(G_GNUC_UNUSED int argc, char **argv)
 {
-    if (argc == 3 && strcmp(argv[1], "guard") == 0)
-        return !es_guard_main(argv[2], NULL);
     int provided = 0;
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     g_autoptr(es_config) config = configure(argv + 2);
