@@ -40,11 +40,17 @@ void es_sim_requeue(es_sim *sim, const es_stamp *stamp, uint32_t lp, const void 
                    size);
 }
 
-void es_sim_commit(es_sim *sim, es_lp_record *record, const es_event *event)
+bool es_sim_commit(es_sim *sim, es_lp_record *record, const es_stamp *stamp, const es_event *event)
 {
+    if (!es_stamp_before(stamp, &sim->fault))
+        return false;
     es_lp_attach(&sim->lp, record, event->time, false);
     es_lps_type(&sim->lps, record)->commit(&sim->lp, event);
-    es_sim_stop_on_error(sim);
+    if (!sim->lp.error)
+        return true;
+    es_sim_take_fault(sim, stamp);
+    sim->fault_is_final = true;
+    return false;
 }
 
 void es_sim_stop_on_error(es_sim *sim)
@@ -86,13 +92,15 @@ static inline bool run_first(es_sim *sim, const es_pending *first)
     const es_event event =
         es_event_view(&first->stamp, es_pending_payload(first), first->size, sim->undo);
     es_lp_run(&sim->lp, record, &first->stamp, &event);
-    if (ES_UNLIKELY(sim->lp.error)) {
+    bool sound = !sim->lp.error;
+    if (ES_UNLIKELY(!sound))
         es_sim_take_fault(sim, &first->stamp);
+    else if (ES_UNLIKELY(sim->lps.commits) && es_lps_type(&sim->lps, record)->commit)
+        sound = es_sim_commit(sim, record, &first->stamp, &event);
+    if (ES_UNLIKELY(!sound)) {
         es_sim_discard(sim, first);
         return false;
     }
-    if (ES_UNLIKELY(sim->lps.commits) && es_lps_type(&sim->lps, record)->commit)
-        es_sim_commit(sim, record, &event);
     sim->last_committed = event.time;
     es_sim_discard(sim, first);
     es_sim_route_all(sim, sim->lp.outbox.bytes, sim->lp.outbox.used);

@@ -62,7 +62,9 @@ typedef struct es_event {
     uint64_t sender;
     const void *payload; /* aligned to 8 bytes */
     size_t size;
-    void *undo; /* `undo_size` zeroed bytes, which `event` may fill for `reverse` and `commit` */
+    /* `undo_size` zeroed bytes, aligned to 16, which `event` may fill for `reverse` and `commit`.
+     */
+    void *undo;
 } es_event;
 
 /* Only `event` is required. State starts zeroed, and is aligned to 16 bytes. */
@@ -167,12 +169,16 @@ ES_API void es_set_lookahead(es_setup *setup, double lookahead);
 /* Declares a one-way link, with a lookahead of its own. A model with links may send to other LPs
  * only over them, and needs no es_set_lookahead. */
 ES_API void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double lookahead);
-/* Declares that LPs send to one another only at whole multiples of `period`: the rising edges. */
-ES_API void es_set_clock(es_setup *setup, uint32_t period);
+/* Declares that LPs send to one another only at multiples of `period`, a whole number: the rising
+ * edges. */
+ES_API void es_set_clock(es_setup *setup, double period);
 ES_API void es_set_mapping(es_setup *setup,
                            uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks));
 /* Stops the run before it starts, blaming the option `key` (or none, if NULL). */
 ES_API void es_refuse(es_setup *setup, const char *key, const char *format, ...) ES_PRINTF(3, 4);
+/* Says that the other options leave `key` without effect. A user who set it reads "KEY has no
+ * effect", and then `why`: "without a grain". */
+ES_API void es_ignore(es_setup *setup, const char *key, const char *why);
 
 /* ---- Models outside the tree (doc/library.md) ---- */
 

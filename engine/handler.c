@@ -107,7 +107,9 @@ void *es_alloc(es_lp *lp, size_t size)
     }
     uint64_t grown = 0;
     void *const block = es_heap_take(*heap, size, &grown);
-    if (grown)
+    if (lp->account)
+        es_memory_charge(lp->account, grown);
+    else if (grown)
         atomic_fetch_add_explicit(&lp->lps->heap_growth, grown, memory_order_relaxed);
     return block;
 }

@@ -44,6 +44,7 @@ struct es_lp {
     es_lps *lps;
     es_core *core;
     uint64_t memory_limit;
+    es_memory *account;                       /* on the thread that owns it; otherwise NULL */
     es_results *results;                      /* in `finish` only */
     bool draws;                               /* the model has used the generator */
     es_primed_block primed[ES_PRIMED_BLOCKS]; /* by the LP's index */

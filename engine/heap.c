@@ -122,3 +122,16 @@ void es_heap_restore(es_heap *heap, const uint8_t *saved)
         if (heap->ledger.used[s])
             memcpy(heap->segments[s], saved, heap->ledger.used[s]);
 }
+
+/* A segment's use only grows, so no earlier saved heap needs one that is unused now. */
+uint64_t es_heap_trim(es_heap *heap)
+{
+    uint64_t freed = 0;
+    for (uint32_t s = 0; s < CLASSES; s++) {
+        if (heap->segments[s] && heap->ledger.used[s] == 0) {
+            g_clear_pointer(&heap->segments[s], g_free);
+            freed += (uint64_t)FIRST_SEGMENT << s;
+        }
+    }
+    return freed;
+}

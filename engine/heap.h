@@ -1,5 +1,5 @@
 /* The memory behind es_alloc: one LP's own heap, which can be saved and put back.
- * Blocks never move, and the heap never shrinks, so pointers survive a restore. */
+ * Blocks never move, and a restore frees nothing, so pointers survive it. */
 #ifndef ES_HEAP_H
 #define ES_HEAP_H
 
@@ -22,5 +22,8 @@ size_t es_heap_saved_size(const es_heap *heap);
 void es_heap_save(const es_heap *heap, uint8_t *saved);
 /* With NULL, it empties the heap. */
 void es_heap_restore(es_heap *heap, const uint8_t *saved);
+
+/* Frees what only undone events had taken, and returns its size. */
+uint64_t es_heap_trim(es_heap *heap);
 
 #endif

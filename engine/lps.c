@@ -102,3 +102,11 @@ void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *save
     if (record->has_heap)
         es_heap_restore(lps->heaps[record->index], size > state_size ? saved + state_size : NULL);
 }
+
+void es_lps_trim_heaps(es_lps *lps, es_memory *memory)
+{
+    es_lps_charge_heaps(lps, memory);
+    for (uint64_t index = 0; index < lps->mapping.count; index++)
+        if (lps->heaps[index])
+            es_memory_refund(memory, es_heap_trim(lps->heaps[index]));
+}

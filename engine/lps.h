@@ -42,7 +42,7 @@ typedef struct es_lps {
     es_heap **heaps;      /* by index */
     uint32_t *first_link; /* by index, into the model's links; NULL if it has none */
     bool commits;         /* some type has a commit handler */
-    /* What the heaps have taken and the account has not yet seen. Any thread may add to it. */
+    /* What other threads' handlers have allocated, and the account has not yet seen. */
     _Atomic uint64_t heap_growth;
 } es_lps;
 
@@ -96,5 +96,15 @@ static inline void es_lps_save(const es_lps *lps, const es_lp_record *record, ui
 }
 
 void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *saved, size_t size);
+
+/* Gives back the heap memory of undone events. No handler may be running. */
+void es_lps_trim_heaps(es_lps *lps, es_memory *memory);
+
+static inline void es_lps_charge_heaps(es_lps *lps, es_memory *memory)
+{
+    if (atomic_load_explicit(&lps->heap_growth, memory_order_relaxed))
+        es_memory_charge(memory,
+                         atomic_exchange_explicit(&lps->heap_growth, 0, memory_order_relaxed));
+}
 
 #endif

@@ -53,7 +53,6 @@ bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choi
 {
     if (kind == ES_MAPPING_AUTO)
         kind = setup->rank_of ? ES_MAPPING_MODEL : ES_MAPPING_BLOCK;
-    /* Under block and round-robin alike, the first ranks hold one LP more than the rest. */
     const uint64_t share = setup->lp_count / ranks;
     const uint64_t extra = setup->lp_count % ranks;
     *mapping = (es_mapping){.kind = kind,
@@ -61,6 +60,8 @@ bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choi
                             .ranks = ranks,
                             .first = rank * share + MIN(rank, extra),
                             .count = share + (rank < extra),
+                            .share = share,
+                            .extra = extra,
                             .setup = setup};
     if (kind == ES_MAPPING_MODEL && !ask_model(mapping, error))
         return false;
@@ -82,8 +83,8 @@ uint32_t es_mapping_rank(const es_mapping *mapping, uint64_t id)
         return setup->rank_of(setup->params, id, mapping->ranks);
     if (mapping->kind == ES_MAPPING_ROUNDROBIN)
         return (uint32_t)(id % mapping->ranks);
-    const uint64_t share = setup->lp_count / mapping->ranks;
-    const uint64_t extra = setup->lp_count % mapping->ranks;
+    const uint64_t share = mapping->share;
+    const uint64_t extra = mapping->extra;
     return (uint32_t)(id < extra * (share + 1) ? id / (share + 1) : (id - extra) / share);
 }
 

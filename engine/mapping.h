@@ -10,6 +10,8 @@ typedef struct es_mapping {
     uint32_t rank, ranks;
     uint64_t first; /* block: this rank's first id */
     uint64_t count; /* LPs on this rank */
+    /* Under block and round-robin alike, the first `extra` ranks hold one LP more than `share`. */
+    uint64_t share, extra;
     const es_setup *setup;
     uint64_t *ids;   /* model: this rank's ids */
     uint32_t *slots; /* model: a hash table of indices into `ids`, each plus one */

@@ -38,6 +38,7 @@ static void unmap_slab(void *slab)
 void es_memory_init(es_memory *memory, uint64_t limit)
 {
     *memory = (es_memory){.limit = limit,
+                          .sweep_at = MAX(limit / 8, (uint64_t)SLAB),
                           .slabs = g_ptr_array_new_with_free_func(unmap_slab),
                           .slab_used = SLAB,
                           .large = g_hash_table_new_full(NULL, NULL, g_free, NULL)};
@@ -45,6 +46,8 @@ void es_memory_init(es_memory *memory, uint64_t limit)
 
 void es_memory_clear(es_memory *memory)
 {
+    for (uint32_t class = 0; class < ES_POOL_CLASSES; class ++)
+        g_clear_pointer(&memory->released[class], g_ptr_array_unref);
     g_clear_pointer(&memory->slabs, g_ptr_array_unref);
     g_clear_pointer(&memory->large, g_hash_table_unref);
 }
@@ -54,19 +57,74 @@ static uint32_t class_of(size_t size)
     return size <= 1U << SMALLEST_CLASS ? SMALLEST_CLASS : 64 - (uint32_t)__builtin_clzll(size - 1);
 }
 
+/* A page holds blocks of one class: at least one. */
+static size_t page_size(uint32_t class)
+{
+    return MAX((size_t)1 << class, (size_t)PAGE);
+}
+
+static void *page_of(void *block)
+{
+    return (uint8_t *)block - (uintptr_t)block % PAGE;
+}
+
+/* Gives the system the pages of a class in which every block is spare. */
+static void release_idle_pages(es_memory *memory, uint32_t class)
+{
+    g_autoptr(GHashTable) spares = g_hash_table_new(NULL, NULL); /* how many, by page */
+    for (void **block = memory->spare[class]; block; block = *block) {
+        const size_t count = GPOINTER_TO_SIZE(g_hash_table_lookup(spares, page_of(block)));
+        g_hash_table_insert(spares, page_of(block), GSIZE_TO_POINTER(count + 1));
+    }
+    if (!memory->released[class])
+        memory->released[class] = g_ptr_array_new();
+    GPtrArray *const released = memory->released[class];
+    const guint first = released->len;
+    const size_t whole = page_size(class) >> class;
+    for (void **link = &memory->spare[class], **block = NULL; (block = *link);) {
+        if (GPOINTER_TO_SIZE(g_hash_table_lookup(spares, page_of(block))) < whole) {
+            link = block;
+            continue;
+        }
+        *link = *block;
+        if (block == page_of(block))
+            g_ptr_array_add(released, block);
+    }
+    for (guint i = first; i < released->len; i++) {
+        madvise(released->pdata[i], page_size(class), MADV_DONTNEED);
+        memory->resident -= page_size(class);
+    }
+}
+
+/* Spare blocks serve only their own class. If they were all kept, a model whose sizes change could
+ * hold many times its limit. So the pool is swept whenever it has grown by an eighth of that. */
+static void *take_page(es_memory *memory, uint32_t class)
+{
+    if (memory->resident >= memory->sweep_at) {
+        for (uint32_t other = SMALLEST_CLASS; other < ES_POOL_CLASSES; other++)
+            release_idle_pages(memory, other);
+        memory->sweep_at = memory->resident + MAX(memory->limit / 8, (uint64_t)SLAB);
+    }
+    const size_t size = page_size(class);
+    memory->resident += size;
+    GPtrArray *const released = memory->released[class];
+    if (released && released->len > 0)
+        return g_ptr_array_remove_index_fast(released, released->len - 1);
+    if (memory->slab_used + size > SLAB) {
+        g_ptr_array_add(memory->slabs, map_slabs(SLAB));
+        memory->slab_used = 0;
+    }
+    uint8_t *const slab = g_ptr_array_index(memory->slabs, memory->slabs->len - 1);
+    memory->slab_used += size;
+    return slab + memory->slab_used - size;
+}
+
 static void *carve(es_memory *memory, uint32_t class)
 {
     const size_t size = (size_t)1 << class;
     if (memory->fresh_size[class] == 0) {
-        const size_t page = MAX(size, (size_t)PAGE);
-        if (memory->slab_used + page > SLAB) {
-            g_ptr_array_add(memory->slabs, map_slabs(SLAB));
-            memory->slab_used = 0;
-        }
-        uint8_t *const slab = g_ptr_array_index(memory->slabs, memory->slabs->len - 1);
-        memory->fresh[class] = slab + memory->slab_used;
-        memory->fresh_size[class] = page;
-        memory->slab_used += page;
+        memory->fresh[class] = take_page(memory, class);
+        memory->fresh_size[class] = page_size(class);
     }
     void *const block = memory->fresh[class];
     memory->fresh[class] += size;

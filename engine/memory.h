@@ -19,7 +19,9 @@ typedef struct es_memory {
     uint8_t *fresh[ES_POOL_CLASSES]; /* the part of a page that was never handed out */
     size_t fresh_size[ES_POOL_CLASSES];
     size_t slab_used;
-    GHashTable *large; /* the set of blocks that are too big for a class */
+    GPtrArray *released[ES_POOL_CLASSES]; /* pages that fell idle, and went back to the system */
+    uint64_t resident, sweep_at;          /* bytes of the other pages */
+    GHashTable *large;                    /* the set of blocks that are too big for a class */
 } es_memory;
 
 void es_memory_init(es_memory *memory, uint64_t limit);

@@ -56,13 +56,6 @@ static void tick(es_sim *sim)
     }
 }
 
-static void charge_heaps(es_sim *sim)
-{
-    _Atomic uint64_t *const growth = &sim->lps.heap_growth;
-    if (atomic_load_explicit(growth, memory_order_relaxed))
-        es_memory_charge(&sim->memory, atomic_exchange_explicit(growth, 0, memory_order_relaxed));
-}
-
 /* A poll that finds nothing is charged to the phase that the rank is in, such as waiting. */
 bool es_sim_poll(es_sim *sim)
 {
@@ -79,7 +72,7 @@ bool es_sim_poll(es_sim *sim)
         else
             es_round_receive(&sim->round, &packet);
     }
-    charge_heaps(sim);
+    es_lps_charge_heaps(&sim->lps, &sim->memory);
     if (count > 0 && es_memory_exceeded(&sim->memory) && !sim->job.protocol->optimistic)
         es_sim_out_of_memory(sim);
     if (sim->core.now >= sim->next_tick)

@@ -73,13 +73,16 @@ void es_queue_heap_drop(es_queue *queue)
     heap[hole] = heap[count];
 }
 
-/* A rung that new events will land on needs buckets finer than its present events call for. */
-static void add_rung(es_queue *queue, es_bucket *source, bool will_grow)
+static void add_rung(es_queue *queue, es_bucket *source, const es_rung *parent, size_t buckets)
 {
-    const size_t count = es_bucket_count(source);
-    const size_t wanted = will_grow ? 3 * (size_t)sqrt((double)count) : count / SORTED_SHARE;
-    es_rung_spread(&queue->rungs[queue->depth++], source, CLAMP(wanted, 2, MOST_BUCKETS),
+    es_rung_spread(&queue->rungs[queue->depth++], source, parent, CLAMP(buckets, 2, MOST_BUCKETS),
                    queue->memory);
+}
+
+/* A rung that new events will land on needs buckets finer than its present events call for. */
+static void add_growing_rung(es_queue *queue, es_bucket *source)
+{
+    add_rung(queue, source, NULL, 3 * (size_t)sqrt((double)es_bucket_count(source)));
 }
 
 static void sort_bucket(es_queue *queue, const es_bucket *bucket)
@@ -116,9 +119,9 @@ static void open_bucket(es_queue *queue)
     const bool timed = count >= WORTH_TIMING;
     const es_phase phase = timed ? es_core_enter(queue->core, ES_PHASE_QUEUE) : ES_PHASE_QUEUE;
     if (queue->depth == 0 || (was_last && count > MOST_IN_HEAP))
-        add_rung(queue, &bucket, true);
+        add_growing_rung(queue, &bucket);
     else if (count > MOST_TO_SORT && queue->depth < ES_QUEUE_RUNGS)
-        add_rung(queue, &bucket, false);
+        add_rung(queue, &bucket, rung, count / SORTED_SHARE);
     else
         sort_bucket(queue, &bucket);
     if (timed)
@@ -134,7 +137,7 @@ static void spread_open_bucket(es_queue *queue)
     for (; queue->heap_count > 0; queue->heap_count--)
         *es_bucket_append(&bucket, queue->memory) = queue->heap[queue->heap_count - 1];
     resize_heap(queue, MOST_IN_HEAP);
-    add_rung(queue, &bucket, true);
+    add_growing_rung(queue, &bucket);
 }
 
 es_pending *es_queue_find_first(es_queue *queue)

@@ -21,8 +21,10 @@ typedef struct es_rung {
 /* Makes a rung of only a last bucket. Its buckets must be empty. */
 void es_rung_reset(es_rung *rung);
 
-/* Makes a rung of up to `most` buckets, and moves the events of `source` into it. */
-void es_rung_spread(es_rung *rung, es_bucket *source, size_t most, es_memory *memory);
+/* Makes a rung of up to `most` buckets, and moves the events of `source` into it. If `source` is
+ * the bucket that a rung has just opened, and not its last, `parent` may name that rung. */
+void es_rung_spread(es_rung *rung, es_bucket *source, const es_rung *parent, size_t most,
+                    es_memory *memory);
 
 size_t es_rung_place_tie(const es_rung *rung, const es_stamp *stamp);
 

@@ -22,6 +22,24 @@ void es_refuse(es_setup *setup, const char *key, const char *format, ...)
         es_error(&setup->refusal, ES_ERROR_USAGE, "model %s: %s", setup->model->name, cause);
 }
 
+void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why)
+{
+    g_ptr_array_add(setup->ignored, g_strjoin(".", section, key, NULL));
+    g_ptr_array_add(setup->ignored, g_strdup(why ? why : "here"));
+}
+
+void es_ignore(es_setup *setup, const char *key, const char *why)
+{
+    const es_option *option = setup->model->options;
+    while (option && option->key && g_strcmp0(option->key, key) != 0)
+        option++;
+    if (option && option->key)
+        es_setup_ignore(setup, setup->model->name, key, why);
+    else
+        es_refuse(setup, NULL, "es_ignore names '%s', which is not one of its options",
+                  key ? key : "");
+}
+
 static bool same_type(const es_lp_type *a, const es_lp_type *b)
 {
     return g_strcmp0(a->name, b->name) == 0 && a->state_size == b->state_size &&
@@ -103,10 +121,11 @@ void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double lookahead)
         g_array_append_val(setup->links, link);
 }
 
-void es_set_clock(es_setup *setup, uint32_t period)
+void es_set_clock(es_setup *setup, double period)
 {
-    if (period == 0)
-        es_refuse(setup, NULL, "a clock needs a period of at least 1");
+    if (!(period >= 1 && period <= UINT32_MAX) || period != floor(period))
+        es_refuse(setup, NULL,
+                  "a clock's period must be a whole number from 1 to 2^32 - 1, not %.15g", period);
     setup->period = period;
 }
 
@@ -146,7 +165,8 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, G
                         .types = g_array_new(FALSE, FALSE, sizeof(es_lp_type)),
                         .ranges = g_array_new(FALSE, FALSE, sizeof(es_lp_range)),
                         .links = g_array_new(FALSE, FALSE, sizeof(es_link)),
-                        .results = g_array_new(FALSE, FALSE, sizeof(es_result_spec))};
+                        .results = g_array_new(FALSE, FALSE, sizeof(es_result_spec)),
+                        .ignored = g_ptr_array_new_with_free_func(g_free)};
     g_array_set_clear_func(setup->results, clear_result);
     if (params)
         memcpy(setup->params, params, model->params_size);
@@ -175,6 +195,7 @@ void es_setup_clear(es_setup *setup)
     g_clear_pointer(&setup->ranges, g_array_unref);
     g_clear_pointer(&setup->links, g_array_unref);
     g_clear_pointer(&setup->results, g_array_unref);
+    g_clear_pointer(&setup->ignored, g_ptr_array_unref);
 }
 
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id)

@@ -28,16 +28,20 @@ struct es_setup {
     double lookahead; /* with links, the least of theirs */
     double period;    /* of the clock, or 0 */
     uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks);
-    GArray *types;   /* es_lp_type */
-    GArray *ranges;  /* es_lp_range */
-    GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
-    GArray *results; /* es_result_spec */
+    GArray *types;      /* es_lp_type */
+    GArray *ranges;     /* es_lp_range */
+    GArray *links;      /* es_link, sorted by `from` and then `to`, each pair once */
+    GArray *results;    /* es_result_spec */
+    GPtrArray *ignored; /* of settings: a full name, and then why it has no effect */
     GError *refusal;
 };
 
 /* Runs the model's setup on a copy of `params`. Clear it afterwards, whatever it returns. */
 bool es_setup_init(es_setup *setup, const es_model *model, const void *params, GError **error);
 void es_setup_clear(es_setup *setup);
+
+/* es_ignore, for a key of any section. */
+void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why);
 
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id);
 

@@ -45,6 +45,7 @@ static bool prepare(es_sim *sim, GError **error)
                      &sim->memory, error))
         return false;
     es_lp_init(&sim->lp, &sim->lps, &sim->core, sim->settings.seed, sim->memory.limit);
+    sim->lp.account = &sim->memory;
     size_t undo_size = 1;
     for (guint type = 0; type < sim->setup.types->len; type++)
         undo_size = MAX(undo_size, sim->lps.types[type].undo_size);

@@ -36,6 +36,7 @@ struct es_sim {
 
     es_stamp fault; /* this rank's earliest failed event. It runs nothing later. */
     char *fault_message;
+    bool fault_is_final;   /* it is a commit handler's, which no rollback can take back */
     es_status stop_status; /* ES_COMPLETED until this rank asks to stop */
     char *stop_reason;
 
@@ -126,8 +127,9 @@ static inline es_stamp es_sim_next(es_sim *sim)
     return first ? first->stamp : es_stamp_never();
 }
 
-/* Calls the LP's commit handler, which it must have. An error there stops the run. */
-void es_sim_commit(es_sim *sim, es_lp_record *record, const es_event *event);
+/* Calls the LP's commit handler, which it must have, unless an earlier event has failed. An error
+ * there becomes this rank's fault. Returns whether the event committed. */
+bool es_sim_commit(es_sim *sim, es_lp_record *record, const es_stamp *stamp, const es_event *event);
 
 /* Stops the run if the last handler failed: for those whose errors no rollback can excuse. */
 void es_sim_stop_on_error(es_sim *sim);

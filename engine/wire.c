@@ -76,6 +76,7 @@ static void reap(es_wire *wire)
         if (requests[i] == MPI_REQUEST_NULL) {
             es_memory_give(wire->memory, flights[i].bytes, flights[i].capacity);
             wire->unreceived -= flights[i].vouches;
+            wire->held -= flights[i].capacity;
         } else {
             requests[kept] = requests[i];
             flights[kept++] = flights[i];
@@ -102,6 +103,7 @@ static void launch(es_wire *wire, const es_packet *packet, MPI_Comm comm)
                                                 &request);
     g_array_append_val(wire->requests, request);
     g_array_append_val(wire->flights, launched);
+    wire->held += packet->capacity;
     wire->sent++;
 }
 
@@ -168,10 +170,11 @@ bool es_wire_receive(es_wire *wire, es_packet *packet)
     return true;
 }
 
+/* A short packet holds a whole buffer, so the buffers can run out long before receipts are due. */
 bool es_wire_congested(es_wire *wire)
 {
     const uint64_t most = MIN((uint64_t)MOST_UNRECEIVED, wire->memory->limit / 16);
-    if (wire->unreceived > most)
+    if (MAX(wire->unreceived, wire->held) > most)
         reap(wire);
-    return wire->unreceived > most;
+    return MAX(wire->unreceived, wire->held) > most;
 }

@@ -34,6 +34,7 @@ typedef struct es_wire {
     guint reap_at;
     uint32_t *unconfirmed; /* by rank: bytes sent since the last send that asked for a receipt */
     uint64_t unreceived;   /* bytes whose receipt is awaited */
+    uint64_t held;         /* bytes of the buffers in `flights` */
     uint64_t sent;         /* MPI messages */
 } es_wire;
 

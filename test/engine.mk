@@ -1,5 +1,5 @@
 engine_tests = \
-	test/unit/queue test/unit/random test/unit/formulas test/unit/pipeline \
+	test/unit/queue test/unit/memory test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
 	test/system/faults test/system/straggler test/system/threads
 check_PROGRAMS += $(engine_tests) test/rig/rig
@@ -14,6 +14,10 @@ test_libsupport_la_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.
 test_unit_queue_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_queue_LDADD = $(TEST_LDADD)
 test_unit_queue_SOURCES = test/unit/queue.c
+
+test_unit_memory_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_memory_LDADD = $(TEST_LDADD)
+test_unit_memory_SOURCES = test/unit/memory.c
 
 test_unit_random_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_random_LDADD = $(TEST_LDADD)

@@ -58,7 +58,6 @@ static bool send_on(const pass *self)
 {
     es_sim *const sim = self->sim;
     es_sim_route_all(sim, sim->lp.outbox.bytes, sim->lp.outbox.used);
-    es_memory_charge(&sim->memory, atomic_exchange(&sim->lps.heap_growth, 0));
     if (!es_memory_exceeded(&sim->memory))
         return true;
     es_sim_out_of_memory(sim);

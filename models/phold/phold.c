@@ -168,6 +168,10 @@ static void setup(es_setup *model, void *own)
     params *const p = own;
     if (p->mean < p->lookahead)
         es_refuse(model, "mean", "%.15g is below the lookahead of %.15g", p->mean, p->lookahead);
+    if (p->grain == 0)
+        es_ignore(model, "grain_mode", "without phold.grain");
+    if (p->remote == 0)
+        es_ignore(model, "hotspot", "while phold.remote is 0");
     p->grain_steps = (uint64_t)(p->grain * steps_per_second);
     /* The mesh is the squarest rectangle of exactly that many LPs. */
     p->width = (uint64_t)sqrt((double)p->lps);

@@ -55,6 +55,10 @@ static bool check(es_setup *setup, const es_qn_params *p)
 
 bool es_qn_settle(es_setup *setup, es_qn_params *p)
 {
+    if (p->topology == ES_QN_TORUS)
+        es_ignore(setup, "interarrival", "on the torus, which has no sources");
+    else
+        es_ignore(setup, "jobs", "unless queueing.topology is torus");
     fill_defaults(p);
     if (!check(setup, p))
         return false;

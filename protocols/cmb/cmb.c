@@ -26,11 +26,16 @@ static const es_section section = {.name = "cmb",
                                    .options = options,
                                    .size = sizeof(settings)};
 
+enum {
+    CREEPING_NULLS = 32 /* on each channel */
+};
+
 static const double busy_round_s = 10e-3, idle_round_s = 1e-3;
 
 typedef struct background {
     double joined_at;
-    uint64_t processed; /* at that moment */
+    uint64_t processed;                  /* at that moment */
+    uint64_t seen_processed, seen_nulls; /* at that moment, or after the latest event since */
 } background;
 
 /* With links, a rank that nothing holds back could bury another in events. So it sends only so much
@@ -42,12 +47,25 @@ static bool sent_its_share(const es_cmb_rank *cmb)
            sim->transport.epoch_bytes > sim->memory.limit / 16 / sim->ranks;
 }
 
-static bool round_is_due(es_cmb_rank *cmb, const background *last)
+/* Many nulls and no event: the clocks are creeping over empty time. */
+static bool is_creeping(const es_cmb_rank *cmb, background *last)
+{
+    const uint64_t *const counters = cmb->sim->counters;
+    if (counters[ES_EVENTS_PROCESSED] > last->seen_processed) {
+        last->seen_processed = counters[ES_EVENTS_PROCESSED];
+        last->seen_nulls = counters[ES_NULL_MESSAGES];
+    }
+    return counters[ES_NULL_MESSAGES] - last->seen_nulls >
+           (uint64_t)CREEPING_NULLS * cmb->channels.count;
+}
+
+static bool round_is_due(es_cmb_rank *cmb, background *last)
 {
     es_sim *const sim = cmb->sim;
     const bool ran = sim->counters[ES_EVENTS_PROCESSED] > last->processed;
     return sim->core.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
-           es_sim_stopping(sim) || sent_its_share(cmb) || !isinf(cmb->gate.time) ||
+           is_creeping(cmb, last) || es_sim_stopping(sim) || sent_its_share(cmb) ||
+           !isinf(cmb->gate.time) ||
            (cmb->announced + sim->setup.lookahead >= sim->end && es_sim_next(sim).time >= sim->end);
 }
 
@@ -59,8 +77,9 @@ static void join_round(es_cmb_rank *cmb, background *last)
     if (cmb->by_edges && sim->queue.count > 0 && !sim->fault_message)
         tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
     es_sim_join(sim, tally);
-    *last =
-        (background){.joined_at = sim->core.now, .processed = sim->counters[ES_EVENTS_PROCESSED]};
+    *last = (background){.joined_at = sim->core.now,
+                         .processed = sim->counters[ES_EVENTS_PROCESSED],
+                         .seen_nulls = sim->counters[ES_NULL_MESSAGES]};
 }
 
 /* A round's bound also lets the clocks leap over long empty stretches, which nulls only creep. */

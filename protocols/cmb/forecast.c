@@ -154,7 +154,7 @@ static void search(es_forecaster *forecaster, uint32_t silent)
     }
     while (forecaster->waiting > 0) {
         const uint32_t index = forecaster->line[forecaster->first];
-        forecaster->first = (forecaster->first + 1) % forecaster->count;
+        forecaster->first = forecaster->first + 1 < forecaster->count ? forecaster->first + 1 : 0;
         forecaster->waiting--;
         forecaster->nodes[index].waiting = false;
         if (index < forecaster->lps)

@@ -73,6 +73,7 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
     gvt->allowance = allowance_for(warp, room);
     if (gvt->relief == RELIEF_ROUNDS) {
         purge(warp);
+        es_lps_trim_heaps(&sim->lps, &sim->memory);
         /* A margin below the threshold, or the run could crawl from one relief to the next. */
         if (sim->memory.used > sim->memory.limit - sim->memory.limit / 8)
             es_sim_out_of_memory(sim);

@@ -45,7 +45,7 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
 {
     es_sim *const sim = warp->sim;
     const es_lp_type *const type = es_lps_type(&sim->lps, record);
-    const size_t undo_size = es_padded(type->undo_size);
+    const size_t undo_size = es_entry_undo_room(type);
     const size_t saved_size = save ? es_lps_saved_size(&sim->lps, record) : 0;
     const uint64_t previous = record->history;
     es_entry *const entry = es_history_append(&warp->history, &first->stamp,

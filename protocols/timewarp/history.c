@@ -114,15 +114,14 @@ void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_
 
 static void commit(es_sim *sim, es_entry *entry)
 {
+    es_lp_record *const record = es_lps_at(&sim->lps, entry->lp);
+    if (sim->lps.commits && es_lps_type(&sim->lps, record)->commit) {
+        const es_event event = es_entry_event(entry);
+        if (!es_sim_commit(sim, record, &entry->stamp, &event))
+            return;
+    }
     sim->counters[ES_EVENTS_COMMITTED]++;
     sim->last_committed = MAX(sim->last_committed, entry->stamp.time);
-    if (!sim->lps.commits)
-        return;
-    es_lp_record *const record = es_lps_at(&sim->lps, entry->lp);
-    if (es_lps_type(&sim->lps, record)->commit) {
-        const es_event event = es_entry_event(entry);
-        es_sim_commit(sim, record, &event);
-    }
 }
 
 /* The log's order is each LP's order, among the entries that stand. */

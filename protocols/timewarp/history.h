@@ -88,14 +88,21 @@ void es_history_close_generation(es_history *history);
 void es_history_visit(const es_history *history, void (*visit)(void *self, const es_entry *entry),
                       void *self);
 
+/* Entries are aligned to 8 bytes and undo data to 16, so its room has 8 to spare. */
+static inline size_t es_entry_undo_room(const es_lp_type *type)
+{
+    return type->undo_size ? es_padded(type->undo_size) + 8 : 0;
+}
+
 static inline uint8_t *es_entry_undo(es_entry *entry)
 {
-    return entry->data + es_padded(entry->size);
+    uint8_t *const room = entry->data + es_padded(entry->size);
+    return room + (uintptr_t)room % 16;
 }
 
 static inline uint8_t *es_entry_saved(es_entry *entry)
 {
-    return es_entry_undo(entry) + entry->undo_size;
+    return entry->data + es_padded(entry->size) + entry->undo_size;
 }
 
 static inline es_event es_entry_event(es_entry *entry)

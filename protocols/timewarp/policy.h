@@ -47,9 +47,9 @@ typedef struct es_warp es_warp;
 /* A protocol that builds on Time Warp reads this section, and uses these as its own functions. */
 extern const es_section es_timewarp_section;
 void *es_warp_open(es_sim *sim, const es_config *config, GError **error);
-void es_warp_run(es_sim *sim, void *warp);
-void es_warp_report(es_sim *sim, void *warp, json_t *details);
-void es_warp_close(void *warp);
+void es_warp_run(es_sim *sim, void *state);
+void es_warp_report(es_sim *sim, void *state, json_t *details);
+void es_warp_close(void *state);
 
 /* There is room for one policy beside the throttle. Time Warp will close it. */
 void es_warp_add_policy(es_warp *warp, es_warp_policy policy);

@@ -9,6 +9,8 @@ typedef struct fault {
 static void publish_earliest_fault(es_warp *warp)
 {
     es_sim *const sim = warp->sim;
+    if (sim->fault_is_final)
+        return;
     sim->fault = es_stamp_never();
     g_clear_pointer(&sim->fault_message, g_free);
     for (guint i = 0; i < warp->faults->len; i++) {
@@ -25,7 +27,7 @@ void es_warp_add_fault(es_warp *warp, const es_stamp *stamp, char *message)
 {
     if (!warp->faults)
         warp->faults = g_array_new(FALSE, FALSE, sizeof(fault));
-    const fault failed = {.stamp = *stamp, .message = message};
+    const fault failed = {.stamp = *stamp, .message = g_steal_pointer(&message)};
     g_array_append_val(warp->faults, failed);
     publish_earliest_fault(warp);
 }

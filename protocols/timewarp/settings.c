@@ -1,6 +1,7 @@
 #include "protocols/timewarp/settings.h"
 
 #include "engine/machine.h"
+#include "engine/setup.h"
 #include "protocols/timewarp/policy.h"
 
 static const char *const cancellations[] = {"aggressive", "lazy", NULL};
@@ -74,4 +75,15 @@ bool es_warp_settings_check(const es_warp_settings *settings, GError **error)
                         "timewarp.workers: a simulated rank cannot start threads; use the native "
                         "program, where phold.grain_mode=wait lets a few cores play many");
     return true;
+}
+
+void es_warp_settings_note_ignored(const es_warp_settings *settings, es_setup *setup)
+{
+    const char *const section = es_timewarp_section.name;
+    if (settings->throttle != ES_THROTTLE_WINDOW)
+        es_setup_ignore(setup, section, "window", "unless timewarp.throttle is window");
+    if (settings->throttle != ES_THROTTLE_GPW) {
+        es_setup_ignore(setup, section, "spread", "unless timewarp.throttle is gpw");
+        es_setup_ignore(setup, section, "kmax", "unless timewarp.throttle is gpw");
+    }
 }

@@ -34,4 +34,6 @@ typedef struct es_warp_settings {
 /* Refuses settings that contradict one another. */
 bool es_warp_settings_check(const es_warp_settings *settings, GError **error);
 
+void es_warp_settings_note_ignored(const es_warp_settings *settings, es_setup *setup);
+
 #endif

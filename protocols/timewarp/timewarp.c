@@ -70,6 +70,7 @@ void *es_warp_open(es_sim *sim, const es_config *config, GError **error)
     const es_warp_settings *const settings = es_config_values(config, es_timewarp_section.name);
     if (!es_warp_settings_check(settings, error))
         return NULL;
+    es_warp_settings_note_ignored(settings, &sim->setup);
     es_warp *const warp = g_new(es_warp, 1);
     *warp = (es_warp){.sim = sim, .settings = *settings, .coasting = g_ptr_array_new()};
     if (settings->cancellation == ES_CANCEL_LAZY)

@@ -80,7 +80,7 @@ static int run_batch(const char *path)
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-    g_autofree MPI_Comm *firsts = g_new(MPI_Comm, ranks + 1);
+    g_autofree MPI_Comm *firsts = g_new0(MPI_Comm, ranks + 1);
     for (int count = 1; count <= ranks; count++)
         MPI_Comm_split(MPI_COMM_WORLD, rank < count, rank, &firsts[count]);
     g_autofree char *text = NULL;

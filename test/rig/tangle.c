@@ -148,6 +148,8 @@ static void big_event(es_lp *lp, void *own, const es_event *incoming)
 
 static void undoable_event(es_lp *lp, void *own, const es_event *incoming)
 {
+    if ((uintptr_t)incoming->undo % 16 != 0)
+        es_fail(lp, "its undo data is not aligned");
     memcpy(incoming->undo, own, sizeof(core));
     event(lp, own, incoming);
 }

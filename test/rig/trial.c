@@ -143,6 +143,27 @@ static void litter(es_lp *lp, uint64_t seen, const es_event *event)
     es_send(lp, es_id(lp), 1, NULL, 0);
 }
 
+/* The last LP stalls in its one event, while LP 0 has a null to send it after each of its own. */
+static void stall(es_lp *lp, G_GNUC_UNUSED uint64_t seen, const es_event *event)
+{
+    if (es_id(lp) == 0)
+        pass(lp, event, 0, 1);
+    else
+        g_usleep(500000);
+}
+
+/* LP 0 is slow to feed the others. An LP that speculates unfed takes a big block. */
+static void scratch(es_lp *lp, uint64_t seen, const es_event *event)
+{
+    if (es_id(lp) == 0) {
+        g_usleep(200000);
+        for (uint64_t id = 1; id < es_lp_count(lp); id++)
+            es_send(lp, id, 1, NULL, 0);
+    } else if (event->sender != 0 && seen == 0) {
+        es_free(lp, es_alloc(lp, 1 << 19));
+    }
+}
+
 static void two_way_tie(es_lp *lp, G_GNUC_UNUSED uint64_t seen, G_GNUC_UNUSED const es_event *event)
 {
     if (es_id(lp) != 2)
@@ -195,6 +216,10 @@ static void init(es_lp *lp, void *own)
         es_fail(lp, "it cannot start");
     if (is_case(p, "signalled") && es_id(lp) == 1)
         raise(SIGTERM);
+    if (is_case(p, "hoard"))
+        es_alloc(lp, 1 << 19);
+    if (es_id(lp) > 0 && (p->event == scratch || p->event == stall))
+        es_send(lp, es_id(lp), p->event == scratch ? 3 : 0.5, NULL, 0);
     const bool starts = es_id(lp) == 0 || p->event == erring ||
                         ((p->event == two_way_tie || p->event == litter) && es_id(lp) == 1);
     if (starts && !is_case(p, "empty"))
@@ -210,8 +235,14 @@ static void event(es_lp *lp, void *own, const es_event *incoming)
 
 static void commit(es_lp *lp, const es_event *event)
 {
-    if (es_id(lp) == 2 && event->time == 5.5)
+    if (event->time >= (es_id(lp) == 2 ? 5.5 : 6))
         es_send(lp, 2, 1, NULL, 0);
+}
+
+static uint64_t hash(G_GNUC_UNUSED es_lp *lp, const void *own)
+{
+    const state *const s = own;
+    return s->seen + (s->first_sender << 24) + (s->inits << 48);
 }
 
 static void finish(es_lp *lp, const void *own)
@@ -233,7 +264,7 @@ static void setup(es_setup *model, void *own)
     } cases[] = {{"hop", hop},           {"sparse", sparse},       {"chain", chain},
                  {"rounding", rounding}, {"tiny_self", tiny_self}, {"explode", explode},
                  {"burst", burst},       {"race", race},           {"tie", two_way_tie},
-                 {"litter", litter}};
+                 {"litter", litter},     {"stall", stall},         {"scratch", scratch}};
     params *const p = own;
     p->event = erring;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)
@@ -245,13 +276,16 @@ static void setup(es_setup *model, void *own)
                              .init = init,
                              .event = event,
                              .commit = is_case(p, "in_commit") ? commit : NULL,
-                             .finish = finish},
+                             .finish = finish,
+                             .hash = hash},
                p->lps);
     es_set_lookahead(model, p->lookahead);
-    if (is_case(p, "race") || is_case(p, "unlinked"))
+    if (is_case(p, "race") || is_case(p, "stall") || is_case(p, "unlinked"))
         es_add_link(model, 0, p->lps - 1, p->lookahead);
     if (is_case(p, "offbeat"))
         es_set_clock(model, 1);
+    if (is_case(p, "odd_clock"))
+        es_set_clock(model, 2.5);
     es_add_result(model, "seen", ES_SUM);
     es_add_result(model, "inits", ES_SUM);
     es_add_result(model, "finished_at", ES_MAX);

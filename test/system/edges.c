@@ -111,6 +111,16 @@ START_TEST(the_barrier_jumps_and_steps_do_not)
 }
 END_TEST
 
+START_TEST(nulls_do_not_creep_over_empty_time)
+{
+    g_autoptr(batch) cases = batch_new();
+    batch_add(cases, 2,
+              "run.model=trial trial.case=sparse trial.count=50 run.end=1e15 run.protocol=cmb");
+    batch_run(cases);
+    ck_assert_double_lt(batch_number(cases, 0, "null_messages"), 50 * 300);
+}
+END_TEST
+
 START_TEST(only_linked_ranks_exchange_nulls)
 {
     g_autoptr(batch) cases = batch_new();
@@ -142,6 +152,7 @@ static const struct {
     {1, "phold.lookahead=2", "phold.mean"},
     {2, "phold.lps=1e18", "fewer LPs or more ranks"},
     {1, "run.model=trial trial.lps=0", "no LPs"},
+    {1, "run.model=trial trial.case=odd_clock", "a whole number from 1 to 2^32 - 1, not 2.5"},
 };
 
 START_TEST(what_cannot_work_is_refused)
@@ -163,6 +174,7 @@ int main(void)
     tcase_add_test(tests, neither_side_of_a_tie_is_favoured);
     tcase_add_test(tests, the_scale_of_time_does_not_matter);
     tcase_add_test(tests, the_barrier_jumps_and_steps_do_not);
+    tcase_add_test(tests, nulls_do_not_creep_over_empty_time);
     tcase_add_test(tests, only_linked_ranks_exchange_nulls);
     add_table_test(tests, what_cannot_work_is_refused, refusals);
     return run_suite("edges", tests);

@@ -33,6 +33,9 @@ START_TEST(every_protocol_reports_the_first_error)
     ck_assert(json_is_false(batch_field(cases, 0, "completed")));
     assert_contains(batch_text(cases, 0, "stop_reason"), errors[_i].place);
     assert_contains(batch_text(cases, 0, "stop_reason"), errors[_i].cause);
+    for (size_t i = 1; i < cases->cases->len; i++)
+        ck_assert_double_eq(batch_number(cases, i, "committed_time"),
+                            batch_number(cases, 0, "committed_time"));
 }
 END_TEST
 
@@ -119,6 +122,40 @@ START_TEST(what_speculation_leaves_behind_is_cleared)
 }
 END_TEST
 
+START_TEST(what_speculation_allocates_is_given_back)
+{
+    const char *const words = "run.model=trial trial.case=scratch trial.lps=80 run.memory=16MB";
+    g_autoptr(batch) cases = batch_new();
+    batch_oracle(cases, words);
+    batch_add(cases, 2, "%s timewarp.throttle=none", words);
+    batch_run(cases);
+    ck_assert_str_eq(batch_text(cases, 1, "stop_reason"), "no events left");
+    ck_assert_double_le(batch_number(cases, 1, "peak_memory"), 17 << 20);
+}
+END_TEST
+
+START_TEST(allocations_count_at_once)
+{
+    g_autoptr(batch) cases = batch_new();
+    batch_oracle(cases, "run.model=trial trial.case=hoard trial.lps=64 run.memory=8MB");
+    batch_run(cases);
+    assert_contains(batch_text(cases, 0, "stop_reason"), "do not fit in run.memory");
+    ck_assert_double_le(batch_number(cases, 0, "peak_memory"), 10 << 20);
+}
+END_TEST
+
+START_TEST(nulls_to_a_stalled_rank_stay_within_the_limit)
+{
+    const char *const words =
+        "run.model=trial trial.case=stall trial.lps=2 trial.count=50000 run.end=1e5 run.memory=4MB";
+    g_autoptr(batch) cases = batch_new();
+    batch_oracle(cases, words);
+    batch_add(cases, 2, "%s run.protocol=cmb", words);
+    batch_run(cases);
+    ck_assert_double_le(batch_number(cases, 1, "peak_memory"), 4 << 20);
+}
+END_TEST
+
 START_TEST(history_does_not_grow_with_the_end_time)
 {
     g_autoptr(batch) cases = batch_new();
@@ -142,6 +179,9 @@ int main(void)
     tcase_add_test(tests, too_few_cores_for_the_threads_is_only_a_note);
     tcase_add_test(tests, a_fast_rank_stays_within_the_limit);
     tcase_add_loop_test(tests, what_speculation_leaves_behind_is_cleared, 0, 2);
+    tcase_add_test(tests, what_speculation_allocates_is_given_back);
+    tcase_add_test(tests, allocations_count_at_once);
+    tcase_add_test(tests, nulls_to_a_stalled_rank_stay_within_the_limit);
     tcase_add_test(tests, history_does_not_grow_with_the_end_time);
     return run_suite("faults", tests);
 }

@@ -59,9 +59,37 @@ static workload draw_tangle(GRand *dice)
                       .forecasts = relay && lps > 1};
 }
 
+static workload draw_queueing(GRand *dice)
+{
+    const char *const delay = PICK(dice, "0", "0.3", "2");
+    const char *const topology = PICK(dice, "pipeline", "omega", "torus");
+    const char *const size = PICK(dice, "2", "4", "8");
+    return (workload){.words = g_strdup_printf("run.model=queueing run.end=40 queueing.delay=%s "
+                                               "queueing.topology=%s queueing.size=%s",
+                                               delay, topology, size),
+                      .lookahead = !g_str_equal(delay, "0")};
+}
+
+static workload draw_multicore(GRand *dice)
+{
+    const char *const cores = PICK(dice, "2", "4", "9");
+    const char *const sharing = PICK(dice, "0.1", "0.9");
+    return (workload){.words = g_strdup_printf("run.model=multicore run.end=150 multicore.cores=%s "
+                                               "multicore.sharing=%s multicore.miss_rate=0.3 "
+                                               "multicore.shared_size=1KB multicore.l1_size=256 "
+                                               "multicore.l2_size=256 multicore.memory_latency=5",
+                                               cores, sharing),
+                      .lookahead = true,
+                      .clock = true,
+                      .forecasts = true};
+}
+
 static workload draw_workload(GRand *dice)
 {
-    return g_rand_int_range(dice, 0, 4) == 0 ? draw_phold(dice) : draw_tangle(dice);
+    static workload (*const draws[])(GRand *) = {
+        draw_phold,  draw_phold,  draw_queueing, draw_multicore, draw_tangle,
+        draw_tangle, draw_tangle, draw_tangle,   draw_tangle,    draw_tangle};
+    return draws[g_rand_int_range(dice, 0, G_N_ELEMENTS(draws))](dice);
 }
 
 static void draw_optimistic(GRand *dice, GString *words)

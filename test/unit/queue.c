@@ -10,6 +10,7 @@ typedef enum law {
     WIDE,
     WHOLE,
     BACKWARDS,
+    CROWDED,
     LAWS
 } law;
 
@@ -55,6 +56,8 @@ static double draw_time(trial *t)
         return t->now + floor(3 * u);
     case BACKWARDS: /* as stragglers are */
         return t->now * u + 1 / (double)(t->made + 1);
+    case CROWDED: /* most fill one or two buckets in the middle of a rung */
+        return t->now + 1 + (g_rand_int_range(t->dice, 0, 50) ? 0.5 + u / 200 : u);
     default:
         return 7;
     }
