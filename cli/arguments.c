@@ -52,6 +52,12 @@ static char *find_bare_key(const es_config *config, const char *key)
 static bool refuse_flag(const parser *self, const char *flag, GError **error)
 {
     const char *const key = flag + strspn(flag, "-");
+    if (self->command == &es_run_command &&
+        es_name_find(key, (const char *const[]){"ranks", "np", "n", NULL}) >= 0)
+        return es_error(error, ES_ERROR_USAGE,
+                        "unknown flag %s; for N ranks, start it with mpirun -np N, "
+                        "or give the SimGrid build --simgrid.ranks=N",
+                        flag);
     g_autoptr(GPtrArray) known = g_ptr_array_new_with_free_func(g_free);
     for (const es_option *option = self->command->flags; option && option->key; option++)
         g_ptr_array_add(known, g_strdup(option->key));
@@ -75,6 +81,10 @@ static bool parse_own_flag(parser *self, const es_option *option, const char *va
         value = option->type == ES_FLAG ? "true" : take_value(self);
     if (!value || !*value)
         return es_error(error, ES_ERROR_USAGE, "--%s needs a value", option->key);
+    if (g_str_has_prefix(value, "~/"))
+        return es_error(error, ES_ERROR_USAGE,
+                        "--%s: the shell did not expand the ~; write --%s %s", option->key,
+                        option->key, value);
     if (es_option_parse(option, value, self->values, error))
         return true;
     g_prefix_error(error, "--%s: ", option->key);

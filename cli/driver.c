@@ -61,8 +61,22 @@ typedef struct driver {
     es_power *power;
     es_folder *folder;
     es_trace *trace;
-    es_usage usage;
+    es_process_usage usage;
 } driver;
+
+static bool check_destinations(const flags *given, const char *settings, GError **error)
+{
+    if (given->trace && settings && es_same_file(given->trace, settings))
+        return es_error(error, ES_ERROR_USAGE, "--trace: %s is the file of settings; name another",
+                        given->trace);
+    if (given->trace && given->out && es_folder_claims(given->out, given->trace))
+        return es_error(error, ES_ERROR_USAGE, "--trace: %s belongs to --out; name another file",
+                        given->trace);
+    /* A real run finds the rest out by trying. */
+    return !given->dry_run ||
+           ((!given->trace || es_trace_check(given->trace, given->overwrite, error)) &&
+            (!given->out || es_folder_check(given->out, given->overwrite, error)));
+}
 
 static bool configure(driver *self, const es_call *call, GError **error)
 {
@@ -70,6 +84,8 @@ static bool configure(driver *self, const es_call *call, GError **error)
     g_autoptr(es_arguments) arguments =
         self->config ? es_arguments_parse(&es_run_command, call, self->config, &self->flags, error)
                      : NULL;
+    if (arguments && self->leads)
+        check_destinations(&self->flags, arguments->path, error);
     if (!es_error_agree(self->job.comm, error))
         return false;
     if (es_settings_load(self->config, self->job.comm, arguments, error))
@@ -106,7 +122,7 @@ static bool prepare(driver *self, GError **error)
     if (!es_error_agree(self->job.comm, error))
         return false;
     if (self->leads)
-        es_settings_note_unread(&self->job);
+        es_settings_note_unread(&self->job, self->sim);
     if (self->leads && es_sim_notice(self->sim))
         es_say("note: %s", es_sim_notice(self->sim));
     say_power_notes(self);

@@ -135,6 +135,47 @@ static bool start(es_folder *folder, bool overwrite, const char *settings, GErro
     return false;
 }
 
+bool es_folder_check(const char *path, bool overwrite, GError **error)
+{
+    g_autofree char *name = g_filename_display_name(path);
+    const es_folder folder = {.path = name};
+    g_autofree char *nearest = g_canonicalize_filename(path, NULL);
+    while (access(nearest, F_OK) != 0 && errno == ENOENT) {
+        g_autofree char *absent = nearest;
+        nearest = g_path_get_dirname(absent);
+    }
+    g_autofree char *inside = g_strconcat(nearest, "/.", NULL);
+    if (access(inside, W_OK | X_OK) != 0)
+        return refuse_folder(&folder, error);
+    for (size_t i = 0; !overwrite && i < G_N_ELEMENTS(result_files); i++) {
+        g_autofree char *file = g_build_filename(path, result_files[i], NULL);
+        if (access(file, F_OK) == 0)
+            return refuse_taken(&folder, result_files[i], error);
+    }
+    return true;
+}
+
+bool es_same_file(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    if (stat(one, &a) == 0 && stat(other, &b) == 0)
+        return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    g_autofree char *whole = g_canonicalize_filename(one, NULL);
+    g_autofree char *other_whole = g_canonicalize_filename(other, NULL);
+    return g_str_equal(whole, other_whole);
+}
+
+bool es_folder_claims(const char *path, const char *file)
+{
+    bool claimed = es_same_file(path, file);
+    for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
+        g_autofree char *result = g_build_filename(path, result_files[i], NULL);
+        claimed |= es_same_file(result, file);
+    }
+    return claimed;
+}
+
 es_folder *es_folder_open(const char *path, bool overwrite, const char *settings, GError **error)
 {
     es_folder *const folder = g_new(es_folder, 1);

@@ -11,6 +11,15 @@
 
 typedef struct es_folder es_folder;
 
+/* Refuses what es_folder_open would, as far as that can be seen without writing. */
+bool es_folder_check(const char *path, bool overwrite, GError **error);
+
+/* Whether `file` is the folder `path`, or one of the results in it. Neither need exist. */
+bool es_folder_claims(const char *path, const char *file);
+
+/* Whether two paths, which need not exist, lead to one file. */
+bool es_same_file(const char *one, const char *other);
+
 /* Makes the folder, claims it, and saves the settings in it, which shows that it can be written. */
 es_folder *es_folder_open(const char *path, bool overwrite, const char *settings, GError **error);
 void es_folder_close(es_folder *folder);

@@ -6,6 +6,7 @@
 #include "cli/console.h"
 #include "cli/module.h"
 #include "cli/settings.h"
+#include "cli/study/study.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 #include "protocols/protocols.h"
@@ -53,11 +54,9 @@ void es_help_usage(FILE *out, const es_command *command)
 {
     fprintf(out, "Usage: %s %s%s%s\n\n", es_program(), command->name, command->usage ? " " : "",
             command->usage ? command->usage : "");
-    if (command->help) {
-        g_autofree char *text = g_strjoin(". ", command->help, command->details, NULL);
-        text[0] = g_ascii_toupper(text[0]);
-        print_wrapped(out, 0, 0, text);
-    }
+    g_autofree char *text = g_strjoin(". ", command->help, command->details, NULL);
+    text[0] = g_ascii_toupper(text[0]);
+    print_wrapped(out, 0, 0, text);
     if (command->flags || command->takes_settings)
         fputc('\n', out);
     for (const es_option *flag = command->flags; flag && flag->key; flag++) {
@@ -82,8 +81,7 @@ void es_help_overview(FILE *out, const es_model *const *models)
             "       %s --version\n\nCommands:\n",
             es_program(), es_program());
     for (const es_command *const *command = es_commands; *command; command++)
-        if ((*command)->help)
-            print_entry(out, (*command)->name, (*command)->help);
+        print_entry(out, (*command)->name, (*command)->help);
     fputs("\nModels:\n", out);
     for (; *models; models++)
         print_entry(out, (*models)->name, (*models)->help);
@@ -124,7 +122,7 @@ static bool print_topic(const es_config *config, const char *asked, GError **err
     }
     bool found = false; /* "run" is both a command and a section */
     for (const es_command *const *command = es_commands; *command; command++) {
-        if ((*command)->help && offer(topics, (*command)->name, asked)) {
+        if (offer(topics, (*command)->name, asked)) {
             es_help_usage(stdout, *command);
             found = true;
         }
@@ -184,6 +182,8 @@ static int help(const es_call *call)
         return print_module(call->argv[0]);
     g_autoptr(GError) error = NULL;
     g_autoptr(es_config) config = es_settings_new(call->models, &error);
+    if (config)
+        es_config_declare(config, &es_study_section);
     return config && print_topic(config, call->argv[0], &error) ? EXIT_SUCCESS : es_complain(error);
 }
 

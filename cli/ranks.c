@@ -2,7 +2,7 @@
 
 #include "cli/row.h"
 
-es_rank_figures *es_ranks_gather(const es_report *report, const es_usage *usage)
+es_rank_figures *es_ranks_gather(const es_report *report, const es_process_usage *usage)
 {
     es_rank_figures own = {
         .sample = report->outcome->own,

@@ -23,7 +23,7 @@ typedef struct es_report {
 } es_report;
 
 /* Collective. A new array for `report->ranks` on rank 0, and NULL elsewhere. */
-es_rank_figures *es_ranks_gather(const es_report *report, const es_usage *usage);
+es_rank_figures *es_ranks_gather(const es_report *report, const es_process_usage *usage);
 
 /* A new string. */
 char *es_ranks_csv(const es_report *report);

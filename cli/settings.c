@@ -6,6 +6,7 @@
 #include "config.h"
 #include "engine/config/names.h"
 #include "engine/machine.h"
+#include "engine/sim.h"
 #include "power/power.h"
 #include "protocols/protocols.h"
 
@@ -78,12 +79,23 @@ static bool load_module(es_config *config, const es_model **model, GError **erro
     return false;
 }
 
+static bool check_not_study(const es_ini *ini, GError **error)
+{
+    static const char *const sections[] = {"study", "sweep", "variant", NULL};
+    for (const es_ini_entry *entry = ini->entries; entry < ini->entries + ini->count; entry++)
+        if (es_name_find(entry->section, sections) >= 0)
+            return es_error(error, ES_ERROR_USAGE,
+                            "%s:%u: [%s] makes this a study; use '%s compare'", ini->name,
+                            entry->line, entry->section, es_program());
+    return true;
+}
+
 bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *arguments,
                       GError **error)
 {
     if (arguments->path) {
         g_autoptr(es_ini) ini = es_ini_read_shared(comm, arguments->path, error);
-        if (!ini || !es_config_load(config, ini, NULL, error))
+        if (!ini || !check_not_study(ini, error) || !es_config_load(config, ini, NULL, error))
             return false;
         if (ini->count == 0)
             return es_error(error, ES_ERROR_USAGE,
@@ -151,8 +163,7 @@ bool es_settings_choose(es_config *config, const es_model *const *models, uint32
            es_config_resolve(config, error);
 }
 
-/* A new array of the names of the sections that a job reads, which ends with NULL. */
-static const char **sections_read(const es_job *job)
+const char **es_settings_sections(const es_job *job)
 {
     const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 4);
     size_t count = 0;
@@ -165,9 +176,15 @@ static const char **sections_read(const es_job *job)
     return names;
 }
 
-void es_settings_note_unread(const es_job *job)
+void es_settings_note_unread(const es_job *job, const es_sim *sim)
 {
-    g_autofree const char **read = sections_read(job);
+    const GPtrArray *const ignored = sim->setup.ignored;
+    for (guint i = 0; i < ignored->len; i += 2)
+        if (es_config_is_set(job->config, ignored->pdata[i]))
+            es_say("note: %s has no effect %s", (const char *)ignored->pdata[i],
+                   (const char *)ignored->pdata[i + 1]);
+
+    g_autofree const char **read = es_settings_sections(job);
     for (size_t i = 0; es_config_section(job->config, i); i++) {
         const es_section *const section = es_config_section(job->config, i);
         if (es_name_find(section->name, read) >= 0)
@@ -195,7 +212,7 @@ char *es_settings_save(const es_job *job, uint32_t ranks, const char *command)
     g_autofree char *launcher = es_machine_simulated ? g_strdup("the SimGrid build's")
                                                      : g_strdup_printf("mpirun -np %u", ranks);
     g_string_printf(text, "# %s. To repeat this run: %s %s\n", PACKAGE_STRING, launcher, command);
-    g_autofree const char **read = sections_read(job);
+    g_autofree const char **read = es_settings_sections(job);
     for (size_t i = 0; read[i]; i++) {
         g_string_append_c(text, '\n');
         es_config_save(job->config, read[i], text);

@@ -17,8 +17,11 @@ bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *argu
 bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
                         es_job *job, GError **error);
 
-/* Says which of the user's settings this job will not read. */
-void es_settings_note_unread(const es_job *job);
+/* A new array of the names of the sections that a job reads, which ends with NULL. */
+const char **es_settings_sections(const es_job *job);
+
+/* Says which of the user's settings this job will not read, or will ignore. */
+void es_settings_note_unread(const es_job *job, const es_sim *sim);
 
 /* A new string: every effective setting, as a file that names the command to repeat the run. */
 char *es_settings_save(const es_job *job, uint32_t ranks, const char *command);

@@ -7,25 +7,25 @@
 #include "engine/clock.h"
 #include "engine/machine.h"
 
-es_usage es_usage_start(void)
+es_process_usage es_usage_start(void)
 {
-    return (es_usage){.started_at = es_clock_now(), .setup_s = NAN, .cpu_s = NAN};
+    return (es_process_usage){.started_at = es_clock_now(), .setup_s = NAN, .cpu_s = NAN};
 }
 
 static void begin(void *usage)
 {
-    es_usage *const self = usage;
+    es_process_usage *const self = usage;
     self->setup_s = es_clock_now() - self->started_at;
     self->cpu_at_begin_s = es_clock_processor_s();
 }
 
 static void end(void *usage, G_GNUC_UNUSED const es_sample *sample)
 {
-    es_usage *const self = usage;
+    es_process_usage *const self = usage;
     self->cpu_s = es_clock_processor_s() - self->cpu_at_begin_s;
 }
 
-es_observer es_usage_observer(es_usage *usage)
+es_observer es_usage_observer(es_process_usage *usage)
 {
     return (es_observer){.self = usage, .begin = begin, .end = end};
 }

@@ -136,6 +136,19 @@ bool es_profile_load(es_profile *profile, MPI_Comm comm, const char *name, GErro
     return ini && es_profile_parse(profile, ini, error);
 }
 
+char *es_profile_checksum(const es_profile *profile)
+{
+    const es_ladder *const ladder = &profile->ladder;
+    const double figures[] = {profile->capacitance_f, profile->idle_w, profile->static_w,
+                              ladder->nominal};
+    const gssize row = (gssize)(ladder->count * sizeof(double));
+    g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
+    g_checksum_update(sum, (const guchar *)figures, sizeof figures);
+    g_checksum_update(sum, (const guchar *)ladder->hz, row);
+    g_checksum_update(sum, (const guchar *)profile->volts, row);
+    return g_strndup(g_checksum_get_string(sum), 16);
+}
+
 static double volts_at(const es_profile *profile, double hz)
 {
     const double *const states = profile->ladder.hz;

@@ -28,6 +28,9 @@ bool es_profile_parse(es_profile *profile, const es_ini *ini, GError **error);
  * of a file on rank 0. */
 bool es_profile_load(es_profile *profile, MPI_Comm comm, const char *name, GError **error);
 
+/* A new string, which changes with any of the profile's numbers. */
+char *es_profile_checksum(const es_profile *profile);
+
 /* C V^2 f. Real hardware may run between or beyond the profile's states: V is then interpolated,
  * held below the lowest state, and continued along the overall slope above the highest. */
 double es_profile_dynamic_w(const es_profile *profile, double hz);

@@ -126,6 +126,9 @@ bool es_power_settings_check(const es_job *job, uint32_t threads, es_notes *note
                 "without a governor; power.governor=fixed holds ranks to it", notes);
     note_unless(governor->sets_frequency || steered, job, "power.dvfs",
                 "without a governor or a cap in dvfs mode", notes);
+    note_unless(governor->sets_frequency || steered ||
+                    !es_name_equal(es_config_text(job->config, "power.meter"), "none"),
+                job, "power.profile", "without a meter or a governor", notes);
     note_unless(decides, job, "power.interval", undecided, notes);
     note_unless(decides, job, "power.metric", undecided, notes);
     note_unless(!decides || job->protocol->optimistic, job, "power.metric",

@@ -84,7 +84,6 @@ static void judge_workload(const es_analysis *self, es_workload *workload)
     g_autoptr(GPtrArray) candidates =
         self->layout->baseline ? es_standings_matching(workload->standings, self->layout->baseline)
                                : g_ptr_array_new();
-    const char *digest = NULL;
     for (guint i = 0; i < workload->standings->len; i++) {
         es_standing *const standing = workload->standings->pdata[i];
         standing->baseline = nearest(self, candidates, standing);
@@ -93,8 +92,8 @@ static void judge_workload(const es_analysis *self, es_workload *workload)
             if (standing->trials[repeat].state != ES_TRIAL_COMPLETED)
                 continue;
             const char *const own = es_json_text(standing->trials[repeat].summary, "digest");
-            workload->disagrees |= digest && strcmp(digest, own) != 0;
-            digest = own;
+            workload->disagrees |= workload->digest && strcmp(workload->digest, own) != 0;
+            workload->digest = own;
         }
     }
     const es_standing *const first = workload->standings->pdata[0];

@@ -25,8 +25,9 @@ typedef struct es_standing {
 
 typedef struct es_workload {
     GPtrArray *standings;
-    const char *label; /* "" if it is the only one */
-    bool disagrees;    /* its runs have more than one digest */
+    const char *label;  /* "" if it is the only one */
+    const char *digest; /* of its last completed run, or NULL */
+    bool disagrees;     /* its runs have more than one */
 } es_workload;
 
 /* The study and the trials must outlive it. */

@@ -74,7 +74,8 @@ void es_cell_add(es_document *document, es_table *table, es_estimate estimate, d
     es_marks_explain(document, table, marks);
 }
 
-const char *es_source_word(es_document *document, const char *source)
+/* "modelled", of "modelled, profile generic". The document owns it. */
+static const char *source_word(es_document *document, const char *source)
 {
     return es_document_keep(document, "%.*s", (int)strcspn(source, ","), source);
 }
@@ -82,7 +83,7 @@ const char *es_source_word(es_document *document, const char *source)
 void es_source_explain(es_document *document, GPtrArray *notes, const char *source)
 {
     const char *const profile = strstr(source, ", profile ");
-    const char *const word = es_source_word(document, source);
+    const char *const word = source_word(document, source);
     if (strcmp(source, "measured") == 0)
         es_document_add(document, notes, "Energy is measured, with RAPL.");
     else if (profile)
@@ -126,7 +127,7 @@ const char *es_unit_label(es_document *document, const char *unit, const char *s
 {
     if (source)
         return es_document_keep(document, "(%s%s%s)", unit, *unit ? ", " : "",
-                                es_source_word(document, source));
+                                source_word(document, source));
     return *unit ? es_document_keep(document, "(%s)", unit) : "";
 }
 

@@ -39,7 +39,4 @@ const char *es_unit_label(es_document *document, const char *unit, const char *s
 const char *es_axis_label(es_document *document, const char *heading, const char *unit,
                           const char *source);
 
-/* "modelled", of "modelled, profile generic". The document owns it. */
-const char *es_source_word(es_document *document, const char *source);
-
 #endif

@@ -195,9 +195,10 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
         compared += runs > 1 ? runs : 0;
     }
     if (agree && compared > 0)
-        es_document_add(document, document->findings,
-                        "Digests agree: %u completed runs gave one result%s.", compared,
-                        analysis->study->workloads > 1 ? " for each workload" : "");
+        es_document_add(document, document->findings, "Digests agree: %u completed runs gave %s.",
+                        compared,
+                        analysis->study->workloads > 1 ? "one result for each workload"
+                                                       : analysis->workloads[0].digest);
     if (analysis->layout->note)
         es_document_add(document, document->findings, "%s", analysis->layout->note);
 }

@@ -17,9 +17,12 @@ static void clear_axis(void *element)
     g_strfreev(((axis *)element)->values);
 }
 
-/* "1,2,4" is a list, but "0,5", "1,024" and "1,5, 2,5" are how many people write numbers. */
-static bool has_number_comma(const char *list)
+/* "1,2,4" is a list, but "0,5", "1,024" and "1,5, 2,5" are how many people write numbers. So are
+ * "1,5" and "16,777,216" in a file, where nothing keeps a list from having spaces. */
+static bool has_number_comma(const char *list, bool in_file)
 {
+    if (in_file && g_regex_match_simple("^(\\d+,\\d+|\\d{1,3}(,\\d{3})+) *[a-zA-Z]*$", list, 0, 0))
+        return true;
     const char *const first = strchr(list, ',');
     if (!first || strpbrk(list, "\"'"))
         return false;
@@ -38,7 +41,7 @@ static bool has_number_comma(const char *list)
 /* Quotes around the whole list do not make it one value, which would be no sweep. */
 static char **split_list(const es_entry *entry, const char *list, GError **error)
 {
-    if (has_number_comma(list)) {
+    if (has_number_comma(list, !g_str_has_prefix(entry->origin, "--"))) {
         es_entry_refuse(entry, error,
                         "'%s' is ambiguous; put a space after each comma of a list, a point for "
                         "decimals, and nothing between thousands",
@@ -117,6 +120,20 @@ static bool check_size(const es_study *study, const GArray *axes, const GPtrArra
                     ES_MOST_CONFIGURATIONS, ES_MOST_RUNS);
 }
 
+static bool check_used(const GArray *axes, const GPtrArray *variants, GError **error)
+{
+    for (guint i = 0; i < axes->len; i++) {
+        const axis *const each = &g_array_index(axes, axis, i);
+        bool used = each->count == 1;
+        for (guint j = 0; j < variants->len; j++)
+            used |= span(each, variants->pdata[j]) > 1;
+        if (!used)
+            return es_entry_refuse(each->entry, error,
+                                   "every variant sets it, so no run would use this list");
+    }
+    return true;
+}
+
 static bool settle_ranks(es_study *study, es_point *point, GError **error)
 {
     const es_option *option = es_study_section.options;
@@ -186,7 +203,8 @@ bool es_study_expand(es_study *study, const es_sheet *base, GError **error)
     g_autoptr(GPtrArray) plain = g_ptr_array_new();
     g_ptr_array_add(plain, es_study_sheet(study, "", study->name));
     const GPtrArray *const variants = study->variants->len > 0 ? study->variants : plain;
-    if (!read_axes(study, base, axes, error) || !check_size(study, axes, variants, error))
+    if (!read_axes(study, base, axes, error) || !check_size(study, axes, variants, error) ||
+        !check_used(axes, variants, error))
         return false;
     for (guint i = 0; i < variants->len; i++) {
         do {

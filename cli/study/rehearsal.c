@@ -4,12 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/settings.h"
 #include "cli/study/column.h"
 #include "config.h"
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
 #include "engine/sim.h"
-#include "power/power.h"
+#include "power/profile.h"
 
 enum {
     FORMAT = 1
@@ -58,11 +59,16 @@ static void add_section(json_t *settings, const es_config *config, const char *n
 static json_t *list_settings(const es_job *job)
 {
     json_t *const settings = json_object();
-    add_section(settings, job->config, es_run_section.name);
-    add_section(settings, job->config, job->model->name);
-    for (const es_section *const *section = job->protocol->sections; *section; section++)
-        add_section(settings, job->config, (*section)->name);
-    add_section(settings, job->config, es_power_section.name);
+    g_autofree const char **sections = es_settings_sections(job);
+    for (size_t i = 0; sections[i]; i++)
+        add_section(settings, job->config, sections[i]);
+    /* A profile's file may be edited while its name stays. */
+    es_profile profile;
+    if (es_profile_load(&profile, MPI_COMM_NULL, es_config_text(job->config, "power.profile"),
+                        NULL)) {
+        g_autofree char *checksum = es_profile_checksum(&profile);
+        json_object_set_new(settings, "power.profile_checksum", json_string(checksum));
+    }
     return settings;
 }
 

@@ -65,7 +65,7 @@ static int open_scratch(const char *folder)
     return scratch;
 }
 
-static bool check_path(const char *path, bool overwrite, GError **error)
+bool es_trace_check(const char *path, bool overwrite, GError **error)
 {
     struct stat status;
     const bool folder = g_str_has_suffix(path, "/");
@@ -107,7 +107,7 @@ es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **
                        .counts = g_new0(uint64_t, sim->lps.mapping.count),
                        .line = g_string_new(NULL),
                        .model_types = sim->lps.types};
-    if (sim->rank > 0 || check_path(path, overwrite, error))
+    if (sim->rank > 0 || es_trace_check(path, overwrite, error))
         start_sorter(self, error);
     if (!es_error_agree(sim->comm, error)) {
         es_trace_close(self);

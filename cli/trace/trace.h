@@ -6,6 +6,9 @@
 
 typedef struct es_trace es_trace;
 
+/* Refuses a path that may not be replaced. */
+bool es_trace_check(const char *path, bool overwrite, GError **error);
+
 /* Collective, before the run. Takes the place of the LP types' commit handlers, and calls them in
  * turn, so a run without a trace pays nothing for it. Only rank 0 needs to see `path`. */
 es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **error);

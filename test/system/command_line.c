@@ -11,7 +11,7 @@ static const struct {
     {"help", "Commands:"},       {"run --end=5 --help", "--overwrite"},
     {"help run", "roundrobin"},  {"help PHOLD", "a number from 0 to 1; default 0.25"},
     {"help wolf", "[timewarp]"}, {"help sequential", "no settings"},
-    {"help power", "meter"},
+    {"help power", "meter"},     {"help study", "repeats"},
 };
 
 START_TEST(help_answers)
@@ -42,6 +42,12 @@ static const struct {
     {"run absent.ini", "cannot read absent.ini: No such file"},
     {"run /dev/null", "/dev/null holds no settings"},
     {"run a.ini b.ini", "run takes one path"},
+    {"run --ranks 2", "start it with mpirun -np"},
+    {"run '--out=~/x'", "--out: the shell did not expand the ~"},
+    {"run --dry-run --out /dev/null/x", "--out: cannot write to the folder /dev/null/x"},
+    {"run --dry-run --trace /dev/null", "--trace: /dev/null is not a plain file"},
+    {"run --out o --trace o", "--trace: o belongs to --out"},
+    {"run --overwrite --out o --trace ./o/summary.json", "belongs to --out"},
 };
 
 START_TEST(mistakes_get_one_line)
@@ -61,6 +67,7 @@ static const struct {
     {"[phold]\n\ngrain = 10\n", "f.ini:3: phold.grain: '10' needs a unit"},
     {"[phold]\nlookahead = 2\nmean = 1\n", ": phold."},
     {"[run]\nprotocol = timestepped\n[timestepped]\nstep = 5\n", "f.ini:4: timestepped.step: "},
+    {"[run]\nend = 1\n[sweep]\nseed = 1, 2\n", "f.ini:3: [sweep] makes this a study"},
     {"[run]\nprotocol = sequential\n", "f.ini:2: run.protocol: "},
 };
 
@@ -73,6 +80,21 @@ START_TEST(bad_files_are_refused_once_with_their_line)
     assert_contains(run->err, bad_files[_i].message);
     ck_assert_uint_eq(occurrences(run->err, "ergosim: "), 1);
     ck_assert(!g_file_test("results", G_FILE_TEST_EXISTS));
+}
+
+START_TEST(nothing_that_a_run_needs_is_replaced)
+{
+    write_text("f.ini", "[run]\nend = 1\n");
+    g_autoptr(job) traced = job_run(alone, "run f.ini --trace ./f.ini --overwrite");
+    assert_status(traced, 2);
+    assert_contains(traced->err, "--trace: ./f.ini is the file of settings");
+    g_autoptr(job) first = job_run(alone, "run f.ini --out o");
+    g_autoptr(job) refused = job_run(alone, "run f.ini --out o --dry-run");
+    g_autoptr(job) allowed = job_run(alone, "run f.ini --out o --dry-run --overwrite");
+    assert_status(refused, 2);
+    assert_contains(refused->err, "o/summary.json exists already");
+    assert_status(allowed, 0);
+    ck_assert(g_file_test("o/summary.json", G_FILE_TEST_EXISTS));
 }
 
 START_TEST(an_unknown_command_is_refused_once)
@@ -132,6 +154,28 @@ START_TEST(an_unread_key_gets_one_note)
     ck_assert_uint_eq(occurrences(read->err, "has no effect"), 0);
 }
 
+static const struct {
+    const char *setting, *key, *enabler;
+} idle_settings[] = {
+    {"--timewarp.window=2", "timewarp.window", "--timewarp.throttle=window"},
+    {"--timewarp.kmax=3", "timewarp.kmax", "--timewarp.throttle=gpw"},
+    {"--phold.grain_mode=wait", "phold.grain_mode", "--phold.grain=1us"},
+    {"--model=queueing --queueing.jobs=8", "queueing.jobs", "--queueing.topology=torus"},
+    {"--power.meter=none --power.profile=phenom-ii-x6", "power.profile", "--power.meter=model"},
+};
+
+START_TEST(a_key_that_others_leave_idle_gets_one_note)
+{
+    g_autoptr(job) idle = job_run(pair, "run --end=2 %s", idle_settings[_i].setting);
+    g_autoptr(job) used =
+        job_run(pair, "run --end=2 %s %s", idle_settings[_i].setting, idle_settings[_i].enabler);
+    g_autofree char *note = g_strconcat(idle_settings[_i].key, " has no effect", NULL);
+    assert_status(idle, 0);
+    assert_status(used, 0);
+    ck_assert_uint_eq(occurrences(idle->err, note), 1);
+    ck_assert_uint_eq(occurrences(used->err, "has no effect"), 0);
+}
+
 START_TEST(a_foreign_launcher_is_noticed)
 {
     g_autoptr(job) run = job_run((job_spec){.env = "PMI_SIZE=4"}, "run --end=5");
@@ -162,11 +206,13 @@ int main(void)
     add_table_test(tests, help_answers, questions);
     add_table_test(tests, mistakes_get_one_line, mistakes);
     add_table_test(tests, bad_files_are_refused_once_with_their_line, bad_files);
+    tcase_add_test(tests, nothing_that_a_run_needs_is_replaced);
     tcase_add_test(tests, an_unknown_command_is_refused_once);
     tcase_add_test(tests, a_file_equals_its_flags);
     tcase_add_test(tests, only_rank_0_needs_the_file);
     tcase_add_test(tests, the_default_protocol_follows_the_ranks);
     tcase_add_test(tests, an_unread_key_gets_one_note);
+    add_table_test(tests, a_key_that_others_leave_idle_gets_one_note, idle_settings);
     tcase_add_test(tests, a_foreign_launcher_is_noticed);
     tcase_add_test(tests, every_example_runs);
     return run_suite("command line", tests);

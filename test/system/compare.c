@@ -43,7 +43,10 @@ START_TEST(the_demo_study_runs_under_mpirun)
                                  "--out out --repeats 1 --end 3 --phold.lps=64");
     assert_status(run, 0);
     assert_contains(run->out, "Most frugal: ");
-    assert_contains(run->out, "Digests agree: 6 completed runs");
+    g_autoptr(job) alone = ergosim("run --json --end 3 --phold.lps=64 --phold.events=4");
+    g_autofree char *verdict =
+        g_strdup_printf("Digests agree: 6 completed runs gave %s.", job_text(alone, "digest"));
+    assert_contains(run->out, verdict);
     assert_contains(run->out, "out/report.html");
     assert_contains(run->err, "[1/6] sequential, repeat 1: ");
     assert_contains(run->err, " left\n");
@@ -60,8 +63,6 @@ START_TEST(the_demo_study_runs_under_mpirun)
 
 START_TEST(more_ranks_than_cores_run_and_are_marked)
 {
-    if (g_get_num_processors() > 8)
-        return; /* it would take too many ranks */
     g_autofree char *flags = g_strdup_printf("--repeats 1 --ranks %u", g_get_num_processors() + 1);
     g_autoptr(job) run = compare(SMALL "[sweep]\nprotocol = sequential, cmb\n", flags);
     assert_status(run, 0);
@@ -172,7 +173,7 @@ static const struct {
     {"kill -KILL $$", "", "ended by signal 9 (Killed)"},
     {"exit 0", "", "it left no summary.json"},
     {"exec \"$@\" --phold.lps=0", "", "--phold.lps: '0' is out of range"},
-    {"exec sleep 100", "--study.timeout=0.2s --protocol=cmb", "timed out after 200ms"},
+    {"exec sleep 100", "--study.timeout=2s --protocol=cmb", "timed out after 2s"},
 };
 
 START_TEST(a_failed_run_is_recorded_and_tried_again)
@@ -296,6 +297,24 @@ START_TEST(only_the_same_runs_are_resumed)
     ck_assert(exists("out/notes.txt") && !exists("out/runs/001-sequential-2"));
 }
 
+#define PROFILE(watts)                                                                             \
+    "[volts]\n1GHz = 1\n[profile]\nnominal = 1GHz\ncapacitance_nf = 1\nidle = 1W\nstatic = " watts
+
+START_TEST(an_edited_profile_is_not_resumed)
+{
+    static const char study[] = ALONE "repeats = 1\n[power]\nprofile = ./mine.ini\n";
+    write_text("mine.ini", PROFILE("5W"));
+    g_autoptr(job) first = compare(study, "");
+    assert_status(first, 0);
+    write_text("mine.ini", PROFILE("5.0 W # tidied"));
+    g_autoptr(job) tidied = compare(study, "");
+    assert_status(tidied, 0);
+    write_text("mine.ini", PROFILE("6W"));
+    g_autoptr(job) edited = compare(study, "");
+    assert_status(edited, 2);
+    assert_contains(edited->err, "power.profile_checksum was ");
+}
+
 START_TEST(other_files_are_never_replaced)
 {
     ck_assert_int_eq(g_mkdir_with_parents("out/figures", 0777), 0);
@@ -315,7 +334,8 @@ int main(void)
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_checked_fixture(tests, hide_gnuplot, NULL);
     tcase_add_test(tests, the_demo_study_runs_under_mpirun);
-    tcase_add_test(tests, more_ranks_than_cores_run_and_are_marked);
+    if (g_get_num_processors() <= 8) /* or it would take too many ranks */
+        tcase_add_test(tests, more_ranks_than_cores_run_and_are_marked);
     tcase_add_test(tests, a_dry_run_lists_and_starts_nothing);
     tcase_add_test(tests, a_setting_that_never_counts_is_noted);
     add_table_test(tests, what_a_run_would_refuse_is_found_first, refusals);
@@ -327,6 +347,7 @@ int main(void)
     tcase_add_test(tests, digests_that_differ_fail_the_study);
     add_table_test(tests, an_interrupted_study_resumes, signals);
     tcase_add_test(tests, only_the_same_runs_are_resumed);
+    tcase_add_test(tests, an_edited_profile_is_not_resumed);
     tcase_add_test(tests, other_files_are_never_replaced);
     return run_suite("compare", tests);
 }

@@ -39,7 +39,7 @@ static const struct {
     const char *text, *size, *flag, *points;
 } expansions[] = {
     {"[run]\nend = 5\n", .points = "5 2"},
-    {"[sweep]\nphold.lps = 1,2\nseed = 3, 4\n", .points = "1 3 2 | 1 4 2 | 2 3 2 | 2 4 2"},
+    {"[sweep]\nphold.lps = 1 ,2\nseed = 3, 4\n", .points = "1 3 2 | 1 4 2 | 2 3 2 | 2 4 2"},
     {"[sweep]\nranks = 2, 4\nprotocol = Sequential, cmb\n",
      .points = "1 Sequential | 2 cmb | 4 cmb"},
     {"[SWEEP] ; x\n Run.Protocol : \"cmb, wolf\" # y\n", .points = "cmb 2 | wolf 2"},
@@ -83,6 +83,10 @@ static const char *const refusals[][2] = {
     {"[sweep]\nend = 1,, 2\n", "s.ini:2: run.end: item 2 of the list is empty"},
     {"[sweep]\nphold.lps = 1,024\n", "'1,024' is ambiguous"},
     {"[sweep]\nphold.mean = 1,5, 2,5\n", "'1,5, 2,5' is ambiguous"},
+    {"[sweep]\nphold.lps = 16,384\n", "'16,384' is ambiguous"},
+    {"[sweep]\nphold.lps = 16,777,216\n", "'16,777,216' is ambiguous"},
+    {"[sweep]\npower.cap = 1,5W\n", "'1,5W' is ambiguous"},
+    {"[sweep]\nseed = 1, 2\n[variant A]\nseed = 3\n", "s.ini:2: run.seed: every variant sets it"},
     {"[sweep]\nphold.mean = 0,5\n", "'0,5' is ambiguous"},
     {"[sweep]\npower.frequency = \"1GHz, 2GHz\"\n", "one list in quotes is ambiguous"},
     {"[sweep]\na.a" TEN "a.b" TEN "a.c" TEN "a.d" TEN, "s.ini:2: the sweep makes 10000 conf"},
