@@ -25,7 +25,7 @@ class Workload:
 
 SMALL = Workload("small", 1024, 1, 5000, 5000)
 MEDIUM = Workload("medium", 16384, 16, 10, 50000)
-LARGE = Workload("large", 1048576, 4, 1, 300000)
+LARGE = Workload("large", 1048576, 4, 2, 300000)
 WORKLOADS = [SMALL, MEDIUM, LARGE]
 
 # The mode of ROSS that each protocol is set against, and the multiple to reach on each workload.

@@ -1,12 +1,31 @@
-/* A libFuzzer target for the parsers in engine/config, run by .ci/fuzz. Beyond not crashing: every
+/* A libFuzzer target for configurations and profiles, run by .ci/fuzz. Beyond not crashing: every
  * refusal names the file, and whatever is accepted is saved and read back unchanged. */
 #include "engine/config/quantity.h"
+#include "power/profile.h"
 #include "test/unit/every_type.h"
 
 #include <math.h>
 #include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
+
+const es_shipped_profile es_shipped_profiles[] = {{0}};
+
+static void parse_profile(const es_ini *ini)
+{
+    g_autoptr(GError) error = NULL;
+    es_profile profile;
+    if (!es_profile_parse(&profile, ini, &error)) {
+        g_assert_true(g_str_has_prefix(error->message, "fuzz.ini:"));
+        return;
+    }
+    double below_w = 0;
+    for (uint32_t state = 0; state < profile.ladder.count; state++) {
+        const double watts = es_profile_dynamic_w(&profile, profile.ladder.hz[state]);
+        g_assert_true(isfinite(watts) && watts > below_w);
+        below_w = watts;
+    }
+}
 
 static void parse_lists(const es_ini *ini)
 {
@@ -26,6 +45,7 @@ static char *read_and_save(const void *bytes, size_t size, GError **error)
         return NULL;
     g_assert_true(g_utf8_validate(text, -1, NULL));
     parse_lists(ini);
+    parse_profile(ini);
 
     g_autoptr(es_config) config = es_config_new();
     es_config_declare(config, &every_type_section);

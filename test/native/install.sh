@@ -5,7 +5,8 @@
 set -euo pipefail
 
 scratch=$(mktemp -d)
-declare -r scratch prefix=${1:-$scratch/prefix}
+ross_model=$(realpath "$(dirname "$0")/../ross/phold.c")
+declare -r scratch ross_model prefix=${1:-$scratch/prefix}
 declare -r manual=$prefix/share/doc/ergosim shared=$prefix/share/ergosim
 trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
 
@@ -112,6 +113,15 @@ END
         fail "the C++ model did not run"
 }
 
+test_ross() {
+    local -a flags
+    read -ra flags <<<"$(pkg-config --cflags --libs ergosim-ross)"
+    sed 's|"compat/include/ross.h"|<ross.h>|' "$ross_model" >model.c
+    mpicc -O2 model.c "${flags[@]}" -o model
+    mpirun -np 2 ./model --synch=3 --lps=64 --start-events=2 --lookahead=0.1 --end=1000 >ross.txt
+    grep -qE 'Net Events Processed +128288$' ross.txt || fail "the ROSS model gave another count"
+}
+
 test_studies() {
     ergosim compare "$shared/experiments/energy-per-protocol.ini" --study.repeats=1 --end=5 \
         --phold.lps=64 --power.meter=model --power.profile="$shared/profiles/generic.ini" \
@@ -139,4 +149,5 @@ test_symbols
 test_tutorial
 test_forms
 test_cplusplus
+test_ross
 test_studies
