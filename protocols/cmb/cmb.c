@@ -40,11 +40,20 @@ typedef struct background {
 
 /* With links, a rank that nothing holds back could bury another in events. So it sends only so much
  * between rounds, and a round that finds a rank's memory half full holds all to one window. */
+static bool is_over_share(const es_sim *sim, uint64_t bytes)
+{
+    return sim->setup.links->len > 0 && bytes > sim->memory.limit / 16 / sim->ranks;
+}
+
 static bool sent_its_share(const es_cmb_rank *cmb)
 {
-    const es_sim *const sim = cmb->sim;
-    return sim->setup.links->len > 0 &&
-           sim->transport.epoch_bytes > sim->memory.limit / 16 / sim->ranks;
+    return is_over_share(cmb->sim, cmb->sim->transport.epoch_bytes);
+}
+
+/* Then a sender may be waiting for the next round. */
+static bool received_a_share(const es_sim *sim)
+{
+    return is_over_share(sim, sim->transport.received[sim->transport.epoch] * ES_WIRE_PACKET);
 }
 
 /* Many nulls and no event: the clocks are creeping over empty time. */
@@ -64,8 +73,8 @@ static bool round_is_due(es_cmb_rank *cmb, background *last)
     es_sim *const sim = cmb->sim;
     const bool ran = sim->counters[ES_EVENTS_PROCESSED] > last->processed;
     return sim->core.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
-           is_creeping(cmb, last) || es_sim_stopping(sim) || sent_its_share(cmb) ||
-           !isinf(cmb->gate.time) ||
+           is_creeping(cmb, last) || received_a_share(sim) || es_sim_stopping(sim) ||
+           sent_its_share(cmb) || !isinf(cmb->gate.time) ||
            (cmb->announced + sim->setup.lookahead >= sim->end && es_sim_next(sim).time >= sim->end);
 }
 

@@ -213,8 +213,11 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
     es_lp_traffic *const traffic = &pipeline->traffic[record->index];
     es_lane *const lane = lane_of(pipeline, record->index);
     if (is_blocked(traffic)) {
-        set_aside(warp->sim, traffic->parked, first);
-        return true;
+        /* Without a bound, a busy LP's whole queue would be moved aside and back at each bubble. */
+        const bool pass_over = traffic->parked->len < MOST_BACKLOG;
+        if (pass_over)
+            set_aside(warp->sim, traffic->parked, first);
+        return pass_over;
     }
     if (repair(pipeline, lane, first, record))
         return true;
