@@ -1,19 +1,24 @@
 /* A moving window: no rank runs an event later than GVT plus the width.
  *
  * A narrow window costs waiting and a wide one costs rollbacks, so the adaptive width moves towards
- * where the two balance. Waiting counts only on the rank that does the least of it: a rank with
- * time to spare gains nothing by speculating. All ranks decide alike, from a round's tally. */
+ * where the two balance. Each counts on the rank that has the least of it, since a rank with time
+ * to spare delays no one by waiting or by rolling back. All ranks decide alike, from a round's
+ * tally. */
 #include "protocols/timewarp/throttle.h"
 
 enum {
     LEAST_STALLED = ES_THROTTLE_FIGURE,
     LEAST_ELAPSED,
+    LEAST_WASTED,
     SUM_WASTED = ES_THROTTLE_FIGURE,
     SUM_HELD,
     ROUNDS_PER_CHOICE = 4
 };
 
 static const double shortest_period_s = 100e-6;
+/* The least waste counts for more than its time, which leaves out its messages. The mean counts a
+ * little, for its energy. */
+static const double least_weight = 1.5, mean_weight = 0.1;
 static const double step = 1.2, bold_step = 2;
 
 typedef struct window {
@@ -71,6 +76,7 @@ static void contribute(void *self, es_tally *tally)
     tally->least[LEAST_ELAPSED] = elapsed_s;
     tally->least[LEAST_STALLED] = stalled_s / elapsed_s;
     tally->sum[SUM_WASTED] = (wasted_s(sim) - state->wasted_before_s) / elapsed_s;
+    tally->least[LEAST_WASTED] = tally->sum[SUM_WASTED];
     tally->sum[SUM_HELD] = state->held;
 }
 
@@ -85,7 +91,8 @@ static void new_gvt(void *self, const es_tally *tally)
         return;
 
     const double stalled = tally->least[LEAST_STALLED];
-    const double wasted = tally->sum[SUM_WASTED] / sim->ranks;
+    const double wasted = least_weight * tally->least[LEAST_WASTED] +
+                          mean_weight * tally->sum[SUM_WASTED] / sim->ranks;
     if (wasted > stalled)
         state->width = MAX(state->width / step, sim->setup.lookahead);
     else if (tally->sum[SUM_HELD] > 0)

@@ -24,26 +24,29 @@ def rollbacks(runs: list[Summary]) -> float:
 def throttles(bench: Bench) -> None:
     for model, (flags, windows) in MODELS.items():
         choices = ["auto", "none", "gpw", *(f"window --timewarp.window={w:g}" for w in windows)]
-        runs = bench.interleave({c: bench.ours("timewarp", f"{flags} --timewarp.throttle={c}") for c in choices})
+        runners = {c: bench.ours("timewarp", f"{flags} --timewarp.throttle={c}") for c in choices}
+        runs = bench.interleave(runners)
         best = max(choices[1:], key=lambda choice: middle(runs[choice]))
         rows = []
         for choice in choices:
-            least = 0.9 if choice == "auto" else 0
             most = 0.5 if (model, choice) == (PIPELINE, "gpw") else 0
             rows.append(
                 [
                     choice.replace("--timewarp.window=", ""),
                     millions(runs[choice]),
-                    bench.judge(f"{choice} throttle, {model}", ratio(runs[choice], runs[best]), least),
                     f"{middle(runs[choice], 'efficiency'):.3f}",
                     f"{rollbacks(runs[choice]):.0f}",
                     bench.judge(f"rollbacks of {choice}, {model}", rollbacks(runs[choice]) / max(rollbacks(runs["none"]), 1), most=most),
                 ]
             )
-        header = ["throttle", "M events/s", "of the best hand-set", "efficiency", "rollbacks", "of none's"]
+        header = ["throttle", "M events/s", "efficiency", "rollbacks", "of none's"]
         table(f"{model}: {flags}", header, rows)
+        # The best of several noisy figures is a lucky one, so the verdict takes fresh runs.
+        duel = bench.interleave({choice: runners[choice] for choice in ["auto", best]}, repeats=5)
+        verdict = bench.judge(f"auto throttle, {model}", ratio(duel["auto"], duel[best]), least=0.9)
+        print(f"\nauto has {verdict} the speed of the best hand-set throttle: {best}.")
         error = median(run["protocol_details"]["prediction_error"] for run in runs["gpw"])
-        print(f"\nEquation 16 errs by {error:+.0%} on gpw's time.")
+        print(f"Equation 16 errs by {error:+.0%} on gpw's time.")
 
 
 def other_options(bench: Bench) -> None:

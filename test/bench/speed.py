@@ -1,5 +1,6 @@
 """PHOLD's speed and memory: against ROSS, on harder cases, and as the job grows."""
 
+import tempfile
 from dataclasses import dataclass
 
 from measure import Bench, Runner, middle, millions, ratio, ross_style, table
@@ -94,10 +95,15 @@ def other_cases(bench: Bench) -> None:
     ]
     table(f"Two ranks against sequential: {grain}", ["protocol", "speed"], rows)
 
-    meters = {meter: bench.ours("sequential", f"{SMALL.flags()} --power.meter={meter}") for meter in ["auto", "none"]}
-    runs = bench.interleave(meters, repeats=7)
+
+def metering(bench: Bench) -> None:
+    """With a timeline, so that the meter is read throughout the run."""
+    with tempfile.TemporaryDirectory() as folder:
+        flags = f"{SMALL.flags()} --end=1000 --out={folder} --overwrite --power.meter="
+        meters = {meter: bench.ours("sequential", flags + meter) for meter in ["auto", "none"]}
+        runs = bench.interleave(meters, repeats=30)
     cell = bench.judge("metering", ratio(runs["auto"], runs["none"]), least=0.98)
-    table("Metering, on the small workload", ["rate with the meter over without"], [[cell]])
+    table("Metering, on the small workload", ["meter", "speed"], [[runs["auto"][0]["energy_source"], cell]])
 
 
 def growth(bench: Bench) -> None:
