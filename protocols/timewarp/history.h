@@ -11,6 +11,8 @@
 
 enum {
     ES_HISTORY_BLOCK = 32 << 10,
+    /* Left behind an entry for its sends. A block that holds them apart is slower to commit. */
+    ES_ROOM_FOR_SENDS = 256,
     ES_POSITION_BITS = 20 /* of a position, for the offset in a block, in units of 8 bytes */
 };
 
@@ -121,7 +123,8 @@ static inline es_entry *es_history_append(es_history *history, const es_stamp *s
                                           bool whole, uint64_t *position)
 {
     const size_t length = sizeof(es_entry) + extra;
-    if (ES_UNLIKELY(!history->tail || history->tail->used + length > history->tail->capacity))
+    if (ES_UNLIKELY(!history->tail ||
+                    history->tail->used + length + ES_ROOM_FOR_SENDS > history->tail->capacity))
         es_history_grow(history, length, whole);
     es_block *const block = history->tail;
     es_entry *const entry = (es_entry *)(void *)(block->bytes + block->used);

@@ -87,8 +87,10 @@ def other_cases(bench: Bench) -> None:
                 rows[-1].append(bench.judge(what, ratio(runs[name], runs[""]), least=least))
         table(f"{workload.name}, other cases", ["protocol", "M events/s", *cases], rows)
 
-    grain = f"{SMALL.flags()} --phold.events=4 --phold.grain=10us --end=25"
-    runs = bench.interleave({protocol: bench.ours(protocol, grain) for protocol in TARGETS})
+
+def coarse_grain(bench: Bench) -> None:
+    grain = "--phold.lps=1024 --phold.events=4 --phold.grain=10us --end=15"
+    runs = bench.interleave({protocol: bench.ours(protocol, grain) for protocol in TARGETS}, repeats=3)
     rows = [
         [protocol, bench.judge(f"grain, {protocol}", ratio(runs[protocol], runs["sequential"]), 1.8)]
         for protocol in list(TARGETS)[1:]
