@@ -168,18 +168,23 @@ static bool step_forecast(es_cmb_rank *cmb)
     return true;
 }
 
-/* With nulls only when blocked, neighbours soon fall to taking turns. A null after each lookahead
- * of progress keeps both at work. */
+/* With nulls only when blocked, neighbours soon fall to taking turns. A null after each stride of
+ * progress keeps both at work. Every channel needs its own, so the stride grows with their number.
+ * Up to one lookahead it cannot deadlock: the rank that has announced least can always go so far.
+ */
 static bool step_paced(es_cmb_rank *cmb)
 {
+    const double lookahead = cmb->sim->setup.lookahead;
+    const double stride = lookahead * CLAMP(cmb->channels.count / 16.0, 0.25, 1);
     es_stamp bound = safe_bound(cmb);
-    const es_stamp pause = es_stamp_at(cmb->announced + cmb->sim->setup.lookahead);
+    const es_stamp pause = es_stamp_at(cmb->announced + lookahead);
     if (pause.time > cmb->announced && cmb->channels.count > 0)
         es_stamp_lower(&bound, &pause);
     const bool ran = run_before(cmb, bound) > 0;
     const double earliest = earliest_run(cmb);
-    const bool due = !ran || earliest >= bound.time ||
-                     earliest >= cmb->announced + cmb->sim->setup.lookahead / 4;
+    /* Strides end on a common grid, or the ranks would pass each one's end in single file. */
+    const bool due = floor(earliest / stride) > floor(cmb->announced / stride) ||
+                     earliest >= cmb->announced + stride;
     if (!due || earliest <= cmb->announced)
         return ran;
     announce(cmb, earliest);

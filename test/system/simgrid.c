@@ -114,6 +114,15 @@ START_TEST(what_cannot_work_is_refused_once)
 }
 END_TEST
 
+START_TEST(many_channels_get_one_null_for_each_lookahead)
+{
+    g_autoptr(job) run = job_run(simulated, "run --json --simgrid.ranks=17 --protocol=cmb --end=1 "
+                                            "--phold.lps=17000 --phold.lookahead=0.1");
+    assert_status(run, 0);
+    ck_assert_double_le(job_number(run, "protocol_details.nulls_per_link"), 12);
+}
+END_TEST
+
 START_TEST(a_study_is_not_resumed_on_another_cluster)
 {
     write_text("s.ini",
@@ -144,6 +153,7 @@ int main(void)
     tcase_add_test(tests, a_node_holds_its_cap);
     tcase_add_test(tests, latency_counts_between_nodes_only);
     tcase_add_test(tests, saved_settings_repeat_the_run);
+    tcase_add_test(tests, many_channels_get_one_null_for_each_lookahead);
     tcase_add_test(tests, a_study_is_not_resumed_on_another_cluster);
     add_table_test(tests, what_cannot_work_is_refused_once, refusals);
     return run_suite("simgrid", tests);
