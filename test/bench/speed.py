@@ -109,11 +109,12 @@ def metering(bench: Bench) -> None:
 
 
 def growth(bench: Bench) -> None:
-    """Ten times the job may cost ten times the time, and a later end no more memory."""
+    """Ten times the job may cost ten times the time, and a later end no more memory.
+    The base is the large workload, so that neither side fits in a cache."""
     rows = []
-    base = "--phold.lps=400000 --phold.events=4 --end=4"
+    base = LARGE.flags()
     for protocol in TARGETS:
-        variants = {"base": "", "lps": "--phold.lps=4000000", "end": "--end=40"}
+        variants = {"base": "", "lps": f"--phold.lps={10 * LARGE.lps}", "end": f"--end={10 * LARGE.end}"}
         runs = bench.interleave({name: bench.ours(protocol, f"{base} {flags}") for name, flags in variants.items()})
         rows.append([protocol])
         for name, key, most in [
