@@ -1,13 +1,18 @@
 # What a model outside the tree builds against: the libraries and ergosim.pc. And the manual,
 # the studies and the examples.
 pkgconfigdir = $(libdir)/pkgconfig
-nodist_pkgconfig_DATA = ergosim.pc
-dist_man_MANS = doc/ergosim.1
 include_HEADERS += cli/ergosim_mpi.h
 
+# The SimGrid build shares a prefix with the native one, and must not replace its libraries.
+if !WITH_SIMGRID
+nodist_pkgconfig_DATA = ergosim.pc
+dist_man_MANS = doc/ergosim.1
+lib_LIBRARIES = libergosim.a
 if BUILD_SHARED
 lib_LTLIBRARIES = libergosim.la
 endif
+endif
+
 libergosim_la_SOURCES =
 libergosim_la_LIBADD = libcore.la
 libergosim_la_LDFLAGS = -version-info 0:0:0 -no-undefined
@@ -15,7 +20,6 @@ libergosim_la_LIBTOOLFLAGS = --tag=disable-static
 
 # Hidden symbols would still clash with a model's in an ordinary archive. This one holds a single
 # object, in which they are local.
-lib_LIBRARIES = libergosim.a
 libergosim_a_SOURCES =
 libergosim_a_AR = $(AR) cr
 libergosim_a_LIBADD = libergosim-whole.$(OBJEXT)

@@ -2,11 +2,13 @@
 rossincludedir = $(includedir)/ergosim-ross
 rossinclude_HEADERS = compat/include/ross.h
 rosspkgconfigdir = $(libdir)/pkgconfig
-nodist_rosspkgconfig_DATA = compat/ergosim-ross.pc
 
 # The library holds its own copy of the engine, whose inner functions it calls.
 rosslibdir = $(libdir)
+if !WITH_SIMGRID
 rosslib_LTLIBRARIES = libergosim-ross.la
+nodist_rosspkgconfig_DATA = compat/ergosim-ross.pc
+endif
 libergosim_ross_la_LIBADD = libcore.la
 libergosim_ross_la_LDFLAGS = -version-info 0:0:0 -export-symbols-regex \
 	'^(tw_|g_tw_|crv_|st_model_|rng_write_state|nkp_per_pe|MPI_COMM_ROSS|es_ross_place_)'

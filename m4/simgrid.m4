@@ -4,7 +4,9 @@ AC_DEFUN([ES_CHOOSE_SIMGRID], [
 AC_ARG_WITH([simgrid],
     [AS_HELP_STRING([--with-simgrid], [build a program whose ranks run on a simulated cluster])],
     [], [with_simgrid=no])
-AS_IF([test "$with_simgrid" != no], [: "${CC:=cc}"; with_cpupower=no with_powercap=no])
+AS_IF([test "$with_simgrid" != no], [
+    : "${CC:=cc}"
+    with_cpupower=no with_powercap=no program_transform_name='s,$$,-simgrid,'])
 AM_CONDITIONAL([WITH_SIMGRID], [test "$with_simgrid" != no])
 ])
 
