@@ -74,15 +74,15 @@ static bool all_completed(const GArray *trials)
 }
 
 /* What has run is reported even if the rest cannot be. */
-static bool run_study(const es_session *session, es_study *study, const es_layout *layout,
+static bool run_study(const es_campaign *campaign, es_study *study, const es_layout *layout,
                       GError **error)
 {
-    es_trials_load(session->trials, study, session->folder);
-    const bool ran = es_session_run(session, error);
+    es_trials_load(campaign->trials, study, campaign->folder);
+    const bool ran = es_campaign_run(campaign, error);
     bool sound = false;
-    return es_report_study(session->folder, study, layout, session->trials, &sound,
+    return es_report_study(campaign->folder, study, layout, campaign->trials, &sound,
                            ran ? error : NULL) &&
-           ran && sound && all_completed(session->trials);
+           ran && sound && all_completed(campaign->trials);
 }
 
 /* False without an error means that the report has said what went wrong. */
@@ -98,20 +98,20 @@ static bool compare_file(const es_call *call, const es_arguments *arguments, con
     if (!layout)
         return false;
     g_autoptr(GArray) trials = es_trials_new(study);
-    const es_session session = {.study = study,
-                                .site = site,
-                                .folder = given->out ? given->out : "DIR",
-                                .trials = trials,
-                                .quiet = given->quiet};
+    const es_campaign campaign = {.study = study,
+                                  .site = site,
+                                  .folder = given->out ? given->out : "DIR",
+                                  .trials = trials,
+                                  .quiet = given->quiet};
     if (given->dry_run) {
-        es_session_list(&session);
+        es_campaign_list(&campaign);
         es_say("the study is valid; configurations: %u, runs: %u", study->points->len, trials->len);
         return true;
     }
     const int lock = es_store_claim(given->out, study, text, given->overwrite, error);
     if (lock < 0)
         return false;
-    const bool good = run_study(&session, study, layout, error);
+    const bool good = run_study(&campaign, study, layout, error);
     close(lock);
     return good;
 }

@@ -82,11 +82,11 @@ static bool load_module(es_config *config, const es_model **model, GError **erro
 static bool check_not_study(const es_ini *ini, GError **error)
 {
     static const char *const sections[] = {"study", "sweep", "variant", NULL};
-    for (const es_ini_entry *entry = ini->entries; entry < ini->entries + ini->count; entry++)
-        if (es_name_find(entry->section, sections) >= 0)
+    for (size_t i = 0; i < ini->count; i++)
+        if (es_name_find(ini->entries[i].section, sections) >= 0)
             return es_error(error, ES_ERROR_USAGE,
                             "%s:%u: [%s] makes this a study; use '%s compare'", ini->name,
-                            entry->line, entry->section, es_program());
+                            ini->entries[i].line, ini->entries[i].section, es_program());
     return true;
 }
 

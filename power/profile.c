@@ -99,7 +99,8 @@ bool es_profile_parse(es_profile *profile, const es_ini *ini, GError **error)
 {
     *profile = (es_profile){0};
     draft self = {.profile = profile};
-    for (const es_ini_entry *entry = ini->entries; entry < ini->entries + ini->count; entry++) {
+    for (size_t i = 0; i < ini->count; i++) {
+        const es_ini_entry *const entry = &ini->entries[i];
         if (!read_entry(&self, entry, error)) {
             g_prefix_error(error, "%s:%u: %s: ", ini->name, entry->line,
                            entry->key ? entry->key : entry->section);

@@ -5,20 +5,20 @@
 #include "cli/study/launcher.h"
 #include "cli/study/trial.h"
 
-typedef struct es_session {
+typedef struct es_campaign {
     const es_study *study;
     const es_site *site;
     const char *folder;
     GArray *trials;
     bool quiet;
-} es_session;
+} es_campaign;
 
 /* Runs every trial that has not completed, until a signal comes. A failed run is recorded in its
  * trial. The error is for a folder that cannot be written. */
-bool es_session_run(const es_session *session, GError **error);
+bool es_campaign_run(const es_campaign *campaign, GError **error);
 
 /* Prints each run's command, in order. */
-void es_session_list(const es_session *session);
+void es_campaign_list(const es_campaign *campaign);
 
 /* An estimate, from the runs that have completed, or NaN. `pending` counts the runs still to come
  * of each configuration, and `mean_s` has the mean time of its completed ones, or 0. */

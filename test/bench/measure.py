@@ -80,6 +80,10 @@ def ratio(runs: list[Summary], others: list[Summary], key: str = "event_rate") -
     return float(median(run[key] / other[key] for run, other in zip(runs, others)))
 
 
+def event_cost(runs: list[Summary]) -> float:
+    return float(sum(run["wall_s"] for run in runs) / sum(run["events_committed"] for run in runs))
+
+
 def millions(runs: list[Summary]) -> str:
     return f"{middle(runs) / 1e6:.3g}"
 

@@ -3,7 +3,7 @@
 import tempfile
 from dataclasses import dataclass
 
-from measure import Bench, Runner, middle, millions, ratio, ross_style, table
+from measure import Bench, Runner, event_cost, middle, millions, ratio, ross_style, table
 
 
 @dataclass(frozen=True)
@@ -109,25 +109,26 @@ def metering(bench: Bench) -> None:
 
 
 def growth(bench: Bench) -> None:
-    """Ten times the job may cost ten times the time, and a later end no more memory.
+    """An event may cost no more in a job of ten times the size, and a later end no more memory.
     The base is the large workload, so that neither side fits in a cache."""
+    variants = {"LPs": f"--phold.lps={10 * LARGE.lps}", "end": f"--end={10 * LARGE.end}"}
     rows = []
-    base = LARGE.flags()
     for protocol in TARGETS:
-        variants = {"base": "", "lps": f"--phold.lps={10 * LARGE.lps}", "end": f"--end={10 * LARGE.end}"}
-        runs = bench.interleave({name: bench.ours(protocol, f"{base} {flags}") for name, flags in variants.items()})
         rows.append([protocol])
-        for name, key, most in [
-            ("lps", "wall_s", 10),
-            ("lps", "peak_rss_mb", 10),
-            ("end", "wall_s", 10),
-            ("end", "peak_rss_mb", 1),
-        ]:
+        for name, flags in variants.items():
+            # A short run can fall into a quiet spell, so the base runs on both sides of the long one.
+            base = bench.ours(protocol, LARGE.flags())
+            runs = bench.interleave({"before": base, "grown": bench.ours(protocol, f"{LARGE.flags()} {flags}"), "after": base})
+            bases = runs["before"] + runs["after"]
+            cost = event_cost(runs["grown"]) / event_cost(bases)
+            memory = middle(runs["grown"], "peak_rss_mb") / middle(bases, "peak_rss_mb")
             # A tenth on top allows for the machine's noise.
-            value = ratio(runs[name], runs["base"], key)
-            rows[-1].append(bench.judge(f"{key} at 10x {name}, {protocol}", value, most=1.1 * most))
-    header = ["protocol", "10x LPs: time", "memory", "10x end: time", "memory"]
-    table(f"Growth from {base}", header, rows)
+            rows[-1] += [
+                bench.judge(f"time per event at 10x {name}, {protocol}", cost, most=1.1),
+                bench.judge(f"memory at 10x {name}, {protocol}", memory, most=11 if name == "LPs" else 1.1),
+            ]
+    header = ["protocol", "10x LPs: time per event", "memory", "10x end: time per event", "memory"]
+    table(f"Growth from {LARGE.flags()}", header, rows)
 
 
 def ross_model(bench: Bench) -> None:
