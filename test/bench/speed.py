@@ -108,27 +108,37 @@ def metering(bench: Bench) -> None:
     table("Metering, on the small workload", ["meter", "speed"], [[runs["auto"][0]["energy_source"], cell]])
 
 
+def grow(bench: Bench, protocol: str, base: str, change: str) -> tuple[float, float]:
+    """The time per event and the memory of a bigger job, as multiples of the base's."""
+    # A short run can fall into a quiet spell, so the base runs on both sides of the long one.
+    short = bench.ours(protocol, base)
+    runs = bench.interleave({"before": short, "grown": bench.ours(protocol, f"{base} {change}"), "after": short})
+    bases, grown = runs["before"] + runs["after"], runs["grown"]
+    return event_cost(grown) / event_cost(bases), middle(grown, "peak_rss_mb") / middle(bases, "peak_rss_mb")
+
+
 def growth(bench: Bench) -> None:
     """An event may cost no more in a job of ten times the size, and a later end no more memory.
-    The base is the large workload, so that neither side fits in a cache."""
-    variants = {"LPs": f"--phold.lps={10 * LARGE.lps}", "end": f"--end={10 * LARGE.end}"}
-    rows = []
-    for protocol in TARGETS:
-        rows.append([protocol])
-        for name, flags in variants.items():
-            # A short run can fall into a quiet spell, so the base runs on both sides of the long one.
-            base = bench.ours(protocol, LARGE.flags())
-            runs = bench.interleave({"before": base, "grown": bench.ours(protocol, f"{LARGE.flags()} {flags}"), "after": base})
-            bases = runs["before"] + runs["after"]
-            cost = event_cost(runs["grown"]) / event_cost(bases)
-            memory = middle(runs["grown"], "peak_rss_mb") / middle(bases, "peak_rss_mb")
-            # A tenth on top allows for the machine's noise.
-            rows[-1] += [
-                bench.judge(f"time per event at 10x {name}, {protocol}", cost, most=1.1),
-                bench.judge(f"memory at 10x {name}, {protocol}", memory, most=11 if name == "LPs" else 1.1),
-            ]
-    header = ["protocol", "10x LPs: time per event", "memory", "10x end: time per event", "memory"]
-    table(f"Growth from {LARGE.flags()}", header, rows)
+    A tenth on top allows for the machine's noise."""
+    jobs = {
+        # Neither side fits in a cache.
+        "10x LPs": (LARGE.flags(), f"--phold.lps={10 * LARGE.lps}", 1.1, 11),
+        # Both sides are long enough for the queue to reach its steady state.
+        "10x end": (f"{MEDIUM.flags()} --end=30", "--end=300", 1.1, 0),
+        "10x end, large": (LARGE.flags(), f"--end={10 * LARGE.end}", 0, 1.1),
+    }
+    for name, (base, change, most_cost, most_memory) in jobs.items():
+        rows = []
+        for protocol in TARGETS:
+            cost, memory = grow(bench, protocol, base, change)
+            rows.append(
+                [
+                    protocol,
+                    bench.judge(f"time per event, {name}, {protocol}", cost, most=most_cost),
+                    bench.judge(f"memory, {name}, {protocol}", memory, most=most_memory),
+                ]
+            )
+        table(f"{name}: {base}, and then {change}", ["protocol", "time per event", "memory"], rows)
 
 
 def ross_model(bench: Bench) -> None:

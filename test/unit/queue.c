@@ -14,7 +14,7 @@ typedef enum law {
     LAWS
 } law;
 
-static const size_t populations[] = {1, 40, 700, 20000};
+static const size_t populations[] = {1, 40, 700, 30000};
 
 typedef struct trial {
     es_memory memory;
@@ -57,7 +57,7 @@ static double draw_time(trial *t)
     case BACKWARDS: /* as stragglers are */
         return t->now * u + 1 / (double)(t->made + 1);
     case CROWDED: /* most fill one or two buckets in the middle of a rung */
-        return t->now + 1 + (g_rand_int_range(t->dice, 0, 50) ? 0.5 + u / 200 : u);
+        return t->now + 1 + (g_rand_int_range(t->dice, 0, 50) ? 0.502 + u / 300 : u);
     default:
         return 7;
     }
