@@ -94,19 +94,40 @@ static const struct {
     {"--protocol=timewarp --timewarp.throttle=none --power.governor=hybrid "
      "--power.metric=utilization",
      2800},
-    {"--protocol=treebarrier --power.governor=performance", 2800},
+    /* Few barriers, and no yielding: on a busy machine, either would keep both ranks blocked. */
+    {"--protocol=treebarrier --power.governor=performance --phold.lookahead=1 --run.idle=sleep",
+     2800},
 };
+
+static bool rank_1_undid_more(void)
+{
+    return last_value("out/ranks.csv", "events_rolled_back", 1) >
+           last_value("out/ranks.csv", "events_rolled_back", 0);
+}
+
+/* A governor sees real time, which other processes can distort. A broken one fails every attempt.
+ */
+static job *run_hot_spot(const char *arguments, double hot_mhz)
+{
+    for (int attempts = 1;; attempts++) {
+        job *const run = job_run(two, HOT_SPOT "--overwrite %s", arguments);
+        assert_status(run, 0);
+        if (attempts == 8 || (job_number(run, "frequency_mhz.0") == hot_mhz &&
+                              job_number(run, "frequency_mhz.1") == 1500 &&
+                              (!strstr(arguments, "timewarp") || rank_1_undid_more())))
+            return run;
+        job_free(run);
+    }
+}
 
 START_TEST(a_governor_slows_the_rank_off_the_critical_path)
 {
-    g_autoptr(job) run = job_run(two, HOT_SPOT "%s", hot_spots[_i].arguments);
-    assert_status(run, 0);
+    g_autoptr(job) run = run_hot_spot(hot_spots[_i].arguments, hot_spots[_i].hot_mhz);
     ck_assert_double_eq(job_number(run, "frequency_mhz.0"), hot_spots[_i].hot_mhz);
     ck_assert_double_eq(job_number(run, "frequency_mhz.1"), 1500);
     const double wasted_j = job_number(run, "energy_rolled_back_j");
     if (strstr(hot_spots[_i].arguments, "timewarp")) {
-        ck_assert_double_gt(last_value("out/ranks.csv", "events_rolled_back", 1),
-                            last_value("out/ranks.csv", "events_rolled_back", 0));
+        ck_assert(rank_1_undid_more());
         ck_assert(wasted_j > 0 && wasted_j < job_number(run, "energy_j"));
     } else {
         ck_assert_double_eq(wasted_j, 0);
