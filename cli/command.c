@@ -65,11 +65,10 @@ int es_main(int argc, char **argv, const es_model *const *models)
     const char *const name = argc > 1 ? argv[1] : NULL;
     const es_call call = {.argc = MAX(argc - 2, 0), .argv = argv + MIN(argc, 2), .models = models};
     const es_command *const command = name ? find_command(name) : NULL;
-    int status = EXIT_SUCCESS;
-    if (command && command != &es_help_command && !es_arguments_ask_help(&call))
-        status = command->run(&call);
-    else if (!is_later_rank())
-        status = answer(name, command, &call);
+    const bool works = command && command != &es_help_command && !es_arguments_ask_help(&call);
+    if (is_later_rank() && (!works || command->once))
+        return EXIT_SUCCESS;
+    const int status = works ? command->run(&call) : answer(name, command, &call);
 
     g_autoptr(GError) error = NULL;
     return status == EXIT_SUCCESS && !es_flush_output(&error) ? es_complain(error) : status;

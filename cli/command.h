@@ -19,6 +19,7 @@ typedef struct es_command {
     const char *details;             /* more for its --help; may be NULL */
     const es_option *flags;          /* of type ES_FLAG or ES_TEXT; may be NULL */
     bool takes_settings;             /* a file, and --SECTION.KEY=VALUE */
+    bool once;                       /* of a launcher's processes, only the first runs it */
     int (*run)(const es_call *call); /* returns the exit status */
 } es_command;
 

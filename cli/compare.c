@@ -95,7 +95,8 @@ static bool compare_file(const es_call *call, const es_arguments *arguments, con
     if (!site || !es_study_check(study, site, call->models, !given->dry_run, error))
         return false;
     g_autoptr(es_layout) layout = es_layout_read(study, error);
-    if (!layout)
+    /* Checked before it is claimed too, so that a refusal leaves not even a lock in it. */
+    if (!layout || (given->out && !es_store_check(given->out, study, given->overwrite, error)))
         return false;
     g_autoptr(GArray) trials = es_trials_new(study);
     const es_campaign campaign = {.study = study,
@@ -146,5 +147,6 @@ const es_command es_compare_command = {
         "bad usage or study.",
     .flags = own_flags,
     .takes_settings = true,
+    .once = true,
     .run = compare,
 };

@@ -207,7 +207,7 @@ static int run(driver *self, GError **error)
 
 static int rehearse(const driver *self)
 {
-    g_autofree char *json = es_rehearsal_json(&self->job, self->sim);
+    g_autofree char *json = es_rehearsal_json(&self->job, self->sim, self->power);
     if (self->leads)
         fputs(self->flags.json ? json : "The settings are valid. Nothing was run.\n", stdout);
     return EXIT_SUCCESS;

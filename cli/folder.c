@@ -94,20 +94,31 @@ static bool is_in_use(const es_folder *folder)
     return locked;
 }
 
-static bool make_room(const es_folder *folder, bool overwrite, GError **error)
+static bool holds(const es_folder *folder, const char *name)
+{
+    struct stat status;
+    return fstatat(folder->directory, name, &status, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+static bool check_room(const es_folder *folder, bool overwrite, GError **error)
 {
     if (is_in_use(folder))
         return es_error(error, ES_ERROR_USAGE, "--out: another run is writing to %s", folder->path);
-    for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
-        struct stat status;
-        if (fstatat(folder->directory, result_files[i], &status, AT_SYMLINK_NOFOLLOW) != 0)
-            continue;
-        if (!overwrite)
+    if (holds(folder, ES_STUDY_FILE))
+        return es_error(error, ES_ERROR_USAGE, "--out: %s holds a study; name another folder",
+                        folder->path);
+    for (size_t i = 0; !overwrite && i < G_N_ELEMENTS(result_files); i++)
+        if (holds(folder, result_files[i]))
             return refuse_taken(folder, result_files[i], error);
-        if (unlinkat(folder->directory, result_files[i], 0) != 0)
+    return true;
+}
+
+static bool remove_results(const es_folder *folder, GError **error)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++)
+        if (holds(folder, result_files[i]) && unlinkat(folder->directory, result_files[i], 0) != 0)
             return es_error(error, ES_ERROR_USAGE, "--out: cannot replace %s/%s: %s", folder->path,
                             result_files[i], g_strerror(errno));
-    }
     return true;
 }
 
@@ -127,7 +138,8 @@ static bool start(es_folder *folder, bool overwrite, const char *settings, GErro
 {
     if (folder->directory < 0)
         return refuse_folder(folder, error);
-    if (!make_room(folder, overwrite, error) || !claim(folder, error))
+    if (!check_room(folder, overwrite, error) || (overwrite && !remove_results(folder, error)) ||
+        !claim(folder, error))
         return false;
     if (es_folder_write(folder, ES_CONFIG_FILE, settings, error))
         return true;
@@ -135,24 +147,33 @@ static bool start(es_folder *folder, bool overwrite, const char *settings, GErro
     return false;
 }
 
-bool es_folder_check(const char *path, bool overwrite, GError **error)
+static es_folder *new_folder(const char *path)
 {
-    g_autofree char *name = g_filename_display_name(path);
-    const es_folder folder = {.path = name};
+    es_folder *const folder = g_new(es_folder, 1);
+    *folder = (es_folder){.path = g_filename_display_name(path), .directory = -1, .timeline = -1};
+    return folder;
+}
+
+bool es_folder_is_writable(const char *path)
+{
     g_autofree char *nearest = g_canonicalize_filename(path, NULL);
     while (access(nearest, F_OK) != 0 && errno == ENOENT) {
         g_autofree char *absent = nearest;
         nearest = g_path_get_dirname(absent);
     }
     g_autofree char *inside = g_strconcat(nearest, "/.", NULL);
-    if (access(inside, W_OK | X_OK) != 0)
-        return refuse_folder(&folder, error);
-    for (size_t i = 0; !overwrite && i < G_N_ELEMENTS(result_files); i++) {
-        g_autofree char *file = g_build_filename(path, result_files[i], NULL);
-        if (access(file, F_OK) == 0)
-            return refuse_taken(&folder, result_files[i], error);
-    }
-    return true;
+    return access(inside, W_OK | X_OK) == 0;
+}
+
+bool es_folder_check(const char *path, bool overwrite, GError **error)
+{
+    es_folder *const folder = new_folder(path);
+    folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const bool fit = es_folder_is_writable(path)
+                         ? folder->directory < 0 || check_room(folder, overwrite, error)
+                         : refuse_folder(folder, error);
+    es_folder_close(folder);
+    return fit;
 }
 
 bool es_same_file(const char *one, const char *other)
@@ -178,8 +199,7 @@ bool es_folder_claims(const char *path, const char *file)
 
 es_folder *es_folder_open(const char *path, bool overwrite, const char *settings, GError **error)
 {
-    es_folder *const folder = g_new(es_folder, 1);
-    *folder = (es_folder){.path = g_filename_display_name(path), .directory = -1, .timeline = -1};
+    es_folder *const folder = new_folder(path);
     if (g_mkdir_with_parents(path, 0777) == 0)
         folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (start(folder, overwrite, settings, error))

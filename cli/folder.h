@@ -8,8 +8,12 @@
 #define ES_RANKS_FILE "ranks.csv"
 #define ES_TIMELINE_FILE "timeline.csv"
 #define ES_CONFIG_FILE "config.ini"
+#define ES_STUDY_FILE "study.json" /* marks the folder of a study, which a run must not share */
 
 typedef struct es_folder es_folder;
+
+/* Whether the folder can be written to, or else made. If not, errno says why. */
+bool es_folder_is_writable(const char *path);
 
 /* Refuses what es_folder_open would, as far as that can be seen without writing. */
 bool es_folder_check(const char *path, bool overwrite, GError **error);

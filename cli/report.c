@@ -84,5 +84,6 @@ const es_command es_report_command = {
         "a study the tables too. It runs no simulation. Charts need gnuplot. Exit status: 0 "
         "written, 1 not written or digests disagree, 2 bad usage or files.",
     .flags = own_flags,
+    .once = true,
     .run = report,
 };

@@ -178,11 +178,11 @@ const char **es_settings_sections(const es_job *job)
 
 void es_settings_note_unread(const es_job *job, const es_sim *sim)
 {
-    const GPtrArray *const ignored = sim->setup.ignored;
-    for (guint i = 0; i < ignored->len; i += 2)
-        if (es_config_is_set(job->config, ignored->pdata[i]))
-            es_say("note: %s has no effect %s", (const char *)ignored->pdata[i],
-                   (const char *)ignored->pdata[i + 1]);
+    for (guint i = 0; i < sim->setup.ignored->len; i++) {
+        const es_idle_setting *const idle = &g_array_index(sim->setup.ignored, es_idle_setting, i);
+        if (es_config_is_set(job->config, idle->name))
+            es_say("note: %s has no effect %s", idle->name, idle->why);
+    }
 
     g_autofree const char **read = es_settings_sections(job);
     for (size_t i = 0; es_config_section(job->config, i); i++) {

@@ -35,13 +35,18 @@ static void unmap_slab(void *slab)
     munmap(slab, SLAB);
 }
 
+static void plan_sweep(es_memory *memory)
+{
+    memory->sweep_at = memory->resident + MAX(memory->limit / 8, (uint64_t)SLAB);
+}
+
 void es_memory_init(es_memory *memory, uint64_t limit)
 {
     *memory = (es_memory){.limit = limit,
-                          .sweep_at = MAX(limit / 8, (uint64_t)SLAB),
                           .slabs = g_ptr_array_new_with_free_func(unmap_slab),
                           .slab_used = SLAB,
                           .large = g_hash_table_new_full(NULL, NULL, g_free, NULL)};
+    plan_sweep(memory);
 }
 
 void es_memory_clear(es_memory *memory)
@@ -103,7 +108,7 @@ static void *take_page(es_memory *memory, uint32_t class)
     if (memory->resident >= memory->sweep_at) {
         for (uint32_t other = SMALLEST_CLASS; other < ES_POOL_CLASSES; other++)
             release_idle_pages(memory, other);
-        memory->sweep_at = memory->resident + MAX(memory->limit / 8, (uint64_t)SLAB);
+        plan_sweep(memory);
     }
     const size_t size = page_size(class);
     memory->resident += size;

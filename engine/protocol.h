@@ -22,6 +22,8 @@ typedef struct es_protocol {
     void (*run)(es_sim *sim, void *state);
     /* Collective and optional. Adds figures of its own to `details`, which rank 0 keeps. */
     void (*report)(es_sim *sim, void *state, json_t *details);
+    /* The numbers that `report` may add, for a study's columns. NULL, or ends with NULL. */
+    const char *const *details;
     void (*close)(void *state);
 } es_protocol;
 

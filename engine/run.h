@@ -85,6 +85,9 @@ es_sim *es_sim_open(const es_job *job, GError **error);
 /* Something that the user should know before the run, or NULL. The same on every rank. */
 const char *es_sim_notice(const es_sim *sim);
 
+/* Has the user told, if they set section.key, that it has no effect, and why. */
+void es_sim_ignore(es_sim *sim, const char *section, const char *key, const char *why);
+
 /* Observers are called in the order in which they were added. */
 void es_sim_observe(es_sim *sim, es_observer observer);
 

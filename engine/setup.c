@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/config/option.h"
 #include "engine/links.h"
 
 enum {
@@ -24,16 +25,14 @@ void es_refuse(es_setup *setup, const char *key, const char *format, ...)
 
 void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why)
 {
-    g_ptr_array_add(setup->ignored, g_strjoin(".", section, key, NULL));
-    g_ptr_array_add(setup->ignored, g_strdup(why ? why : "here"));
+    const es_idle_setting setting = {.name = g_strjoin(".", section, key, NULL),
+                                     .why = g_strdup(why ? why : "here")};
+    g_array_append_val(setup->ignored, setting);
 }
 
 void es_ignore(es_setup *setup, const char *key, const char *why)
 {
-    const es_option *option = setup->model->options;
-    while (option && option->key && g_strcmp0(option->key, key) != 0)
-        option++;
-    if (option && option->key)
+    if (key && es_option_find(setup->model->options, key))
         es_setup_ignore(setup, setup->model->name, key, why);
     else
         es_refuse(setup, NULL, "es_ignore names '%s', which is not one of its options",
@@ -158,6 +157,13 @@ static void clear_result(void *spec)
     g_free(((es_result_spec *)spec)->name);
 }
 
+static void clear_idle(void *element)
+{
+    const es_idle_setting *const setting = element;
+    g_free(setting->name);
+    g_free(setting->why);
+}
+
 bool es_setup_init(es_setup *setup, const es_model *model, const void *params, GError **error)
 {
     *setup = (es_setup){.model = model,
@@ -166,7 +172,8 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, G
                         .ranges = g_array_new(FALSE, FALSE, sizeof(es_lp_range)),
                         .links = g_array_new(FALSE, FALSE, sizeof(es_link)),
                         .results = g_array_new(FALSE, FALSE, sizeof(es_result_spec)),
-                        .ignored = g_ptr_array_new_with_free_func(g_free)};
+                        .ignored = g_array_new(FALSE, FALSE, sizeof(es_idle_setting))};
+    g_array_set_clear_func(setup->ignored, clear_idle);
     g_array_set_clear_func(setup->results, clear_result);
     if (params)
         memcpy(setup->params, params, model->params_size);
@@ -195,7 +202,7 @@ void es_setup_clear(es_setup *setup)
     g_clear_pointer(&setup->ranges, g_array_unref);
     g_clear_pointer(&setup->links, g_array_unref);
     g_clear_pointer(&setup->results, g_array_unref);
-    g_clear_pointer(&setup->ignored, g_ptr_array_unref);
+    g_clear_pointer(&setup->ignored, g_array_unref);
 }
 
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id)

@@ -21,6 +21,12 @@ typedef struct es_result_spec {
     es_reduction reduction;
 } es_result_spec;
 
+/* A setting that has no effect on this run. */
+typedef struct es_idle_setting {
+    char *name; /* "section.key" */
+    char *why;  /* ends the sentence "It has no effect ..." */
+} es_idle_setting;
+
 struct es_setup {
     const es_model *model;
     void *params;
@@ -28,11 +34,11 @@ struct es_setup {
     double lookahead; /* with links, the least of theirs */
     double period;    /* of the clock, or 0 */
     uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks);
-    GArray *types;      /* es_lp_type */
-    GArray *ranges;     /* es_lp_range */
-    GArray *links;      /* es_link, sorted by `from` and then `to`, each pair once */
-    GArray *results;    /* es_result_spec */
-    GPtrArray *ignored; /* of settings: a full name, and then why it has no effect */
+    GArray *types;   /* es_lp_type */
+    GArray *ranges;  /* es_lp_range */
+    GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
+    GArray *results; /* es_result_spec */
+    GArray *ignored; /* es_idle_setting */
     GError *refusal;
 };
 

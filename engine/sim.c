@@ -164,6 +164,11 @@ const char *es_sim_notice(const es_sim *sim)
     return sim->notice ? sim->notice->message : NULL;
 }
 
+void es_sim_ignore(es_sim *sim, const char *section, const char *key, const char *why)
+{
+    es_setup_ignore(&sim->setup, section, key, why);
+}
+
 void es_sim_observe(es_sim *sim, es_observer observer)
 {
     g_array_append_val(sim->observers, observer);

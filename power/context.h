@@ -11,6 +11,7 @@
 #include "power/dvfs/driver.h"
 #include "power/ledger.h"
 #include "power/meters/meter.h"
+#include "power/notes.h"
 #include "power/policy/governor.h"
 #include "power/settings.h"
 

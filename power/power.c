@@ -47,7 +47,8 @@ static bool read_settings(es_power *power, const es_job *job, double *hz, GError
         return false;
     }
     es_ledger_init(&power->ledger, &power->profile, power->host.threads);
-    if (es_power_settings_check(job, power->host.threads, power->notes, error))
+    es_power_settings_note_ignored(job, power->sim);
+    if (es_power_settings_check(power->settings, error))
         es_power_settings_frequency(power->settings, power->rank, power->ranks, hz, error);
     return es_error_agree(power->comm, error);
 }
@@ -114,6 +115,11 @@ es_power *es_power_open(const es_job *job, es_sim *sim, GError **error)
     }
     es_notes_gather(power->notes, power->comm);
     return power;
+}
+
+char *es_power_profile_checksum(const es_power *power)
+{
+    return es_profile_checksum(&power->profile);
 }
 
 static void take_temperature(es_power *power, double wall_s)

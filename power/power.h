@@ -42,6 +42,9 @@ typedef struct es_power_report {
  * es_power_section. Every rank gets the same error, and then the machine is as it was. */
 es_power *es_power_open(const es_job *job, es_sim *sim, GError **error);
 
+/* A new string, which changes with any number of the machine profile in use. */
+char *es_power_profile_checksum(const es_power *power);
+
 es_observer es_power_observer(es_power *power);
 
 /* This rank now, for a row of the timeline. Power is the mean since the previous call. Call it from

@@ -82,7 +82,7 @@ const es_section es_power_section = {
     .size = sizeof(es_power_settings),
 };
 
-static bool check_cap(const es_power_settings *settings, GError **error)
+bool es_power_settings_check(const es_power_settings *settings, GError **error)
 {
     const char *const meter = es_meter_names[settings->meter];
     if (settings->cap_w == 0)
@@ -103,42 +103,39 @@ static bool check_cap(const es_power_settings *settings, GError **error)
     return true;
 }
 
-static void note_unless(bool effective, const es_job *job, const char *name, const char *reason,
-                        es_notes *notes)
+static void ignore_unless(bool effective, es_sim *sim, const char *key, const char *why)
 {
-    if (!effective && es_config_is_set(job->config, name))
-        es_note(notes, "%s has no effect %s", name, reason);
+    if (!effective)
+        es_sim_ignore(sim, es_power_section.name, key, why);
 }
 
 /* These are not errors, because a study may sweep the setting that gives them a meaning. */
-bool es_power_settings_check(const es_job *job, uint32_t threads, es_notes *notes, GError **error)
+void es_power_settings_note_ignored(const es_job *job, es_sim *sim)
 {
     const es_power_settings *const settings = es_config_values(job->config, "power");
     const es_governor *const governor = es_governors[settings->governor];
     const bool decides = governor->decide;
     const bool capped = settings->cap_w > 0;
     const bool steered = capped && settings->cap_mode == ES_CAP_DVFS;
+    const bool driven = governor->sets_frequency || steered;
+    const bool metered = strcmp(es_meter_names[settings->meter], "none") != 0;
     const char *const undecided = "unless power.governor is performance, lowpower or hybrid";
     int ranks = 0;
     MPI_Comm_size(job->comm, &ranks);
 
-    note_unless(governor->sets_frequency, job, "power.frequency",
-                "without a governor; power.governor=fixed holds ranks to it", notes);
-    note_unless(governor->sets_frequency || steered, job, "power.dvfs",
-                "without a governor or a cap in dvfs mode", notes);
-    note_unless(governor->sets_frequency || steered ||
-                    !es_name_equal(es_config_text(job->config, "power.meter"), "none"),
-                job, "power.profile", "without a meter or a governor", notes);
-    note_unless(decides, job, "power.interval", undecided, notes);
-    note_unless(decides, job, "power.metric", undecided, notes);
-    note_unless(!decides || job->protocol->optimistic, job, "power.metric",
-                "where nothing rolls back: useful work is the share of time not blocked", notes);
-    note_unless(!decides || ranks > 1, job, "power.governor",
-                "on one rank, beyond setting the starting frequency", notes);
-    note_unless(capped, job, "power.cap_mode", "without power.cap", notes);
-    note_unless(steered && threads > 1, job, "power.controller_power",
-                "without timewarp.workers and a cap in dvfs mode", notes);
-    return check_cap(settings, error);
+    ignore_unless(governor->sets_frequency, sim, "frequency",
+                  "without a governor; power.governor=fixed holds ranks to it");
+    ignore_unless(driven, sim, "dvfs", "without a governor or a cap in dvfs mode");
+    ignore_unless(driven || metered, sim, "profile", "without a meter or a governor");
+    ignore_unless(decides, sim, "interval", undecided);
+    ignore_unless(decides, sim, "metric", undecided);
+    ignore_unless(!decides || job->protocol->optimistic, sim, "metric",
+                  "where nothing rolls back: useful work is the share of time not blocked");
+    ignore_unless(!decides || ranks > 1, sim, "governor",
+                  "on one rank, beyond setting the starting frequency");
+    ignore_unless(capped, sim, "cap_mode", "without power.cap");
+    ignore_unless(steered && es_sim_core_count(sim) > 1, sim, "controller_power",
+                  "without timewarp.workers and a cap in dvfs mode");
 }
 
 bool es_power_settings_frequency(const es_power_settings *settings, uint32_t rank, uint32_t ranks,

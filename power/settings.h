@@ -2,7 +2,6 @@
 #ifndef ES_POWER_SETTINGS_H
 #define ES_POWER_SETTINGS_H
 
-#include "power/notes.h"
 #include "power/power.h"
 
 typedef enum es_cap_mode {
@@ -23,8 +22,10 @@ typedef struct es_power_settings {
     double controller_w; /* 0 for auto */
 } es_power_settings;
 
-/* Refuses settings that contradict each other, and notes those that have no effect on this job. */
-bool es_power_settings_check(const es_job *job, uint32_t threads, es_notes *notes, GError **error);
+/* Refuses settings that contradict each other. */
+bool es_power_settings_check(const es_power_settings *settings, GError **error);
+
+void es_power_settings_note_ignored(const es_job *job, es_sim *sim);
 
 /* A rank's entry in power.frequency, or 0 for its nominal frequency. */
 bool es_power_settings_frequency(const es_power_settings *settings, uint32_t rank, uint32_t ranks,

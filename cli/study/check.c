@@ -38,6 +38,17 @@ static bool is_ours(const es_point *point)
     return !es_sheet_find(point->given, ES_PROGRAM) && !(model && strpbrk(model, "/."));
 }
 
+/* Only a program of the user's can have flags without a section. */
+static bool assign(es_config *config, const es_entry *entry, GError **error)
+{
+    if (g_str_has_prefix(entry->name, ES_FLAGS))
+        return es_entry_refuse(entry, error,
+                               "[flags] is for another program, named by study." ES_PROGRAM
+                               "; this one's settings have sections, as in phold.lps");
+    return !strchr(entry->name, '.') ||
+           es_config_assign_at(config, entry->name, entry->text, entry->origin, error);
+}
+
 static bool check_settings(const checker *self, const es_point *point, GError **error)
 {
     static const es_section for_advice[] = {{.name = "study"}, {.name = "sweep"}};
@@ -48,8 +59,7 @@ static bool check_settings(const checker *self, const es_point *point, GError **
         es_config_declare(config, &for_advice[i]);
     const es_entry *entry = NULL;
     for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
-        if (strchr(entry->name, '.') &&
-            !es_config_assign_at(config, entry->name, entry->text, entry->origin, error))
+        if (!assign(config, entry, error))
             return false;
     es_job job = {0};
     return es_settings_choose(config, self->models, point->ranks, &job, error);

@@ -145,6 +145,24 @@ static const measure *find_measure(const char *name, GError **error)
     return NULL;
 }
 
+static bool check_name(const char *kind, const char *name, const char *const *names, GError **error)
+{
+    g_autofree char *advice = es_name_advice(name, names);
+    return es_name_find(name, names) >= 0 ||
+           es_error(error, ES_ERROR_USAGE, "unknown %s '%s'; %s", kind, name, advice);
+}
+
+static bool check_role(const char *name, GError **error)
+{
+    static const char *const roles[] = {"controller", "processing", NULL};
+    static const char *const figures[] = {"threads", "idle_share", "mean_frequency_mhz", "energy_j",
+                                          NULL};
+    g_auto(GStrv) parts = g_strsplit(name, ".", 2);
+    return check_name("role", parts[0], roles, error) &&
+           check_name("figure of a role", parts[1] ? parts[1] : "", figures, error);
+}
+
+/* The members of the other groups are known only to the program that will run. */
 static bool check_member(const measure *group, const char *name, GError **error)
 {
     const char *phases[ES_PHASES + 1] = {0};
@@ -152,10 +170,13 @@ static bool check_member(const measure *group, const char *name, GError **error)
         phases[phase] = es_phase_name(phase);
     if (!(group->traits & ES_GROUP) || !*name)
         return es_error(error, ES_ERROR_USAGE, "the column %s has no part '%s'", group->name, name);
-    if (!g_str_has_prefix(group->name, "phase_") || es_name_find(name, phases) >= 0)
-        return true;
-    g_autofree char *advice = es_name_advice(name, phases);
-    return es_error(error, ES_ERROR_USAGE, "unknown phase '%s'; %s", name, advice);
+    if (g_str_has_prefix(group->name, "phase_"))
+        return check_name("phase", name, phases, error);
+    if (strcmp(group->name, "roles") == 0)
+        return check_role(name, error);
+    return strcmp(group->name, "frequency_mhz") != 0 ||
+           g_ascii_string_to_unsigned(name, 10, 0, G_MAXINT32, NULL, NULL) ||
+           es_error(error, ES_ERROR_USAGE, "'%s' is no rank; write frequency_mhz.0, say", name);
 }
 
 static void describe_member(es_study *study, es_column *column, const char *name)

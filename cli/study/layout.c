@@ -23,19 +23,28 @@ static es_entry option_entry(const es_study *study, const char *name, const char
     return (es_entry){.name = name, .text = text, .origin = entry ? entry->origin : study->name};
 }
 
-/* A result's name is known only once the model has said it, and not at all in a stored study. */
-static bool check_result(const es_study *study, const es_column *column, GError **error)
+/* `known` holds the members of `group` that the program has named, if it has been asked. */
+static bool check_member(const es_column *column, const char *group, const es_sheet *known,
+                         const char *lack, GError **error)
 {
-    if (!study->results || !g_str_has_prefix(column->field, "results."))
+    if (!known || !g_str_has_prefix(column->field, group))
         return true;
-    const char *const name = strchr(column->field, '.') + 1;
-    if (es_sheet_find(study->results, name) || study->narrowed)
+    const char *const name = column->field + strlen(group);
+    if (es_sheet_find(known, name))
         return true;
-    g_autofree const char **names = g_new0(const char *, study->results->entries->len + 1);
-    for (guint i = 0; i < study->results->entries->len; i++)
-        names[i] = es_sheet_at(study->results, i)->name;
+    g_autofree const char **names = g_new0(const char *, known->entries->len + 1);
+    for (guint i = 0; i < known->entries->len; i++)
+        names[i] = es_sheet_at(known, i)->name;
     g_autofree char *advice = es_name_advice(name, names);
-    return es_error(error, ES_ERROR_USAGE, "the model has no result '%s'; %s", name, advice);
+    return es_error(error, ES_ERROR_USAGE, "%s '%s'; %s", lack, name, advice);
+}
+
+static bool check_column(const es_study *study, const es_column *column, GError **error)
+{
+    return study->narrowed ||
+           (check_member(column, "results.", study->results, "the model has no result", error) &&
+            check_member(column, "protocol_details.", study->details,
+                         "no protocol of the study has the detail", error));
 }
 
 static bool read_columns(es_study *study, const es_entry *entry, bool groups, GArray *columns,
@@ -46,7 +55,7 @@ static bool read_columns(es_study *study, const es_entry *entry, bool groups, GA
     for (char **item = items; !fault && *item; item++) {
         es_column column;
         if (!es_column_parse(study, *item, &column, &fault) ||
-            !check_result(study, &column, &fault))
+            !check_column(study, &column, &fault))
             break;
         if (!groups && column.traits & ES_GROUP)
             es_error(&fault, ES_ERROR_USAGE, "%s is several columns; name one, as %s.NAME", *item,

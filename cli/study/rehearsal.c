@@ -10,7 +10,6 @@
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
 #include "engine/sim.h"
-#include "power/profile.h"
 
 enum {
     FORMAT = 1
@@ -56,35 +55,52 @@ static void add_section(json_t *settings, const es_config *config, const char *n
     }
 }
 
-static json_t *list_settings(const es_job *job)
+static json_t *list_settings(const es_job *job, const es_power *power)
 {
     json_t *const settings = json_object();
     g_autofree const char **sections = es_settings_sections(job);
     for (size_t i = 0; sections[i]; i++)
         add_section(settings, job->config, sections[i]);
     /* A profile's file may be edited while its name stays. */
-    es_profile profile;
-    if (es_profile_load(&profile, MPI_COMM_NULL, es_config_text(job->config, "power.profile"),
-                        NULL)) {
-        g_autofree char *checksum = es_profile_checksum(&profile);
-        json_object_set_new(settings, "power.profile_checksum", json_string(checksum));
-    }
+    g_autofree char *checksum = es_power_profile_checksum(power);
+    json_object_set_new(settings, "power.profile_checksum", json_string(checksum));
     return settings;
 }
 
-char *es_rehearsal_json(const es_job *job, const es_sim *sim)
+static json_t *list_results(const es_sim *sim)
 {
-    json_t *const results = json_array();
+    json_t *const names = json_array();
     for (guint i = 0; i < sim->setup.results->len; i++)
         json_array_append_new(
-            results, json_string(g_array_index(sim->setup.results, es_result_spec, i).name));
-    json_auto_t *all = json_pack("{si ss ss ss so so}", "format", FORMAT, "status", "valid",
-                                 "version", PACKAGE_VERSION, "model", job->model->name, "settings",
-                                 list_settings(job), "results", results);
+            names, json_string(g_array_index(sim->setup.results, es_result_spec, i).name));
+    return names;
+}
+
+static json_t *list_details(const es_protocol *protocol)
+{
+    json_t *const names = json_array();
+    for (const char *const *name = protocol->details; name && *name; name++)
+        json_array_append_new(names, json_string(*name));
+    return names;
+}
+
+char *es_rehearsal_json(const es_job *job, const es_sim *sim, const es_power *power)
+{
+    json_auto_t *all =
+        json_pack("{si ss ss ss so so so}", "format", FORMAT, "status", "valid", "version",
+                  PACKAGE_VERSION, "model", job->model->name, "settings", list_settings(job, power),
+                  "results", list_results(sim), "protocol_details", list_details(job->protocol));
     char *const dumped = json_dumps(all, JSON_COMPACT);
     char *const line = g_strconcat(dumped, "\n", NULL);
     free(dumped);
     return line;
+}
+
+static void add_names(es_study *study, es_sheet **sheet, const json_t *names)
+{
+    *sheet = *sheet ? *sheet : es_study_sheet(study, "", study->name);
+    for (size_t i = 0; json_is_string(json_array_get(names, i)); i++)
+        es_study_set(study, *sheet, json_string_value(json_array_get(names, i)), "", study->name);
 }
 
 bool es_rehearsal_read(es_study *study, es_point *point, const char *output)
@@ -107,10 +123,7 @@ bool es_rehearsal_read(es_study *study, es_point *point, const char *output)
         if (g_str_has_prefix(entry->name, ES_FLAGS))
             es_sheet_set(point->effective, *entry);
 
-    const json_t *const results = json_object_get(all, "results");
-    study->results = study->results ? study->results : es_study_sheet(study, "", study->name);
-    for (size_t i = 0; json_is_string(json_array_get(results, i)); i++)
-        es_study_set(study, study->results, json_string_value(json_array_get(results, i)), "",
-                     study->name);
+    add_names(study, &study->results, json_object_get(all, "results"));
+    add_names(study, &study->details, json_object_get(all, "protocol_details"));
     return true;
 }

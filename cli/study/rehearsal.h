@@ -3,10 +3,10 @@
 #define ES_REHEARSAL_H
 
 #include "cli/study/study.h"
-#include "engine/run.h"
+#include "power/power.h"
 
 /* A new string of one line, for a simulation that has been opened. */
-char *es_rehearsal_json(const es_job *job, const es_sim *sim);
+char *es_rehearsal_json(const es_job *job, const es_sim *sim, const es_power *power);
 
 /* Finds that line in a program's output, and fills the rest of the configuration from it. */
 bool es_rehearsal_read(es_study *study, es_point *point, const char *output);

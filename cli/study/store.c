@@ -223,20 +223,41 @@ static bool check_unchanged(const char *folder, const es_study *study, GError **
                                           folder, change));
 }
 
-static bool make_room(const char *folder, const es_study *study, bool overwrite, GError **error)
+static bool check_room(const char *folder, const es_study *study, bool overwrite, GError **error)
 {
-    const bool ours = es_file_exists(folder, ES_STUDY_FILE);
-    if (ours && !overwrite)
-        return check_unchanged(folder, study, error);
-    for (size_t i = 0; i < G_N_ELEMENTS(own_files); i++) {
-        if (!ours && es_file_exists(folder, own_files[i]))
+    if (es_file_exists(folder, ES_STUDY_FILE))
+        return overwrite || check_unchanged(folder, study, error);
+    if (es_file_exists(folder, ES_SUMMARY_FILE) || es_file_exists(folder, ES_TIMELINE_FILE))
+        return es_error(error, ES_ERROR_USAGE, "%s holds the results of a run; name another folder",
+                        folder);
+    for (size_t i = 0; i < G_N_ELEMENTS(own_files); i++)
+        if (es_file_exists(folder, own_files[i]))
             return es_error(error, ES_ERROR_USAGE,
                             "%s/%s exists already, and is no study's; name another folder", folder,
                             own_files[i]);
+    return true;
+}
+
+static bool remove_study(const char *folder, GError **error)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(own_files); i++)
         if (!es_file_remove(folder, own_files[i], error))
             return false;
-    }
     return true;
+}
+
+static bool refuse_folder(const char *folder, GError **error)
+{
+    return es_error(error, ES_ERROR_USAGE, "cannot write to the folder %s: %s", folder,
+                    g_strerror(errno));
+}
+
+bool es_store_check(const char *folder, const es_study *study, bool overwrite, GError **error)
+{
+    const bool fit = es_folder_is_writable(folder) ? check_room(folder, study, overwrite, error)
+                                                   : refuse_folder(folder, error);
+    g_prefix_error(error, "--out: ");
+    return fit;
 }
 
 static int lock(const char *folder, GError **error)
@@ -244,8 +265,7 @@ static int lock(const char *folder, GError **error)
     g_autofree char *path = g_build_filename(folder, ".lock", NULL);
     const int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0) {
-        es_error(error, ES_ERROR_USAGE, "cannot write to the folder %s: %s", folder,
-                 g_strerror(errno));
+        refuse_folder(folder, error);
     } else if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         es_error(error, ES_ERROR_USAGE, "another study is running in %s", folder);
         close(descriptor);
@@ -259,8 +279,9 @@ int es_store_claim(const char *folder, const es_study *study, const char *text, 
 {
     g_autoptr(GError) fault = NULL;
     const int descriptor = es_folder_make(folder, &fault) ? lock(folder, &fault) : -1;
-    if (descriptor >= 0 && make_room(folder, study, overwrite, &fault) &&
-        save(folder, study, &fault) && es_file_write(folder, SOURCE_FILE, text, &fault))
+    if (descriptor >= 0 && check_room(folder, study, overwrite, &fault) &&
+        (!overwrite || remove_study(folder, &fault)) && save(folder, study, &fault) &&
+        es_file_write(folder, SOURCE_FILE, text, &fault))
         return descriptor;
     if (descriptor >= 0)
         close(descriptor);

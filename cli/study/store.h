@@ -2,9 +2,9 @@
 #ifndef ES_STORE_H
 #define ES_STORE_H
 
+#include "cli/folder.h"
 #include "cli/study/study.h"
 
-#define ES_STUDY_FILE "study.json"
 #define ES_RUNS_FOLDER "runs"
 #define ES_FIGURES_FOLDER "figures"
 #define ES_REPORT_FILE "report.html"
@@ -13,6 +13,9 @@
  * the text of its file. Returns a descriptor that holds the folder until it is closed, or -1. */
 int es_store_claim(const char *folder, const es_study *study, const char *text, bool overwrite,
                    GError **error);
+
+/* Refuses what es_store_claim would, as far as that can be seen without writing. */
+bool es_store_check(const char *folder, const es_study *study, bool overwrite, GError **error);
 
 es_study *es_store_load(const char *folder, GError **error);
 

@@ -60,7 +60,9 @@ typedef struct es_study {
     GPtrArray *variants, *tables, *published; /* of es_sheet */
     GArray *points;
     uint32_t workloads;
-    es_sheet *results; /* the names of the models' results, once checked; NULL in a stored study */
+    /* The names of the models' results and the protocols' details. NULL until it is checked, and so
+     * in a stored study. */
+    es_sheet *results, *details;
     GStringChunk *strings;
     GPtrArray *sheets;
 } es_study;

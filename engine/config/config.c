@@ -109,20 +109,12 @@ const es_section *es_config_find_section(const es_config *config, const char *na
     return NULL;
 }
 
-static const es_option *find_key(const es_section *section, const char *key)
-{
-    for (const es_option *option = section->options; option->key; option++)
-        if (es_name_equal(option->key, key))
-            return option;
-    return NULL;
-}
-
 /* A key that another section has is more likely misplaced than mistyped. `own` may be NULL. */
 static char *advise_key(const es_config *config, const es_section *own, const char *key)
 {
     for (guint i = 0; i < config->sections->len; i++) {
         const es_section *const other = es_config_section(config, i);
-        const es_option *const option = find_key(other, key);
+        const es_option *const option = es_option_find(other->options, key);
         if (option)
             return g_strdup_printf("did you mean %s.%s?", other->name, option->key);
     }
@@ -151,7 +143,7 @@ const es_option *es_config_find_option(const es_config *config, const char *name
         g_prefix_error(error, "%s: ", name);
         return NULL;
     }
-    const es_option *const option = find_key(section, dot + 1);
+    const es_option *const option = es_option_find(section->options, dot + 1);
     if (!option) {
         g_autofree char *advice = advise_key(config, section, dot + 1);
         es_error(error, ES_ERROR_USAGE, "%s: unknown key; %s", name, advice);

@@ -99,6 +99,9 @@ char *es_name_list(const char *const *names)
 
 char *es_name_advice(const char *name, const char *const *names)
 {
+    g_autofree char *first = g_strchomp(g_strndup(name, strcspn(name, ",")));
+    if (strchr(name, ',') && es_name_find(first, names) >= 0)
+        return g_strdup("give one, or put the list in a study's [sweep]");
     const char *const nearest = es_name_nearest(name, names);
     if (nearest)
         return g_strdup_printf("did you mean %s?", nearest);

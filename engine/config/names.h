@@ -20,7 +20,8 @@ const char *es_name_nearest(const char *name, const char *const *names);
 /* A new string: "a, b or c". */
 char *es_name_list(const char *const *names);
 
-/* A new string to end an error with: "did you mean b?", or else "use a, b or c". */
+/* A new string to end an error with: "did you mean b?", or else "use a, b or c". A list in the
+ * place of one name gets advice of its own. */
 char *es_name_advice(const char *name, const char *const *names);
 
 #endif

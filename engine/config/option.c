@@ -43,6 +43,14 @@ static char *describe_range(const es_option *option)
                   : g_strdup_printf(" of %s or more", min);
 }
 
+const es_option *es_option_find(const es_option *options, const char *key)
+{
+    for (const es_option *option = options; option && option->key; option++)
+        if (es_name_equal(option->key, key))
+            return option;
+    return NULL;
+}
+
 char *es_option_describe(const es_option *option)
 {
     if (option->type == ES_CHOICE)

@@ -5,6 +5,9 @@
 #include "engine/ergosim.h"
 #include "engine/error.h"
 
+/* The option with that key in a table, which may be NULL; or NULL. */
+const es_option *es_option_find(const es_option *options, const char *key);
+
 /* Stores the value at the option's offset in `values`. NULL text stores zero. An ES_TEXT option
  * keeps the pointer. The error does not name the option. */
 bool es_option_parse(const es_option *option, const char *text, void *values, GError **error);

@@ -56,19 +56,22 @@ static bool received_a_share(const es_sim *sim)
     return is_over_share(sim, sim->transport.received[sim->transport.epoch] * ES_WIRE_PACKET);
 }
 
-/* Many nulls and no event: the clocks are creeping over empty time. */
-static bool is_creeping(const es_cmb_rank *cmb, background *last)
+static void watch_events(const es_sim *sim, background *last)
 {
-    const uint64_t *const counters = cmb->sim->counters;
-    if (counters[ES_EVENTS_PROCESSED] > last->seen_processed) {
-        last->seen_processed = counters[ES_EVENTS_PROCESSED];
-        last->seen_nulls = counters[ES_NULL_MESSAGES];
+    if (sim->counters[ES_EVENTS_PROCESSED] > last->seen_processed) {
+        last->seen_processed = sim->counters[ES_EVENTS_PROCESSED];
+        last->seen_nulls = sim->counters[ES_NULL_MESSAGES];
     }
-    return counters[ES_NULL_MESSAGES] - last->seen_nulls >
+}
+
+/* Many nulls and no event: the clocks are creeping over empty time. */
+static bool is_creeping(const es_cmb_rank *cmb, const background *last)
+{
+    return cmb->sim->counters[ES_NULL_MESSAGES] - last->seen_nulls >
            (uint64_t)CREEPING_NULLS * cmb->channels.count;
 }
 
-static bool round_is_due(es_cmb_rank *cmb, background *last)
+static bool round_is_due(es_cmb_rank *cmb, const background *last)
 {
     es_sim *const sim = cmb->sim;
     const bool ran = sim->counters[ES_EVENTS_PROCESSED] > last->processed;
@@ -95,6 +98,7 @@ static void join_round(es_cmb_rank *cmb, background *last)
 static bool follow_rounds(es_cmb_rank *cmb, background *last)
 {
     es_sim *const sim = cmb->sim;
+    watch_events(sim, last);
     if (!sim->round.joined && round_is_due(cmb, last))
         join_round(cmb, last);
     const es_tally *const tally = es_sim_round_result(sim);
@@ -162,5 +166,6 @@ const es_protocol es_cmb = {
     .open = open_cmb,
     .run = run,
     .report = report,
+    .details = (const char *const[]){"links", "nulls_per_link", "nulls_per_link_tick", NULL},
     .close = close_cmb,
 };

@@ -24,6 +24,9 @@ static const es_section section = {.name = "timestepped",
                                    .options = options,
                                    .size = sizeof(settings)};
 
+/* At a microsecond or more for each barrier, so many take at least a quarter of an hour. */
+static const double many_steps = 1e9;
+
 static void *open_steps(es_sim *sim, const es_config *config, GError **error)
 {
     const settings *const chosen = es_config_values(config, section.name);
@@ -35,6 +38,11 @@ static void *open_steps(es_sim *sim, const es_config *config, GError **error)
     }
     settings *const state = g_new(settings, 1);
     state->step = chosen->step > 0 ? chosen->step : sim->setup.lookahead;
+    if (sim->end / state->step >= many_steps)
+        es_error(&sim->notice, ES_ERROR_USAGE,
+                 "run.end is %.3g steps away, and timestepped visits each, empty or not, while "
+                 "events are left; treebarrier skips empty time",
+                 sim->end / state->step);
     return state;
 }
 

@@ -51,6 +51,13 @@ void es_warp_run(es_sim *sim, void *state);
 void es_warp_report(es_sim *sim, void *state, json_t *details);
 void es_warp_close(void *state);
 
+#define ES_WARP_DETAILS                                                                            \
+    "events_coasted", "sends_kept", "cancelbacks", "window", "spread", "diameter", "windows",      \
+        "pipeline_depth", "squashes_with_restore", "predicted_wall_s", "prediction_error",         \
+        "prediction_inputs.undone_per_event", "prediction_inputs.event_s",                         \
+        "prediction_inputs.buffer_s", "prediction_inputs.transmit_s",                              \
+        "prediction_inputs.gvt_interval", "prediction_inputs.amplifier"
+
 /* There is room for one policy beside the throttle. Time Warp will close it. */
 void es_warp_add_policy(es_warp *warp, es_warp_policy policy);
 

@@ -127,5 +127,6 @@ const es_protocol es_timewarp = {
     .open = es_warp_open,
     .run = es_warp_run,
     .report = es_warp_report,
+    .details = (const char *const[]){ES_WARP_DETAILS, NULL},
     .close = es_warp_close,
 };

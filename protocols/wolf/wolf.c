@@ -201,5 +201,6 @@ const es_protocol es_wolf = {
     .open = open_wolf,
     .run = es_warp_run,
     .report = es_warp_report,
+    .details = (const char *const[]){ES_WARP_DETAILS, "wolf_pauses", "wolf_messages", NULL},
     .close = es_warp_close,
 };

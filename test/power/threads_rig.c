@@ -32,6 +32,11 @@ int32_t es_sim_core_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t core)
     return 100 + (int32_t)core;
 }
 
+void es_sim_ignore(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED const char *section,
+                   G_GNUC_UNUSED const char *key, G_GNUC_UNUSED const char *why)
+{
+}
+
 void es_sim_set_speed(es_sim *sim, uint32_t core, double speed)
 {
     sim->speed[core] = speed;

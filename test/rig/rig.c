@@ -27,6 +27,18 @@ static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
     return row;
 }
 
+/* A study refuses a column for any number that the protocol has not declared. */
+static void check_declared(const es_protocol *protocol, json_t *details, const char *prefix)
+{
+    for (void *at = json_object_iter(details); at; at = json_object_iter_next(details, at)) {
+        g_autofree char *name = g_strconcat(prefix, json_object_iter_key(at), NULL);
+        g_autofree char *inner = g_strconcat(name, ".", NULL);
+        if (json_is_number(json_object_iter_value(at)) && !g_strv_contains(protocol->details, name))
+            g_error("%s does not declare its detail %s", protocol->name, name);
+        check_declared(protocol, json_object_iter_value(at), inner);
+    }
+}
+
 static json_t *simulate(es_config *config, MPI_Comm comm, uint32_t ranks, GError **error)
 {
     es_job job = {.comm = comm};
@@ -34,6 +46,7 @@ static json_t *simulate(es_config *config, MPI_Comm comm, uint32_t ranks, GError
         es_settings_choose(config, models, ranks, &job, error) ? es_sim_open(&job, error) : NULL;
     json_t *const row = sim ? describe(es_sim_run(sim), comm)
                             : json_pack("{sbss}", "completed", 0, "refusal", (*error)->message);
+    check_declared(job.protocol, json_object_get(row, "details"), "");
     es_sim_close(sim);
     return row;
 }

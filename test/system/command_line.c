@@ -176,6 +176,26 @@ START_TEST(a_key_that_others_leave_idle_gets_one_note)
     ck_assert_uint_eq(occurrences(used->err, "has no effect"), 0);
 }
 
+START_TEST(endless_time_steps_get_a_note)
+{
+    g_autoptr(job) many = job_run(pair, "run --protocol=timestepped --end=1e8 --dry-run");
+    g_autoptr(job) fewer = job_run(pair, "run --protocol=timestepped --end=1e7 --dry-run");
+    assert_status(many, 0);
+    ck_assert_uint_eq(occurrences(many->err, "run.end is 1e+09 steps away"), 1);
+    ck_assert_uint_eq(occurrences(fewer->err, "steps away"), 0);
+}
+
+/* A tenth of the grain would take a processor of 30 GHz, and a slow machine only adds to it. */
+START_TEST(a_computed_grain_takes_the_processor)
+{
+    static const char flags[] = "run --json --phold.lps=1 --phold.lookahead=1 --end=11";
+    g_autoptr(job) none = job_run(alone, flags);
+    g_autoptr(job) computed = job_run(alone, "%s --phold.grain=20ms", flags);
+    ck_assert_str_eq(job_text(computed, "digest"), job_text(none, "digest"));
+    ck_assert(json_is_false(job_field(computed, "emulated_work")));
+    ck_assert_double_gt(job_number(computed, "cpu_s"), 10 * 20e-3 / 10);
+}
+
 START_TEST(a_foreign_launcher_is_noticed)
 {
     g_autoptr(job) run = job_run((job_spec){.env = "PMI_SIZE=4"}, "run --end=5");
@@ -213,6 +233,8 @@ int main(void)
     tcase_add_test(tests, the_default_protocol_follows_the_ranks);
     tcase_add_test(tests, an_unread_key_gets_one_note);
     add_table_test(tests, a_key_that_others_leave_idle_gets_one_note, idle_settings);
+    tcase_add_test(tests, endless_time_steps_get_a_note);
+    tcase_add_test(tests, a_computed_grain_takes_the_processor);
     tcase_add_test(tests, a_foreign_launcher_is_noticed);
     tcase_add_test(tests, every_example_runs);
     return run_suite("command line", tests);

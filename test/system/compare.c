@@ -105,6 +105,15 @@ static const char *const refusals[][2] = {
      "s.ini:11: run.protocol: cmb needs a lookahead above 0"},
     {"[power]\ngovernor = fixed\nfrequency = 1GHz, 2GHz\n", "s.ini:10: power.frequency: 2 values"},
     {"columns = results.nothing\n", "s.ini:8: columns: the model has no result 'nothing'"},
+    {"columns = protocol_details.windoe\n[run]\nprotocol = wolf\n",
+     "s.ini:8: columns: no protocol of the study has the detail 'windoe'; did you mean window?"},
+    {"columns = protocol_details.window\n[run]\nprotocol = cmb\n",
+     "no protocol of the study has the detail 'window'"},
+    {"columns = roles.controler.threads\n", "unknown role 'controler'; did you mean controller?"},
+    {"columns = roles.controller.energy\n", "did you mean energy_j?"},
+    {"columns = frequency_mhz.first\n", "'first' is no rank"},
+    {"[run]\nprotocol = cmb, wolf\n", "give one, or put the list in a study's [sweep]"},
+    {"[flags]\nnlp = 8\n", "s.ini:9: flags.nlp: [flags] is for another program"},
     {"program = ./absent\n", "s.ini:8: program: cannot find the program './absent'"},
     {"program = true\n", "s.ini:8: program: it does not answer 'run --dry-run --json'"},
     {"[variant A]\nlauncher = ./absent\n", "s.ini:9: launcher: cannot find the program"},
@@ -274,6 +283,8 @@ static const struct {
     uint32_t starts;
 } resumptions[] = {
     {"--end=6", 2, "run.end was 5 and is now 6", 2},
+    {"--end=6 --dry-run", 2, "run.end was 5 and is now 6", 2},
+    {"--end=6 --dry-run --overwrite", 0, "the study is valid", 2},
     {"--sweep.seed=1,2", 2, "it had 1 configurations and now has 2", 2},
     {"--study.launcher=none", 2, "launcher was ./launch and is now none", 2},
     {"--repeats=1", 2, "repeats was 2 and is now 1", 2},
@@ -325,7 +336,38 @@ START_TEST(other_files_are_never_replaced)
     ck_assert(exists("out/figures/mine.svg"));
     g_autoptr(job) file = ergosim("compare s.ini --out s.ini/out");
     assert_status(file, 2);
-    assert_contains(file->err, "--out: cannot make the folder s.ini/out");
+    assert_contains(file->err, "--out: cannot write to the folder s.ini/out: Not a directory");
+}
+
+static const char *const dry_or_not[] = {"", "--dry-run"};
+
+/* In one folder, the report of one would take the place of the other's. */
+START_TEST(a_run_and_a_study_do_not_share_a_folder)
+{
+    g_autoptr(job) study = compare(ALONE "repeats = 1\n", "");
+    g_autoptr(job) run = ergosim("run --end=5 --out one");
+    assert_status(study, 0);
+    assert_status(run, 0);
+    for (size_t i = 0; i < G_N_ELEMENTS(dry_or_not); i++) {
+        g_autofree char *flags = g_strconcat("run --overwrite --out out ", dry_or_not[i], NULL);
+        g_autoptr(job) into_study = ergosim(flags);
+        assert_status(into_study, 2);
+        assert_contains(into_study->err, "--out: out holds a study");
+        g_autofree char *words =
+            g_strconcat("compare s.ini --overwrite --out one ", dry_or_not[i], NULL);
+        g_autoptr(job) into_run = ergosim(words);
+        assert_status(into_run, 2);
+        assert_contains(into_run->err, "--out: one holds the results of a run");
+    }
+    ck_assert(!exists("out/timeline.csv") && !exists("one/study.json") && !exists("one/.lock"));
+}
+
+START_TEST(under_mpirun_it_refuses_once)
+{
+    write_text("s.ini", ALONE);
+    g_autoptr(job) run = job_run((job_spec){.ranks = 3, .grace_s = 1}, "compare s.ini --out out");
+    assert_status(run, 2);
+    ck_assert_uint_eq(occurrences(run->err, "run it without mpirun"), 1);
 }
 
 int main(void)
@@ -349,5 +391,7 @@ int main(void)
     tcase_add_test(tests, only_the_same_runs_are_resumed);
     tcase_add_test(tests, an_edited_profile_is_not_resumed);
     tcase_add_test(tests, other_files_are_never_replaced);
+    tcase_add_test(tests, a_run_and_a_study_do_not_share_a_folder);
+    tcase_add_test(tests, under_mpirun_it_refuses_once);
     return run_suite("compare", tests);
 }
