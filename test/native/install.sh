@@ -23,7 +23,7 @@ install_archive() {
     cd "$scratch/tree"
     tar -xf ergosim-under-test.tar.gz
     ergosim-under-test/configure -q --prefix="$prefix" --disable-dependency-tracking CFLAGS=-O0
-    make -s -j2 install >/dev/null
+    nice -n 19 make -s -j2 install >/dev/null # or it holds up the ranks of other tests
     cd ..
     rm -rf tree
 }

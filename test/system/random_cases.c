@@ -46,7 +46,10 @@ static workload draw_tangle(GRand *dice)
     const bool whole = g_rand_boolean(dice);
     const bool links = lookahead && g_rand_boolean(dice);
     const bool relay = links && g_rand_boolean(dice);
-    GString *const words = g_string_new("run.model=tangle run.end=40");
+    /* Without a lookahead, a unit of time holds several times the events, and far more rollbacks.
+     */
+    GString *const words = g_string_new("run.model=tangle");
+    g_string_append_printf(words, " run.end=%d", lookahead ? 40 : 10);
     g_string_append_printf(words, " tangle.lps=%d tangle.whole=%d tangle.links=%d tangle.relay=%d",
                            lps, whole, links, relay);
     g_string_append_printf(words, " tangle.lookahead=%s", lookahead ? PICK(dice, "0.6", "1") : "0");
