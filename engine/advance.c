@@ -24,6 +24,7 @@ void es_sim_warm_up(es_sim *sim)
         if (ES_UNLIKELY(event->size > ES_INLINE_PAYLOAD))
             __builtin_prefetch(event->payload.pooled);
     }
+    es_queue_prefetch_coming(queue);
     const es_lp_record *records[WARM_GROUP];
     const ptrdiff_t count = MIN(left, WARM_GROUP);
     for (ptrdiff_t i = 0; i < count; i++)

@@ -73,6 +73,16 @@ void es_queue_heap_drop(es_queue *queue)
     heap[hole] = heap[count];
 }
 
+void es_queue_empty_tray(es_queue *queue)
+{
+    es_tray *const tray = &queue->tray;
+    for (size_t i = 0; i < tray->count; i++)
+        __builtin_prefetch(tray->buckets[i]->free, 1);
+    for (size_t i = 0; i < tray->count; i++)
+        *es_bucket_append(tray->buckets[i], queue->memory) = tray->events[i];
+    tray->count = 0;
+}
+
 static void add_rung(es_queue *queue, es_bucket *source, const es_rung *parent, size_t buckets)
 {
     es_rung_spread(&queue->rungs[queue->depth++], source, parent, CLAMP(buckets, 2, MOST_BUCKETS),
@@ -99,6 +109,15 @@ static void sort_bucket(es_queue *queue, const es_bucket *bucket)
     queue->open = *bucket;
     queue->at = queue->warmed = item;
     queue->end = item + (item - queue->items);
+}
+
+static const es_chunk *find_coming(const es_queue *queue)
+{
+    const es_rung *const rung = &queue->rungs[queue->depth - 1];
+    const es_bucket *const next = &rung->buckets[rung->next];
+    return queue->count >= ES_QUEUE_LARGE && es_bucket_count(next) <= MOST_TO_SORT
+               ? es_bucket_newest(next)
+               : NULL;
 }
 
 /* Sorts the earliest bucket, or else spreads it over a new rung. The queue must hold an event. */
@@ -159,8 +178,10 @@ es_pending *es_queue_find_first(es_queue *queue)
         es_rung_reset(&queue->rungs[0]);
         return NULL;
     }
+    es_queue_empty_tray(queue);
     while (queue->at == queue->end)
         open_bucket(queue);
+    queue->coming = find_coming(queue);
     return queue->at->event;
 }
 
@@ -177,6 +198,8 @@ void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pe
         visit(self, item->event);
     for (size_t i = 0; i < queue->heap_count; i++)
         visit(self, &queue->heap[i]);
+    for (size_t i = 0; i < queue->tray.count; i++)
+        visit(self, &queue->tray.events[i]);
     for (const es_rung *rung = queue->rungs; rung != queue->rungs + queue->depth; rung++) {
         for (size_t index = rung->next; index <= rung->last; index++) {
             const es_bucket *const bucket = &rung->buckets[index];

@@ -14,7 +14,7 @@ typedef enum law {
     LAWS
 } law;
 
-static const size_t populations[] = {1, 40, 700, 30000};
+static const size_t populations[] = {1, 40, 700, 30000, ES_QUEUE_LARGE + 5000};
 
 typedef struct trial {
     es_memory memory;
