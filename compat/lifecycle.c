@@ -18,7 +18,8 @@ enum {
 };
 
 static tw_petype pe_type;
-static char *command; /* as typed */
+static char *command;    /* as typed */
+static double asked_end; /* by an option, or NaN */
 
 void tw_comm_set(MPI_Comm comm)
 {
@@ -70,11 +71,14 @@ void tw_init(int *argc, char ***argv)
         es_ross_abort("tw_init must be called only once");
     start_mpi();
     command = join_words(*argc, *argv);
+    const double own_end = g_tw_ts_end;
+    g_tw_ts_end = NAN; /* to see whether an option sets it */
     g_autoptr(GError) error = NULL;
     if (es_check_launcher(&error))
         es_ross_options_parse(argc, *argv, &error);
     es_ross_exit_on_error(&error);
     if (es_ross_options.help) {
+        g_tw_ts_end = own_end;
         if (g_tw_mynode == 0)
             es_ross_options_help(program_invocation_short_name);
         es_ross_exit(EXIT_SUCCESS);
@@ -83,6 +87,8 @@ void tw_init(int *argc, char ***argv)
         es_ross_reserve_output(true);
     es_ross_settings_read(&error);
     es_ross_exit_on_error(&error);
+    asked_end = g_tw_ts_end;
+    g_tw_ts_end = isnan(asked_end) ? own_end : asked_end;
     es_ross.stage = ES_ROSS_STARTED;
 }
 
@@ -229,6 +235,9 @@ void tw_run(void)
     initialise_lps();
     check_agreement("g_tw_ts_end", g_tw_ts_end, &error);
     es_ross_exit_on_error(&error);
+    if (g_tw_mynode == 0 && !isnan(asked_end) && asked_end != g_tw_ts_end)
+        es_say("note: the model changed the end time that was asked for, from %.15g to %.15g",
+               asked_end, g_tw_ts_end);
     if (g_tw_synchronization_protocol == CONSERVATIVE)
         check_agreement("g_tw_lookahead", g_tw_lookahead, &error);
     es_ross_exit_on_error(&error);

@@ -109,10 +109,7 @@ static size_t find_option(const char *name, bool abbreviated)
 
 static const es_option *find_driver_flag(const char *name)
 {
-    for (const es_option *flag = es_driver_flags; flag->key; flag++)
-        if (es_name_equal(flag->key, name))
-            return flag;
-    return NULL;
+    return es_option_find(es_driver_flags, name);
 }
 
 static bool is_ergosim_flag(const char *name)
@@ -247,6 +244,27 @@ static bool parse_words(parser *self, GError **error)
     return true;
 }
 
+/* ROSS leaves these words to the model, but one that names an option was hardly meant for it. */
+static bool check_rest(const parser *self, GError **error)
+{
+    const char *const last = self->words[self->next];
+    for (size_t i = self->next + 1; i < self->count; i++) {
+        const char *const word = self->words[i];
+        if (!g_str_has_prefix(word, "--"))
+            continue;
+        g_autofree char *name = g_strndup(word + 2, strcspn(word + 2, "="));
+        const bool of_ross = option_at(find_option(name, strchr(word, '=') != NULL));
+        if (!of_ross && is_ergosim_flag(name) && !g_str_equal(last, "--"))
+            return es_error(error, ES_ERROR_USAGE,
+                            "--%s would not be read, as options end at '%s'; put them first, or "
+                            "put -- before what is meant for the model",
+                            name, last);
+        if (g_tw_mynode == 0 && (of_ross || is_ergosim_flag(name)))
+            es_say("note: --%s is left to the model, as options end at '%s'", name, last);
+    }
+    return true;
+}
+
 bool es_ross_options_parse(int *argc, char **argv, GError **error)
 {
     es_ross_options.flags = g_ptr_array_new();
@@ -254,6 +272,8 @@ bool es_ross_options_parse(int *argc, char **argv, GError **error)
     parser self = {.words = argv, .count = (size_t)*argc, .next = 1};
     if (*argc < 2 || !parse_words(&self, error))
         return !*error;
+    if (self.next < self.count && !es_ross_options.help && !check_rest(&self, error))
+        return false;
     if (self.next < self.count && g_str_equal(argv[self.next], "--"))
         self.next++;
     const size_t left = self.count - self.next;

@@ -13,6 +13,7 @@ static void recount(es_outcome *outcome)
     counters[ES_EVENTS_PROCESSED] = counters[ES_EVENTS_COMMITTED] + counters[ES_EVENTS_ROLLED_BACK];
     memcpy(outcome->own.counters, counters, sizeof outcome->counters);
 
+    outcome->committed_time = mode == OPTIMISTIC_DEBUG ? 0 : outcome->committed_time;
     outcome->last_event_time = NAN;
     for (uint64_t i = 0; counters[ES_EVENTS_COMMITTED] > 0 && i < es_ross_all.local_count; i++)
         outcome->last_event_time = fmax(outcome->last_event_time, g_tw_lp[i]->kp->es_committed);

@@ -25,6 +25,13 @@ static const example examples[] = {
      .note = "--out sets the model's --output"},
     {OPTIONS "--number=1 --real=1 --args-file=good --real=3", .ranks = 2,
      .expected = "number 2 wide 4 wider 0 real 3 flag 0 output '' mode 3"},
+    {"my.ini --out lost", .status = 2,
+     .expected = "--out would not be read, as options end at 'my.ini'"},
+    {"-end=3 --power.cap=9W", .status = 2, .expected = "--power.cap would not be read"},
+    {"my.ini --sync=2", .expected = "10 commits", .note = "--sync is left to the model"},
+    {"-- my.ini --json", .expected = "10 commits", .note = "--json is left to the model"},
+    {"--quirk=early_end --run.end=5", .expected = "2 ticks", .note = "asked for, from 5 to 3"},
+    {"--quirk=early_end --end=9", .expected = "2 ticks", .note = "asked for, from 9 to 3"},
     {"--help --nonsense", .expected = "--number=N             a whole number (default 7)"},
     {"--run.end=3", .expected = "LP 0: 2 ticks"},
     {"--end=0", .expected = "LP 0: 0 ticks"},
@@ -158,6 +165,7 @@ START_TEST(the_summary_counts_what_the_model_saw)
     ck_assert_uint_eq(job_count(run, "events_processed"), tallies[_i].processed);
     ck_assert_uint_eq(job_count(run, "events_committed"), tallies[_i].committed);
     ck_assert_str_eq(job_text(run, "stop_reason"), tallies[_i].reason);
+    ck_assert((job_number(run, "committed_time") > 0) == (tallies[_i].committed > 0));
 }
 
 START_TEST(ergosims_flags_apply)
