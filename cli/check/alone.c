@@ -42,16 +42,17 @@ static void replay_lp(es_bench *bench, uint64_t id, bool commits)
     } while (offset != 0);
 }
 
+/* An event must not depend on a commit handler, which may come long after it, so none runs here.
+ * Nor does `finish`, which may depend on one. */
 void es_pass_upwards(es_bench *bench)
 {
     for (uint64_t id = 0; id < bench->sim->setup.lp_count; id++)
-        replay_lp(bench, id, true);
+        replay_lp(bench, id, false);
 }
 
-/* An event must not depend on a commit handler, which may come long after it, so none runs here.
- * Nor does `finish`, which may depend on one. */
+/* Against the order of the first pass, so that no `finish` finds a global as it did there. */
 void es_pass_downwards(es_bench *bench)
 {
     for (uint64_t id = bench->sim->setup.lp_count; id > 0; id--)
-        replay_lp(bench, id - 1, false);
+        replay_lp(bench, id - 1, true);
 }

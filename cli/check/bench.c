@@ -6,7 +6,8 @@
 
 enum {
     LITTER_BYTES = 8 << 10,
-    MARGIN_BYTES = 256
+    MARGIN_BYTES = 256,
+    WATCHED_BYTES = 256
 };
 
 void es_bench_init(es_bench *bench, es_sim *sim, es_log *log)
@@ -87,9 +88,16 @@ static void run_into(const es_bench *self, es_effect *effect, es_litter litter)
     effect->error = g_steal_pointer(&lp->error);
 }
 
+/* Behind the state lie its padding and the next LP, which no handler may change. */
 void es_bench_run(es_bench *bench, es_litter litter)
 {
+    const es_lps *const lps = &bench->sim->lps;
+    const uint8_t *const behind = bench->record->state + bench->type->state_size;
+    const size_t size = MIN((size_t)(lps->records + lps->size - behind), (size_t)WATCHED_BYTES);
+    uint8_t before[WATCHED_BYTES];
+    memcpy(before, behind, size);
     run_into(bench, &bench->first, litter);
+    bench->overrun = es_first_difference(before, behind, size);
 }
 
 /* The engine's messages start with the LP and the time, which a flaw has already. */
@@ -103,6 +111,12 @@ static bool blame_error(const es_bench *self, const char *handler, const char *e
 
 bool es_bench_behaved(es_bench *bench)
 {
+    const uint64_t size = bench->type->state_size;
+    if (bench->overrun != ES_NO_OFFSET)
+        return es_log_flaw(bench->log, ES_FLAW_OVERRUN, size + bench->overrun,
+                           "the handler wrote to byte %" PRIu64 " of a state of %" PRIu64
+                           " bytes; check the type's state_size",
+                           size + bench->overrun, size);
     if (bench->first.error)
         return blame_error(bench, "the handler", bench->first.error);
     const uint64_t offset =

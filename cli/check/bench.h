@@ -21,6 +21,7 @@ typedef struct es_bench {
     const void *payload;
     GByteArray *copy; /* of the payload, for the handler */
     es_effect before, first, second;
+    uint64_t overrun; /* the first byte behind the state that the step changed, or ES_NO_OFFSET */
 } es_bench;
 
 void es_bench_init(es_bench *bench, es_sim *sim, es_log *log);

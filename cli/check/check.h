@@ -28,6 +28,7 @@ typedef enum es_flaw_kind {
     ES_FLAW_OUTSIDE,
     ES_FLAW_UNINITIALISED,
     ES_FLAW_PAYLOAD,
+    ES_FLAW_OVERRUN,
     ES_FLAW_ERROR,
     ES_FLAW_CRASH
 } es_flaw_kind;

@@ -125,15 +125,15 @@ static bool run_passes(es_sim *sim, es_log *log, const char *settings, GError **
     if (!run_pass(sim, log, es_pass_in_order, NULL, error))
         return false;
     const time_t first_ended = time(NULL);
-    if (!run_pass(sim, log, es_pass_downwards, NULL, error))
+    if (!run_pass(sim, log, es_pass_upwards, NULL, error))
         return false;
     wait_for_second_after(first_ended);
-    if (!run_pass(sim, log, es_pass_upwards, settings, error))
+    if (!run_pass(sim, log, es_pass_downwards, settings, error))
         return false;
     if (log->pass_began)
         return true;
     es_say("note: this program could not start itself, so a dependence on addresses may go unseen");
-    return run_pass(sim, log, es_pass_upwards, NULL, error);
+    return run_pass(sim, log, es_pass_downwards, NULL, error);
 }
 
 static void blame_setup(es_bench *bench)
@@ -150,7 +150,7 @@ static bool resume(es_sim *sim, const char *file, GError **error)
     if (!log)
         return false;
     be_pass(sim, log,
-            log->reserve == sim->setup.lp_count * sizeof(es_logged) ? es_pass_upwards
+            log->reserve == sim->setup.lp_count * sizeof(es_logged) ? es_pass_downwards
                                                                     : blame_setup);
     es_sim_close(sim);
     MPI_Finalize();

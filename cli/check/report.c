@@ -14,6 +14,7 @@ static const char *const flaw_names[] = {
     [ES_FLAW_OUTSIDE] = "outside",
     [ES_FLAW_UNINITIALISED] = "uninitialised",
     [ES_FLAW_PAYLOAD] = "payload",
+    [ES_FLAW_OVERRUN] = "overrun",
     [ES_FLAW_ERROR] = "error",
     [ES_FLAW_CRASH] = "crash",
 };

@@ -33,6 +33,8 @@ static const struct {
     {"commit", "outside", "event", 2, 3, UNKNOWN, "on its own"},
     {"init_rand", "outside", "init", 0, UNKNOWN, UNKNOWN, "on its own"},
     {"total", "outside", "finish", 2, UNKNOWN, UNKNOWN, "the results that it recorded"},
+    {"tally", "outside", "finish", 0, UNKNOWN, UNKNOWN, "the results that it recorded"},
+    {"overrun", "overrun", "event", 2, 3, 49, "wrote to byte 49 of a state of 40 bytes"},
     {"padding", "uninitialised", "event", 2, 3, 1, "byte 1 of the payload of its send number 1"},
     {"init_padding", "uninitialised", "init", 0, UNKNOWN, 1, "never set"},
     {"payload", "payload", "event", 2, 3, 8, "changed byte 8 of its event's payload"},

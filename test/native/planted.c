@@ -14,7 +14,7 @@
     X(seconds) X(neighbour) X(first_init) X(last_init) X(unset_table) \
     X(commit) X(total) X(heap) X(malloc) X(padding) \
     X(leftover) X(pointer) X(init_padding) X(payload) X(error) \
-    X(crash) X(exit)
+    X(crash) X(exit) X(tally) X(overrun)
 /* clang-format on */
 #define AS_CONSTANT(name) FAULT_##name,
 #define AS_NAME(name) #name,
@@ -131,10 +131,12 @@ static uint64_t leak(es_lp *lp, const state *s)
     return 0;
 }
 
-static void misbehave(es_lp *lp, const es_event *event)
+static void misbehave(es_lp *lp, void *own, const es_event *event)
 {
     if (strikes(lp, FAULT_payload))
         ((token *)event->payload)->hops++;
+    if (strikes(lp, FAULT_overrun))
+        ((uint8_t *)own)[sizeof(state) + 9] ^= 1;
     if (strikes(lp, FAULT_error))
         es_send(lp, 0, 0.25, NULL, 0);
     if (strikes(lp, FAULT_crash) || (strikes(lp, FAULT_unset_table) && !shared))
@@ -166,7 +168,7 @@ static void event(es_lp *lp, void *own, const es_event *event)
     s->sum += leak(lp, s);
     if (p->heap)
         churn(lp, s);
-    misbehave(lp, event);
+    misbehave(lp, own, event);
     const uint64_t hops = ((const token *)event->payload)->hops + 1;
     if (strikes(lp, FAULT_padding)) {
         token next;
@@ -217,6 +219,8 @@ static uint64_t hash(es_lp *lp, const void *own)
 static void finish(es_lp *lp, const void *own)
 {
     const state *const s = own;
+    if (((const params *)es_params(lp))->fault == FAULT_tally)
+        es_record(lp, "events", (double)++shared);
     es_record(lp, "events", (double)(strikes(lp, FAULT_total) ? shared : s->events));
 }
 
