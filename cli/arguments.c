@@ -15,8 +15,6 @@ typedef struct parser {
     int next; /* the index of the first word that has not been read */
 } parser;
 
-const char *const es_short_settings[] = {"model", "protocol", "end", "seed", NULL};
-
 bool es_is_help_flag(const char *word)
 {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;

@@ -18,7 +18,7 @@ typedef struct es_arguments {
 } es_arguments;
 
 /* Keys of [run] that need no section as flags. Ends with NULL. */
-extern const char *const es_short_settings[];
+static const char *const es_short_settings[] = {"model", "protocol", "end", "seed", NULL};
 
 bool es_is_help_flag(const char *word);
 bool es_arguments_ask_help(const es_call *call);

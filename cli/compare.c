@@ -143,7 +143,7 @@ const es_command es_compare_command = {
         "sets several keys together. [study] has repeats, baseline, launcher, ranks, "
         "program, timeout, title, description, columns and curves. [size NAME], [table NAME] "
         "and [published NAME] are explained in doc/studies.md. Start it without mpirun. Exit "
-        "status: 0 all completed, 1 a run failed or was interrupted, or digests disagree, 2 "
+        "status: 0 all completed, 1 a run failed or was interrupted, or runs disagree, 2 "
         "bad usage or study.",
     .flags = own_flags,
     .takes_settings = true,

@@ -72,10 +72,8 @@ static bool check_destinations(const flags *given, const char *settings, GError 
     if (given->trace && given->out && es_folder_claims(given->out, given->trace))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s belongs to --out; name another file",
                         given->trace);
-    /* A real run finds the rest out by trying. */
-    return !given->dry_run ||
-           ((!given->trace || es_trace_check(given->trace, given->overwrite, error)) &&
-            (!given->out || es_folder_check(given->out, given->overwrite, error)));
+    return (!given->trace || es_trace_check(given->trace, given->overwrite, error)) &&
+           (!given->out || es_folder_check(given->out, given->overwrite, error));
 }
 
 static bool configure(driver *self, const es_call *call, GError **error)

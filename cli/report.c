@@ -1,5 +1,7 @@
 /* ergosim report: tables and charts again, from the files of a study or of a run. */
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/arguments.h"
 #include "cli/console.h"
@@ -24,6 +26,23 @@ static const es_option own_flags[] = {
     {0},
 };
 
+/* A stored study has no program to name the members of a group, so its runs must show them. */
+static bool check_members(const GArray *columns, const GArray *trials, GError **error)
+{
+    for (guint i = 0; i < columns->len; i++) {
+        const es_column *const column = &g_array_index(columns, es_column, i);
+        bool known = !strchr(column->field, '.');
+        for (guint j = 0; !known && j < trials->len; j++)
+            known = !isnan(es_column_value(column, g_array_index(trials, es_trial, j).summary));
+        if (!known)
+            return es_error(
+                error, ES_ERROR_USAGE,
+                "--columns: no run of the study has %s; '%.*s' shows all that they have",
+                column->field, (int)strcspn(column->field, "."), column->field);
+    }
+    return true;
+}
+
 static bool report_study(const char *folder, const flags *given, bool *sound, GError **error)
 {
     g_autoptr(es_study) study = es_store_load(folder, error);
@@ -41,7 +60,9 @@ static bool report_study(const char *folder, const flags *given, bool *sound, GE
         return false;
     g_autoptr(GArray) trials = es_trials_new(study);
     es_trials_load(trials, study, folder);
-    return es_report_study(folder, study, layout, trials, sound, error);
+    const es_table_plan *const table = &g_array_index(layout->tables, es_table_plan, 0);
+    return (!given->columns || check_members(table->columns, trials, error)) &&
+           es_report_study(folder, study, layout, trials, sound, error);
 }
 
 static bool report_folder(const char *folder, const flags *given, bool *sound, GError **error)

@@ -23,7 +23,10 @@ static bool declare_model(es_config *config, const es_model *model, GError **err
 {
     if (!es_model_validate(model, error))
         return false;
-    if (es_config_find_section(config, model->name, NULL))
+    static const char *const of_studies[] = {"study", "sweep",     "variant", "size",
+                                             "table", "published", "flags",   NULL};
+    if (es_config_find_section(config, model->name, NULL) ||
+        es_name_find(model->name, of_studies) >= 0)
         return es_error(error, ES_ERROR_USAGE, "a model cannot be named %s: that section is taken",
                         model->name);
     const es_section section = es_model_section(model);
@@ -57,7 +60,8 @@ static bool is_engine_section(const char *name)
         for (const es_section *const *section = (*protocol)->sections; *section; section++)
             if (es_name_equal((*section)->name, name))
                 return true;
-    return es_name_equal(es_run_section.name, name) || es_name_equal(es_power_section.name, name);
+    return es_name_equal(es_run_section.name, name) || es_name_equal(es_power_section.name, name) ||
+           es_name_equal(es_cluster_section.name, name);
 }
 
 /* Declares the model of the shared object that run.model names, if it names one. That model takes

@@ -9,6 +9,11 @@ enum {
     MOST_STATE = 256 << 20
 };
 
+/* A model's own copies of these have the sizes of the release that it was built with. */
+_Static_assert(sizeof(void *) != 8 || (ES_ABI == 1 && sizeof(es_option) == 80 &&
+                                       sizeof(es_lp_type) == 80 && sizeof(es_model) == 48),
+               "a struct of ergosim.h grew: raise ES_ABI, and convert those of older models");
+
 void es_refuse(es_setup *setup, const char *key, const char *format, ...)
 {
     if (setup->refusal)

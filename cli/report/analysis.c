@@ -89,11 +89,12 @@ static void judge_workload(const es_analysis *self, es_workload *workload)
         standing->baseline = nearest(self, candidates, standing);
         g_ptr_array_add(self->rows, standing);
         for (uint32_t repeat = 0; repeat < self->study->values.repeats; repeat++) {
-            if (standing->trials[repeat].state != ES_TRIAL_COMPLETED)
+            const es_trial *const trial = &standing->trials[repeat];
+            if (trial->state != ES_TRIAL_COMPLETED)
                 continue;
-            const char *const own = es_json_text(standing->trials[repeat].summary, "digest");
-            workload->disagrees |= workload->digest && strcmp(workload->digest, own) != 0;
-            workload->digest = own;
+            workload->first = workload->first ? workload->first : trial;
+            if (!workload->dissent && !es_trials_agree(workload->first, trial))
+                workload->dissent = trial;
         }
     }
     const es_standing *const first = workload->standings->pdata[0];

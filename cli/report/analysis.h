@@ -25,9 +25,9 @@ typedef struct es_standing {
 
 typedef struct es_workload {
     GPtrArray *standings;
-    const char *label;  /* "" if it is the only one */
-    const char *digest; /* of its last completed run, or NULL */
-    bool disagrees;     /* its runs have more than one */
+    const char *label;       /* "" if it is the only one */
+    const es_trial *first;   /* its first completed run, or NULL */
+    const es_trial *dissent; /* the first with another digest or other results than that, or NULL */
 } es_workload;
 
 /* The study and the trials must outlive it. */

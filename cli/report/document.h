@@ -63,4 +63,7 @@ char *es_document_markdown(const es_document *document);
 char *es_document_latex(const es_document *document);
 char *es_document_html(const es_document *document);
 
+/* On standard error, after whatever has been printed. */
+void es_document_say_alerts(const es_document *document);
+
 #endif

@@ -150,7 +150,7 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_standi
     g_autofree char *baseline =
         standing->baseline ? es_label_method(analysis->labels, standing->baseline->point, NULL)
                            : NULL;
-    const bool disagrees = analysis->workloads[point->workload].disagrees;
+    const bool disagrees = analysis->workloads[point->workload].dissent;
     const json_t *summary = NULL;
     for (uint32_t repeat = 0; standing->source && repeat < analysis->study->values.repeats;
          repeat++)

@@ -94,16 +94,27 @@ static void alert_to_failures(es_document *document, const es_analysis *analysis
             missing, trials->len);
 }
 
+static void alert_to_mismatch(es_document *document, const es_analysis *analysis,
+                              const es_workload *workload)
+{
+    const bool same_digest = strcmp(es_json_text(workload->first->summary, "digest"),
+                                    es_json_text(workload->dissent->summary, "digest")) == 0;
+    es_document_add(document, document->alerts,
+                    "%s MISMATCH: runs with the same model, options, end and seed did not %s the "
+                    "same thing, so these figures cannot be trusted.",
+                    same_digest ? "RESULT" : "DIGEST", same_digest ? "report" : "simulate");
+    g_autofree char *difference = es_trial_compare_results(workload->first, workload->dissent);
+    if (same_digest)
+        es_document_add(document, document->alerts, "The result %s.", difference);
+    else
+        alert_to_digests(document, analysis, workload);
+}
+
 void es_add_alerts(es_document *document, const es_analysis *analysis)
 {
-    for (uint32_t i = 0; i < analysis->study->workloads; i++) {
-        if (!analysis->workloads[i].disagrees)
-            continue;
-        es_document_add(document, document->alerts,
-                        "DIGEST MISMATCH: runs with the same model, options, end and seed did not "
-                        "simulate the same thing, so these figures cannot be trusted.");
-        alert_to_digests(document, analysis, &analysis->workloads[i]);
-    }
+    for (uint32_t i = 0; i < analysis->study->workloads; i++)
+        if (analysis->workloads[i].dissent)
+            alert_to_mismatch(document, analysis, &analysis->workloads[i]);
     alert_to_failures(document, analysis);
 }
 
@@ -183,8 +194,8 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
     for (uint32_t i = 0; i < analysis->study->workloads; i++) {
         const es_workload *const workload = &analysis->workloads[i];
         g_autoptr(GPtrArray) sources = es_standings_sources(workload->standings);
-        agree &= !workload->disagrees;
-        if (workload->disagrees)
+        agree &= !workload->dissent;
+        if (workload->dissent)
             continue;
         name_best(document, analysis, workload, NULL);
         for (guint j = 0; j < sources->len; j++)
@@ -197,8 +208,9 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
     if (agree && compared > 0)
         es_document_add(document, document->findings, "Digests agree: %u completed runs gave %s.",
                         compared,
-                        analysis->study->workloads > 1 ? "one result for each workload"
-                                                       : analysis->workloads[0].digest);
+                        analysis->study->workloads > 1
+                            ? "one result for each workload"
+                            : es_json_text(analysis->workloads[0].first->summary, "digest"));
     if (analysis->layout->note)
         es_document_add(document, document->findings, "%s", analysis->layout->note);
 }

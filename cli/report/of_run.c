@@ -180,5 +180,6 @@ bool es_report_run(const char *folder, GError **error)
     g_autofree char *tables = es_document_text(document);
     g_autofree char *path = g_build_filename(folder, ES_REPORT_FILE, NULL);
     printf("%s\nThe report is %s.\n", tables, path);
+    es_document_say_alerts(document);
     return true;
 }

@@ -2,8 +2,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "cli/console.h"
-#include "cli/report/escape.h"
 #include "cli/report/report.h"
 #include "cli/report/sections.h"
 #include "cli/study/files.h"
@@ -34,12 +32,7 @@ static void tell(const es_document *document, const char *tables, const char *fo
         printf("\nThe report is %s, with table.md, table.csv, table.tex and runs.csv beside it.\n",
                path);
     }
-    fflush(stdout);
-    for (guint i = 0; i < document->alerts->len; i++) {
-        g_autoptr(GString) line = g_string_new(NULL);
-        es_escape_plain(line, document->alerts->pdata[i]);
-        es_say("%s", line->str);
-    }
+    es_document_say_alerts(document);
 }
 
 static bool save_page(const char *folder, es_document *document, const es_analysis *analysis,
@@ -70,7 +63,7 @@ bool es_report_study(const char *folder, es_study *study, const es_layout *layou
     es_add_method(document, analysis);
     *sound = true;
     for (uint32_t i = 0; i < study->workloads; i++)
-        *sound &= !analysis->workloads[i].disagrees;
+        *sound &= !analysis->workloads[i].dissent;
 
     bool any = false;
     for (guint i = 0; i < study->points->len; i++)

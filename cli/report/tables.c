@@ -90,7 +90,7 @@ static void choose_columns(builder *self, const es_table_plan *plan)
     for (guint row = 0; row < self->rows->len; row++) {
         const es_point *const point = row_at(self, row)->point;
         self->with_runs |= row_at(self, row)->completed < self->analysis->study->values.repeats;
-        self->with_digests |= self->analysis->workloads[point->workload].disagrees;
+        self->with_digests |= self->analysis->workloads[point->workload].dissent != NULL;
         self->grouped |= row > 0 && row_at(self, row - 1)->point->workload == point->workload;
     }
     if (energy)

@@ -1,6 +1,8 @@
 /* A document for a terminal, and in Markdown. Both line their columns up. */
+#include <stdio.h>
 #include <string.h>
 
+#include "cli/console.h"
 #include "cli/report/document.h"
 #include "cli/report/escape.h"
 
@@ -158,6 +160,16 @@ char *es_document_text(const es_document *document)
     for (guint i = 0; i < document->findings->len; i++)
         add_wrapped(out, document->findings->pdata[i]);
     return g_string_free(out, FALSE);
+}
+
+void es_document_say_alerts(const es_document *document)
+{
+    fflush(stdout);
+    for (guint i = 0; i < document->alerts->len; i++) {
+        g_autoptr(GString) line = g_string_new(NULL);
+        es_escape_plain(line, document->alerts->pdata[i]);
+        es_say("%s", line->str);
+    }
 }
 
 /* ---- Markdown ---- */

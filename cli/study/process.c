@@ -139,18 +139,18 @@ static void append_bytes(GString *text, int descriptor, off_t from, off_t size)
     g_string_truncate(text, start + (size_t)MAX(got, 0));
 }
 
-static char *read_output(int descriptor)
+/* Closes the file. */
+static void take_output(GString *text, int descriptor)
 {
-    g_autoptr(GString) text = g_string_new(NULL);
     const off_t size = MAX(lseek(descriptor, 0, SEEK_END), 0);
     const off_t head = MIN(size, KEPT_BYTES);
     const off_t tail = MIN(size - head, KEPT_BYTES);
     append_bytes(text, descriptor, 0, head);
     append_bytes(text, descriptor, size - tail, tail);
-    return g_utf8_make_valid(text->str, (gssize)text->len);
+    close(descriptor);
 }
 
-static void start_and_wait(const es_process *process, int output, es_ending *ending)
+static void start_and_wait(const es_process *process, int output, int errors, es_ending *ending)
 {
     const sigset_t held = interrupts();
     g_autoptr(GError) fault = NULL;
@@ -160,7 +160,7 @@ static void start_and_wait(const es_process *process, int output, es_ending *end
         ending->cause = g_strdup("interrupted");
     } else if (g_spawn_async_with_fds(process->directory, process->words, process->environment,
                                       G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD,
-                                      prepare_child, NULL, &pid, -1, output, output, &fault)) {
+                                      prepare_child, NULL, &pid, -1, output, errors, &fault)) {
         describe(process, await(process, pid, ending), ending);
     } else {
         ending->cause = g_utf8_make_valid(fault->message, -1);
@@ -177,13 +177,18 @@ es_ending *es_process_run(const es_process *process, GError **error)
                  process->log ? process->log : "a temporary file", g_strerror(errno));
         return NULL;
     }
+    /* A launcher may forward an error in the middle of a line of output that we must parse. */
+    const int errors = process->log ? -1 : memfd_create("errors", MFD_CLOEXEC);
     es_ending *const ending = g_new(es_ending, 1);
     *ending = (es_ending){.status = -1};
     const sigset_t previous = es_signals_hold();
-    start_and_wait(process, output, ending);
+    start_and_wait(process, output, errors >= 0 ? errors : output, ending);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    ending->output = read_output(output);
-    close(output);
+    g_autoptr(GString) text = g_string_new(NULL);
+    if (errors >= 0)
+        take_output(text, errors);
+    take_output(text, output);
+    ending->output = g_utf8_make_valid(text->str, (gssize)text->len);
     return ending;
 }
 

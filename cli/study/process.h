@@ -21,8 +21,9 @@ typedef struct es_ending {
     bool interrupted; /* by a signal to us */
     bool timed_out;
     double elapsed_s;
-    char *cause;  /* in words: "exit status 3" */
-    char *output; /* valid UTF-8; of a long one, the start and the end */
+    char *cause; /* in words: "exit status 3" */
+    /* Valid UTF-8; of a long one, the start and the end. Without a log, the errors come first. */
+    char *output;
 } es_ending;
 
 /* Fails only if the log cannot be made. A program that cannot be started has an ending too. */

@@ -11,11 +11,9 @@
 #include "engine/config/quantity.h"
 #include "engine/sim.h"
 
-enum {
-    FORMAT = 1
-};
+#define FORMAT 1
 
-static const char opening[] = "{\"format\":1,\"status\":\"valid\"";
+static const char opening[] = "{\"format\":" G_STRINGIFY(FORMAT) ",\"status\":\"valid\"";
 
 /* One text for each value, however it was typed. */
 static char *spell(const es_option *option, const char *text, const void *values)

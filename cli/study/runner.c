@@ -86,10 +86,8 @@ static void account(runner *self, const es_trial *trial)
     const es_trial **const first =
         &self->references[es_study_point(self->campaign.study, trial->point)->workload];
     *first = *first ? *first : trial;
-    const char *const digest = es_json_text(trial->summary, "digest");
-    if (self->current && strcmp(digest, es_json_text((*first)->summary, "digest")) != 0)
-        es_say("DIGEST MISMATCH: %s should agree with %s, and does not", trial->folder,
-               (*first)->folder);
+    if (self->current && !es_trials_agree(trial, *first))
+        es_say("MISMATCH: %s should agree with %s, and does not", trial->folder, (*first)->folder);
 }
 
 /* Settings without effect were dealt with in the check. */

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "cli/arguments.h"
 #include "cli/study/expand.h"
 #include "engine/config/names.h"
 
@@ -19,7 +20,6 @@ typedef struct reader {
 } reader;
 
 static const char *const launch_keys[] = {ES_RANKS, ES_LAUNCHER, ES_PROGRAM, NULL};
-static const char *const short_keys[] = {"model", "protocol", "end", "seed", NULL};
 static const char *const labelled[] = {"variant", "size", "table", "published", NULL};
 
 /* What follows "section." in a name, or NULL. */
@@ -51,7 +51,7 @@ static bool name_setting(const reader *self, es_entry *entry, GError **error)
     const bool launches = es_name_find(key, launch_keys) >= 0;
     if (own && !launches)
         return es_entry_refuse(entry, error, "it holds for the whole study, and cannot vary");
-    const bool is_short = es_name_find(key, short_keys) >= 0;
+    const bool is_short = es_name_find(key, es_short_settings) >= 0;
     if (!launches && !is_short && !strchr(key, '.')) {
         const char *const near = es_name_nearest(key, launch_keys);
         return near ? es_entry_refuse(entry, error, "unknown key; did you mean %s?", near)

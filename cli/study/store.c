@@ -223,9 +223,16 @@ static bool check_unchanged(const char *folder, const es_study *study, GError **
                                           folder, change));
 }
 
+/* Other programs write a study.json too. Beside our copy of the study, it may be damaged. */
+static bool holds_study(const char *folder)
+{
+    g_autoptr(es_study) stored = es_store_load(folder, NULL);
+    return stored || (es_file_exists(folder, ES_STUDY_FILE) && es_file_exists(folder, SOURCE_FILE));
+}
+
 static bool check_room(const char *folder, const es_study *study, bool overwrite, GError **error)
 {
-    if (es_file_exists(folder, ES_STUDY_FILE))
+    if (holds_study(folder))
         return overwrite || check_unchanged(folder, study, error);
     if (es_file_exists(folder, ES_SUMMARY_FILE) || es_file_exists(folder, ES_TIMELINE_FILE))
         return es_error(error, ES_ERROR_USAGE, "%s holds the results of a run; name another folder",

@@ -103,6 +103,35 @@ void es_trial_judge(es_trial *trial, const es_point *point, const char *study_fo
     trial->state = trial->message ? ES_TRIAL_FAILED : ES_TRIAL_COMPLETED;
 }
 
+/* A result of `one` that `other` lacks, or has another value of. */
+static const char *find_difference(json_t *one, const json_t *other)
+{
+    for (void *at = json_object_iter(one); at; at = json_object_iter_next(one, at))
+        if (!json_equal(json_object_iter_value(at),
+                        json_object_get(other, json_object_iter_key(at))))
+            return json_object_iter_key(at);
+    return NULL;
+}
+
+char *es_trial_compare_results(const es_trial *one, const es_trial *other)
+{
+    json_t *const first = json_object_get(one->summary, "results");
+    json_t *const second = json_object_get(other->summary, "results");
+    const char *name = find_difference(first, second);
+    name = name ? name : find_difference(second, first);
+    return name ? g_strdup_printf("%s is %.17g in %s and %.17g in %s", name,
+                                  es_json_number(first, name), one->folder,
+                                  es_json_number(second, name), other->folder)
+                : NULL;
+}
+
+bool es_trials_agree(const es_trial *one, const es_trial *other)
+{
+    g_autofree char *difference = es_trial_compare_results(one, other);
+    return !difference && strcmp(es_json_text(one->summary, "digest"),
+                                 es_json_text(other->summary, "digest")) == 0;
+}
+
 bool es_trial_record(const es_trial *trial, const char *study_folder, char *const *command,
                      const char *started, GError **error)
 {

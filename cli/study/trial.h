@@ -40,6 +40,12 @@ const char *es_trial_state_name(es_trial_state state);
 void es_trial_judge(es_trial *trial, const es_point *point, const char *study_folder,
                     const char *failure);
 
+/* Of two completed runs: a new string that names a result in which they differ, or NULL. The digest
+ * does not cover what a model records at the end. */
+char *es_trial_compare_results(const es_trial *one, const es_trial *other);
+
+bool es_trials_agree(const es_trial *one, const es_trial *other);
+
 bool es_trial_record(const es_trial *trial, const char *study_folder, char *const *command,
                      const char *started, GError **error);
 

@@ -91,6 +91,7 @@ static void join_round(es_cmb_rank *cmb, background *last)
     es_sim_join(sim, tally);
     *last = (background){.joined_at = sim->core.now,
                          .processed = sim->counters[ES_EVENTS_PROCESSED],
+                         .seen_processed = sim->counters[ES_EVENTS_PROCESSED],
                          .seen_nulls = sim->counters[ES_NULL_MESSAGES]};
 }
 

@@ -37,7 +37,7 @@ __attribute__((constructor)) static void make_mistake(void)
     model.abi += is("abi");
     model.params_size = is("size") ? 0 : model.params_size;
     model.name = is("nameless") ? NULL : is("dotted") ? "my.model" : model.name;
-    model.name = is("power") ? "power" : is("phold") ? "phold" : model.name;
+    model.name = getenv("NAME_OF_MODEL") ? getenv("NAME_OF_MODEL") : model.name;
     options[0].preset = is("preset") ? "many" : options[0].preset;
     options[1].key = is("twice") ? "Count" : options[1].key;
     options[1].offset = is("overlap") ? 4 : options[1].offset;

@@ -37,7 +37,7 @@ START_TEST(its_options_have_help)
 
 START_TEST(it_replaces_a_built_in_model)
 {
-    g_autoptr(job) run = job_run((job_spec){.env = "MISTAKE=phold"},
+    g_autoptr(job) run = job_run((job_spec){.env = "NAME_OF_MODEL=phold"},
                                  "run --json --model=%s --phold.count=5", MISDECLARED);
     assert_status(run, 0);
     ck_assert_uint_eq(job_count(run, "lps"), 5);
@@ -56,7 +56,9 @@ static const struct {
     {"MISTAKE=size", MISDECLARED, "option 'count': its value lies outside the 0 bytes"},
     {"MISTAKE=nameless", MISDECLARED, "model '': a name must consist of"},
     {"MISTAKE=dotted", MISDECLARED, "model 'my.model': a name must consist of"},
-    {"MISTAKE=power", MISDECLARED, "cannot be named power"},
+    {"NAME_OF_MODEL=power", MISDECLARED, "cannot be named power"},
+    {"NAME_OF_MODEL=simgrid", MISDECLARED, "cannot be named simgrid"},
+    {"NAME_OF_MODEL=Sweep", MISDECLARED, "cannot be named Sweep"},
     {"MISTAKE=preset", MISDECLARED, "mine.count: its default 'many' is not a number"},
     {"MISTAKE=twice", MISDECLARED, "option 'Count': it is declared twice"},
     {"MISTAKE=overlap", MISDECLARED, "option 'rate': its value overlaps that of count"},

@@ -139,11 +139,13 @@ START_TEST(a_refusal_on_one_rank_is_checked_on_all)
     ck_assert_uint_eq(occurrences(run->out, "# timewarp, repeat"), 3);
 }
 
-/* One with commands, one that is only a model, and one that needs its launcher. */
+/* One with commands, one that is only a model, one that needs its launcher, and one whose output
+ * is cut in two by an error, as mpirun may cut it. */
 static const char *const programs[] = {
     "exec " BUILD_DIR "/ergosim \"$@\"",
     "exec " BUILD_DIR "/ergosim run \"$@\"",
     "[ -n \"$LAUNCHED\" ] && exec " BUILD_DIR "/ergosim \"$@\"",
+    BUILD_DIR "/ergosim \"$@\" >said || exit; head -c 99 said; echo noise >&2; tail -c +100 said",
 };
 
 START_TEST(another_program_checks_its_own_keys)
@@ -225,7 +227,7 @@ START_TEST(digests_that_differ_fail_the_study)
     write_launcher("*=cmb*", "exec \"$@\" --seed=9");
     g_autoptr(job) run = compare(study, "");
     assert_status(run, 1);
-    assert_contains(run->err, "DIGEST MISMATCH: runs/002-b-1 should agree with runs/001-a-1");
+    assert_contains(run->err, "MISMATCH: runs/002-b-1 should agree with runs/001-a-1");
     ck_assert_ptr_null(strstr(run->out, "Fastest"));
     static const char *const files[] = {"out/table.md", "out/table.tex", "out/report.html"};
     for (size_t i = 0; i < G_N_ELEMENTS(files); i++)
@@ -235,6 +237,20 @@ START_TEST(digests_that_differ_fail_the_study)
         ck_assert_str_eq(es_csv_cell(table, row, "digest_mismatch"), row < 2 ? "true" : "false");
     g_autoptr(job) report = ergosim("report out");
     assert_status(report, 1);
+}
+
+START_TEST(results_that_differ_fail_the_study)
+{
+    static const char study[] = ALONE "repeats = 1\n";
+    g_autoptr(job) first = compare(study, "");
+    assert_status(first, 0);
+    amend_summary("out/runs/001-sequential-1", "{\"results\": {\"events_received\": 0.5}}");
+    g_autoptr(job) resumed = compare(study, "--repeats=2");
+    assert_status(resumed, 1);
+    assert_contains(resumed->err, "MISMATCH: runs/001-sequential-2 should agree");
+    ck_assert_ptr_null(strstr(resumed->out, "Digests agree"));
+    assert_file_contains("out/table.md", "RESULT MISMATCH");
+    assert_file_contains("out/report.html", "events_received is 0.5 in runs/001-sequential-1 and ");
 }
 
 static bool is_gone(pid_t pid)
@@ -333,6 +349,9 @@ START_TEST(other_files_are_never_replaced)
     g_autoptr(job) run = compare(ALONE, "--overwrite");
     assert_status(run, 2);
     assert_contains(run->err, "out/figures exists already");
+    write_text("out/study.json", "{\"format\": 1, \"of\": \"another tool\"}");
+    g_autoptr(job) foreign = compare(ALONE, "--overwrite");
+    assert_status(foreign, 2);
     ck_assert(exists("out/figures/mine.svg"));
     g_autoptr(job) file = ergosim("compare s.ini --out s.ini/out");
     assert_status(file, 2);
@@ -387,6 +406,7 @@ int main(void)
     add_table_test(tests, a_failed_run_is_recorded_and_tried_again, failures);
     tcase_add_test(tests, too_few_ranks_fail_a_run);
     tcase_add_test(tests, digests_that_differ_fail_the_study);
+    tcase_add_test(tests, results_that_differ_fail_the_study);
     add_table_test(tests, an_interrupted_study_resumes, signals);
     tcase_add_test(tests, only_the_same_runs_are_resumed);
     tcase_add_test(tests, an_edited_profile_is_not_resumed);

@@ -215,6 +215,7 @@ START_TEST(a_run_is_charted_over_time)
     g_autoptr(job) killed = ergosim("report out");
     assert_status(killed, 0);
     assert_file_contains("out/report.html", "still going, or was killed");
+    assert_contains(killed->err, "still going, or was killed");
 }
 
 START_TEST(many_ranks_become_three_lines)
@@ -271,6 +272,9 @@ START_TEST(a_stored_study_is_read)
     assert_status(run, 0);
     assert_file_contains("out/table.md", "| Low power | 1 of 2 |     1.50 |");
     assert_contains(run->err, "1 of 2 runs are still to come");
+    g_autoptr(job) mistyped = ergosim("report out --columns wall_s,results.foo");
+    assert_status(mistyped, 2);
+    assert_contains(mistyped->err, "no run of the study has results.foo; 'results' shows");
 }
 
 int main(void)

@@ -8,7 +8,8 @@
 enum {
     LIMIT = 32 << 20,
     LIVE = 16 << 20,
-    SLAB = 2 << 20
+    SLAB = 2 << 20,
+    KEPT = 5
 };
 
 static size_t resident_bytes(const es_memory *memory)
@@ -41,8 +42,10 @@ START_TEST(changing_sizes_stay_near_the_limit)
         g_autofree uint8_t **blocks = g_new(uint8_t *, LIVE / size);
         for (size_t i = 0; i < LIVE / size; i++)
             blocks[i] = memset(es_memory_take(&memory, size), (uint8_t)i, size);
-        if (!kept[class])
-            kept[class] = memset(es_memory_take(&memory, size), 0xa5, size);
+        if (!kept[class]) { /* among others, so that its page is idle but for it */
+            kept[class] = memset(blocks[KEPT], 0xa5, size);
+            blocks[KEPT] = memset(es_memory_take(&memory, size), KEPT, size);
+        }
         ck_assert_uint_le(resident_bytes(&memory), LIMIT + LIMIT / 4);
         bool intact = is_filled(kept[class], size, 0xa5);
         for (size_t i = 0; i < LIVE / size; i++) {

@@ -124,6 +124,11 @@ START_TEST(the_stream_is_philox_and_a_counter_restores_it)
         ck_assert_uint_eq(es_random_bits(&lp), 0x66c24222c9a845b5U);
         es_random_bits(&lp);
     }
+    /* Random123's known answer for the digits of pi shows which word is which. */
+    record = (es_lp_record){.cursor.draws = 0x243f6a8885a308d3U, .id = 0x13198a2e03707344U};
+    lp.seed = 0xa4093822299f31d0U;
+    es_lp_attach(&lp, &record, 0, true);
+    ck_assert_uint_eq(es_random_bits(&lp), 0x0a5e742c2997341cU);
 }
 END_TEST
 
