@@ -5,7 +5,9 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass, field
+from pathlib import Path
 from statistics import median
 from typing import Any, Callable, Optional
 
@@ -14,10 +16,10 @@ Runner = Callable[[], Summary]
 TIMEOUT_S = 600
 
 
-def launch(ranks: int, command: list[str]) -> subprocess.CompletedProcess[str]:
+def launch(ranks: int, command: list[str], folder: Optional[str] = None) -> subprocess.CompletedProcess[str]:
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     line = ["mpirun", *as_root, "--timeout", str(TIMEOUT_S), "-np", str(ranks), *command]
-    done = subprocess.run(line, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    done = subprocess.run(line, capture_output=True, text=True, stdin=subprocess.DEVNULL, cwd=folder)
     if done.returncode != 0:
         sys.exit(f"failed: {' '.join(line)}\n{done.stdout[-1000:]}{done.stderr}")
     return done
@@ -61,12 +63,14 @@ def ross_style(program: str, synch: int, flags: Callable[[int], str]) -> Runner:
 
     def run() -> Summary:
         ranks = 1 if synch == 1 else 2
-        timed = ["/usr/bin/time", "-f", "peak_kb %M", program, f"--synch={synch}"]
-        done = launch(ranks, timed + flags(ranks).split())
+        # On standard error, the ranks' figures could be mixed letter by letter. ROSS leaves files too.
+        timed = ["/usr/bin/time", "-a", "-o", "peaks", "-f", "%M", os.path.abspath(program)]
+        with tempfile.TemporaryDirectory() as folder:
+            done = launch(ranks, [*timed, f"--synch={synch}", *flags(ranks).split()], folder)
+            peak_kb = sum(int(kb) for kb in Path(folder, "peaks").read_text().split())
         rate = re.search(r"Event Rate \(events/sec\)\s+([\d.]+)", done.stdout)
         if not rate:
             sys.exit(f"{program} printed no event rate")
-        peak_kb = sum(int(kb) for kb in re.findall(r"peak_kb (\d+)", done.stderr))
         return {"event_rate": float(rate.group(1)), "peak_rss_mb": peak_kb / 1024}
 
     return run
