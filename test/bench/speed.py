@@ -121,8 +121,9 @@ def growth(bench: Bench) -> None:
     """An event may cost no more in a job of ten times the size, and a later end no more memory.
     A tenth on top allows for the machine's noise."""
     jobs = {
-        # Neither side fits in a cache.
-        "10x LPs": (LARGE.flags(), f"--phold.lps={10 * LARGE.lps}", 1.1, 11),
+        "10x LPs, small": (f"{SMALL.flags()} --end=2000", f"--phold.lps={10 * SMALL.lps}", 1.1, 11),
+        "10x LPs, medium": (MEDIUM.flags(), f"--phold.lps={10 * MEDIUM.lps}", 1.1, 11),
+        "10x LPs, large": (LARGE.flags(), f"--phold.lps={10 * LARGE.lps}", 1.1, 11),
         # Both sides are long enough for the queue to reach its steady state.
         "10x end": (f"{MEDIUM.flags()} --end=30", "--end=300", 1.1, 0),
         "10x end, large": (LARGE.flags(), f"--end={10 * LARGE.end}", 0, 1.1),
