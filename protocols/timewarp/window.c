@@ -1,36 +1,55 @@
 /* A moving window: no rank runs an event later than GVT plus the width.
  *
  * A narrow window costs waiting and a wide one costs rollbacks, so the adaptive width moves towards
- * where the two balance. Each counts on the rank that has the least of it, since a rank with time
- * to spare delays no one by waiting or by rolling back. All ranks decide alike, from a round's
- * tally. */
+ * where the two balance. They count on the busiest rank, which loses least to the two together: a
+ * rank with time to spare delays no one. All ranks decide alike, from a round's tally. */
 #include "protocols/timewarp/throttle.h"
 
 enum {
-    LEAST_STALLED = ES_THROTTLE_FIGURE,
+    LEAST_LOSS = ES_THROTTLE_FIGURE,
     LEAST_ELAPSED,
-    LEAST_WASTED,
     SUM_WASTED = ES_THROTTLE_FIGURE,
     SUM_HELD,
-    ROUNDS_PER_CHOICE = 4
+    ROUNDS_PER_CHOICE = 4,
+    PERIODS_IN_MEAN = 4
 };
 
 static const double shortest_period_s = 100e-6;
-/* The least waste counts for more than its time, which leaves out its messages. The mean counts a
- * little, for its energy. */
-static const double least_weight = 1.5, mean_weight = 0.1;
+/* The busiest rank's waste counts for more than its time, which leaves out its messages. The mean
+ * counts a little, for its energy. */
+static const double busiest_weight = 1.5, mean_weight = 0.1;
 static const double step = 1.2, bold_step = 2;
+
+/* Shares of a rank's time. */
+typedef struct loss {
+    double stalled, wasted;
+} loss;
 
 typedef struct window {
     es_sim *sim;
     double width;
-    double gvt; /* at the last round */
+    double gvt;  /* at the last round */
+    loss recent; /* a moving mean: rollbacks come in bursts, so most periods show none */
     /* Since the width was last chosen. */
     uint32_t rounds;
     double since, wasted_before_s, workers_waited_s, stalled_s;
     bool held; /* the window kept an event back */
     double seen_at;
 } window;
+
+static const double loss_steps = 1 << 20;
+
+/* One number that sorts by the sum of the two, so that a minimum brings both from the same rank. */
+static double pack_loss(loss own)
+{
+    return floor((own.stalled + own.wasted) * loss_steps) + MIN(own.wasted, 1) / 2;
+}
+
+static loss unpack_loss(double packed)
+{
+    const double wasted = 2 * (packed - floor(packed));
+    return (loss){.stalled = MAX(floor(packed) / loss_steps - wasted, 0), .wasted = wasted};
+}
 
 static void limit(void *self, double next, es_warp_limit *limit)
 {
@@ -74,9 +93,10 @@ static void contribute(void *self, es_tally *tally)
                                  ? workers_waiting_s(sim) - state->workers_waited_s
                                  : state->stalled_s;
     tally->least[LEAST_ELAPSED] = elapsed_s;
-    tally->least[LEAST_STALLED] = stalled_s / elapsed_s;
-    tally->sum[SUM_WASTED] = (wasted_s(sim) - state->wasted_before_s) / elapsed_s;
-    tally->least[LEAST_WASTED] = tally->sum[SUM_WASTED];
+    const loss own = {.stalled = stalled_s / elapsed_s,
+                      .wasted = (wasted_s(sim) - state->wasted_before_s) / elapsed_s};
+    tally->least[LEAST_LOSS] = pack_loss(own);
+    tally->sum[SUM_WASTED] = own.wasted;
     tally->sum[SUM_HELD] = state->held;
 }
 
@@ -90,9 +110,13 @@ static void new_gvt(void *self, const es_tally *tally)
     if (++state->rounds < ROUNDS_PER_CHOICE || tally->least[LEAST_ELAPSED] < shortest_period_s)
         return;
 
-    const double stalled = tally->least[LEAST_STALLED];
-    const double wasted = least_weight * tally->least[LEAST_WASTED] +
-                          mean_weight * tally->sum[SUM_WASTED] / sim->ranks;
+    const loss busiest = unpack_loss(tally->least[LEAST_LOSS]);
+    const double cost =
+        busiest_weight * busiest.wasted + mean_weight * tally->sum[SUM_WASTED] / sim->ranks;
+    state->recent.stalled += (busiest.stalled - state->recent.stalled) / PERIODS_IN_MEAN;
+    state->recent.wasted += (cost - state->recent.wasted) / PERIODS_IN_MEAN;
+    const double stalled = state->recent.stalled;
+    const double wasted = state->recent.wasted;
     if (wasted > stalled)
         state->width = MAX(state->width / step, sim->setup.lookahead);
     else if (tally->sum[SUM_HELD] > 0)
