@@ -86,6 +86,15 @@ START_TEST(a_bad_path_is_refused_first)
     ck_assert_int_ne(access("result", F_OK), 0);
 }
 
+START_TEST(a_dry_run_finds_a_folder_that_cannot_be_written)
+{
+    ck_assert_int_eq(mkdir("locked", 0500), 0);
+    const job_spec user = {.wrapper = as_user()};
+    g_autoptr(job) run = job_run(user, "run --dry-run --trace locked/t.csv");
+    assert_status(run, 2);
+    assert_contains(run->err, "cannot write locked/t.csv: Permission denied");
+}
+
 START_TEST(it_overwrites_when_asked)
 {
     write_text("t.csv", "old");
@@ -120,6 +129,7 @@ int main(void)
     tcase_add_test(tests, its_rows_are_the_events);
     tcase_add_test(tests, it_ends_before_a_failure);
     add_table_test(tests, a_bad_path_is_refused_first, refusals);
+    tcase_add_test(tests, a_dry_run_finds_a_folder_that_cannot_be_written);
     tcase_add_test(tests, it_overwrites_when_asked);
     add_table_test(tests, a_full_disk_loses_only_the_trace, size_limits);
     return run_suite("trace", tests);

@@ -45,13 +45,14 @@ static const struct {
     int status;
 } own_endings[] = {
     {"", 0},
-    {"--phold.events=50000 --run.memory=1MB", 1},      /* the run fails */
-    {"--out sys/class/powercap/intel-rapl:0/name", 2}, /* it is refused after taking over */
+    {"--phold.events=50000 --run.memory=1MB", 1}, /* the run fails */
+    {"--out dangling", 2},                        /* it is refused after taking over */
 };
 
 START_TEST(a_run_that_ends_by_itself_restores_the_machine)
 {
     g_autofree char *before = make_machine();
+    ck_assert_int_eq(symlink("absent", "dangling"), 0);
     g_autoptr(job) run = job_run(tree_job(2), BRIEF TAKE_ALL " %s", own_endings[_i].more);
     assert_status(run, own_endings[_i].status);
     ck_assert_msg(g_file_test(JOURNALS, G_FILE_TEST_IS_DIR), "it never took over: %s", run->err);

@@ -67,9 +67,7 @@ job_spec tree_job_on(uint32_t ranks, const char *cpus)
             "ERGOSIM_JOURNAL_DIR=%s/" JOURNALS " ASAN_OPTIONS=verify_asan_link_order=0 "
             "HWLOC_COMPONENTS=-linux,-x86 " /* the tree has too little topology for these */
             "LD_PRELOAD='" BUILD_DIR "/test/power/.libs/kernel.so:libumockdev-preload.so.0'",
-            geteuid() == 0 ? "setpriv --inh-caps=-all --bounding-set=-dac_override,-dac_read_search"
-                           : "",
-            cpus, root, root)),
+            as_user(), cpus, root, root)),
     };
 }
 

@@ -33,6 +33,12 @@ static const char *const quick_start[][2] = {
 
 /* ---- Starting ---- */
 
+const char *as_user(void)
+{
+    return geteuid() == 0 ? "setpriv --inh-caps=-all --bounding-set=-dac_override,-dac_read_search"
+                          : "";
+}
+
 static char **environment(const job_spec *spec, const char *folder)
 {
     char **names = g_get_environ();

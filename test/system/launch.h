@@ -26,6 +26,9 @@ typedef struct job_spec {
     uint32_t grace_s;
 } job_spec;
 
+/* A wrapper that holds even root to the files' permissions. */
+const char *as_user(void);
+
 typedef struct job {
     int status;      /* 128 + N after signal N. These four are set once it has finished. */
     char *out, *err; /* standard output and error */
