@@ -5,11 +5,13 @@ AM_CPPFLAGS = -I$(srcdir) -I$(srcdir)/engine -D_GNU_SOURCE $(DEPS_CFLAGS)
 # Fused multiply-add would let results differ from one compiler or processor to the next.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -fvisibility=hidden -Wall -Wextra
 # Lets position-independent code inline public functions, as a program's own code would.
-AM_CFLAGS += -fno-semantic-interposition
+AM_CFLAGS += -fPIC -fno-semantic-interposition
+ARFLAGS = cr
 
-noinst_LTLIBRARIES = libcore.la
-libcore_la_SOURCES =
-libcore_la_LIBADD = $(DEPS_LIBS) $(POWER_LIBS)
+# A plain archive, since compiling through libtool takes half as long again.
+noinst_LIBRARIES = libcore.a
+libcore_a_SOURCES =
+CORE_LIBS = $(DEPS_LIBS) $(POWER_LIBS)
 
 bin_PROGRAMS =
 check_PROGRAMS =

@@ -1,4 +1,4 @@
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	cli/arguments.c cli/arguments.h \
 	cli/check.c \
 	cli/check/alone.c \
@@ -33,6 +33,6 @@ libcore_la_SOURCES += \
 
 bin_PROGRAMS += ergosim
 ergosim_SOURCES = cli/main.c
-ergosim_LDADD = libcore.la
+ergosim_LDADD = libcore.a $(CORE_LIBS)
 # A model's shared object then calls this engine, even if it was linked with libergosim.so.
 ergosim_LDFLAGS = -export-dynamic

@@ -1,8 +1,8 @@
 # The two builds differ only in these files. Both know the settings, so either can check a study.
-libcore_la_SOURCES += cluster/settings.c cluster/settings.h
+libcore_a_SOURCES += cluster/settings.c cluster/settings.h
 
 if WITH_SIMGRID
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	cluster/backends.c \
 	cluster/clock.c cluster/clock.h \
 	cluster/mpi.c \
@@ -11,7 +11,7 @@ libcore_la_SOURCES += \
 	power/dvfs/simgrid.c \
 	power/meters/simgrid.c
 else
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	cli/start.c \
 	engine/clock.c \
 	engine/machine.c \

@@ -9,7 +9,7 @@ if !WITH_SIMGRID
 rosslib_LTLIBRARIES = libergosim-ross.la
 nodist_rosspkgconfig_DATA = compat/ergosim-ross.pc
 endif
-libergosim_ross_la_LIBADD = libcore.la
+libergosim_ross_la_LIBADD = core.lo $(CORE_LIBS)
 libergosim_ross_la_LDFLAGS = -version-info 0:0:0 -export-symbols-regex \
 	'^(tw_|g_tw_|crv_|st_model_|rng_write_state|nkp_per_pe|MPI_COMM_ROSS|es_ross_place_)'
 libergosim_ross_la_SOURCES = \

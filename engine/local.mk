@@ -1,5 +1,5 @@
 include_HEADERS = engine/ergosim.h
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	engine/advance.c \
 	engine/bucket.h \
 	engine/clock.h \

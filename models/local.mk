@@ -1,7 +1,7 @@
-libcore_la_SOURCES += models/models.c models/models.h models/phold/phold.c
-libcore_la_SOURCES += \
+libcore_a_SOURCES += models/models.c models/models.h models/phold/phold.c
+libcore_a_SOURCES += \
 	models/queueing/network.c models/queueing/network.h models/queueing/queueing.c
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	models/multicore/chip.h \
 	models/multicore/core.c models/multicore/core.h \
 	models/multicore/interface.c models/multicore/interface.h \

@@ -1,6 +1,6 @@
 AM_CPPFLAGS += $(POWER_CFLAGS)
 
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	power/backends.c power/backends.h \
 	power/context.h \
 	power/control.c power/control.h \
@@ -34,18 +34,18 @@ libcore_la_SOURCES += \
 
 if !WITH_SIMGRID
 if HAVE_CPUPOWER
-libcore_la_SOURCES += power/dvfs/cpufreq.c power/dvfs/cpufreq_policy.c power/dvfs/cpufreq_policy.h
+libcore_a_SOURCES += power/dvfs/cpufreq.c power/dvfs/cpufreq_policy.c power/dvfs/cpufreq_policy.h
 else
-libcore_la_SOURCES += power/dvfs/cpufreq_absent.c
+libcore_a_SOURCES += power/dvfs/cpufreq_absent.c
 endif
 
 if HAVE_POWERCAP
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	power/meters/rapl.c \
 	power/meters/rapl_limit.c power/meters/rapl_limit.h \
 	power/meters/rapl_zones.c power/meters/rapl_zones.h
 else
-libcore_la_SOURCES += power/meters/rapl_absent.c
+libcore_a_SOURCES += power/meters/rapl_absent.c
 endif
 endif
 
@@ -56,7 +56,7 @@ dist_profiles_DATA = \
 	power/profiles/phenom-ii-x6.ini \
 	power/profiles/xeon-e5-2630v4.ini
 
-nodist_libcore_la_SOURCES = power/shipped_profiles.c
+nodist_libcore_a_SOURCES = power/shipped_profiles.c
 CLEANFILES += power/shipped_profiles.c
 EXTRA_DIST += power/profiles/embed.sh
 

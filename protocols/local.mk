@@ -1,4 +1,4 @@
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	protocols/cmb/channels.c protocols/cmb/channels.h \
 	protocols/cmb/cmb.c \
 	protocols/cmb/forecast.c protocols/cmb/forecast.h \

@@ -34,5 +34,5 @@ test_system_signals_LDADD = $(TEST_LDADD)
 test_system_signals_SOURCES = test/system/signals.c
 
 check_PROGRAMS += test/system/own_program
-test_system_own_program_LDADD = libcore.la
+test_system_own_program_LDADD = libcore.a $(CORE_LIBS)
 test_system_own_program_SOURCES = test/system/own_program.c

@@ -5,11 +5,11 @@ engine_tests = \
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
-test_rig_rig_LDADD = libcore.la
+test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
 	test/rig/script.c test/rig/tangle.c test/rig/trial.c
-test_libsupport_la_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
+test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
 
 test_unit_queue_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_queue_LDADD = $(TEST_LDADD)

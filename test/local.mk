@@ -2,14 +2,15 @@
 # only its _SOURCES, with these two as its _CPPFLAGS and _LDADD.
 TEST_CPPFLAGS = $(AM_CPPFLAGS) $(CHECK_CFLAGS) \
 	-DBUILD_DIR='"$(abs_builddir)"' -DSOURCE_DIR='"$(abs_srcdir)"'
-TEST_LDADD = test/libsupport.la libcore.la $(CHECK_LIBS)
+TEST_LDADD = test/libsupport.a libcore.a $(CORE_LIBS) $(CHECK_LIBS)
 
-check_LTLIBRARIES = test/libsupport.la
-test_libsupport_la_SOURCES = \
+check_LTLIBRARIES =
+check_LIBRARIES = test/libsupport.a
+test_libsupport_a_SOURCES = \
 	test/suite.c test/suite.h \
 	test/system/launch.c test/system/launch.h \
 	test/system/table.c test/system/table.h
-test_libsupport_la_CPPFLAGS = $(TEST_CPPFLAGS)
+test_libsupport_a_CPPFLAGS = $(TEST_CPPFLAGS)
 
 include test/engine.mk
 include test/cli.mk

@@ -29,16 +29,17 @@ if HAVE_FAKE_SYSFS
 sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles
 check_PROGRAMS += $(sysfs_tests) test/power/threads_rig
 TESTS += $(sysfs_tests)
-check_LTLIBRARIES += test/power/kernel.la test/power/libtree.la
-TREE_LDADD = test/power/libtree.la $(TEST_LDADD)
+check_LTLIBRARIES += test/power/kernel.la
+check_LIBRARIES += test/power/libtree.a
+TREE_LDADD = test/power/libtree.a $(TEST_LDADD)
 
 test_power_kernel_la_LDFLAGS = $(PRELOAD_FLAGS)
 test_power_kernel_la_SOURCES = test/power/kernel.c
 
-test_power_libtree_la_CPPFLAGS = $(TEST_CPPFLAGS)
-test_power_libtree_la_SOURCES = test/power/tree.c test/power/tree.h
+test_power_libtree_a_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_libtree_a_SOURCES = test/power/tree.c test/power/tree.h
 
-test_power_threads_rig_LDADD = libcore.la
+test_power_threads_rig_LDADD = libcore.a $(CORE_LIBS)
 test_power_threads_rig_SOURCES = test/power/threads_rig.c
 
 test_power_rapl_CPPFLAGS = $(TEST_CPPFLAGS)

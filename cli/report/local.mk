@@ -1,4 +1,4 @@
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	cli/report.c \
 	cli/report/analysis.c cli/report/analysis.h \
 	cli/report/cells.c cli/report/cells.h \

@@ -1,4 +1,4 @@
-libcore_la_SOURCES += \
+libcore_a_SOURCES += \
 	cli/compare.c \
 	cli/study/check.c cli/study/check.h \
 	cli/study/column.c cli/study/column.h \

@@ -5,4 +5,4 @@ config_sources = \
 	engine/config/option.c engine/config/option.h \
 	engine/config/quantity.c engine/config/quantity.h \
 	engine/config/text.c engine/config/text.h
-libcore_la_SOURCES += $(config_sources)
+libcore_a_SOURCES += $(config_sources)

@@ -13,5 +13,5 @@ clang -std=c11 -D_GNU_SOURCE -I. -Iengine -g -O1 -fsanitize=fuzzer,address,undef
     cli/report/{csv,escape}.c cli/row.c engine/config/*.c engine/{error,stats}.c "${flags[@]}" -lm
 
 G_SLICE=always-malloc G_DEBUG=fatal-warnings build/fuzz/study -seed=1 -runs=20000 -max_len=1024 \
-    -timeout=20 -verbosity=0 -artifact_prefix=build/fuzz/ "$@" build/fuzz/studies test/fuzz/seeds \
-    2>&1 | sed '/^######/,/^###### End/d'
+    -timeout=20 -verbosity=0 -print_funcs=0 -artifact_prefix=build/fuzz/ "$@" build/fuzz/studies \
+    test/fuzz/seeds 2>&1 | sed '/^######/,/^###### End/d'
