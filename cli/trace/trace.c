@@ -66,24 +66,19 @@ static int open_scratch(const char *folder)
     return scratch;
 }
 
-static bool refuse_path(const char *path, GError **error)
-{
-    return es_error(error, ES_ERROR_USAGE, "--trace: cannot write %s: %s", path, g_strerror(errno));
-}
-
 bool es_trace_check(const char *path, bool overwrite, GError **error)
 {
     struct stat status;
     g_autofree char *beside = g_path_get_dirname(path);
-    const bool folder = g_str_has_suffix(path, "/");
-    if (!folder && lstat(path, &status) != 0)
-        return (errno == ENOENT && es_folder_is_writable(beside)) || refuse_path(path, error);
-    if (folder || !S_ISREG(status.st_mode))
+    const bool exists = lstat(path, &status) == 0;
+    if (g_str_has_suffix(path, "/") || (exists && !S_ISREG(status.st_mode)))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s is not a plain file", path);
-    if (!overwrite)
+    if (exists && !overwrite)
         return es_error(error, ES_ERROR_USAGE,
                         "--trace: %s exists already; name another file, or add --overwrite", path);
-    return es_folder_is_writable(beside) || refuse_path(path, error);
+    if ((exists || errno == ENOENT) && es_folder_is_writable(beside))
+        return true;
+    return es_error(error, ES_ERROR_USAGE, "--trace: cannot write %s: %s", path, g_strerror(errno));
 }
 
 /* Scratch files go beside the trace, where there should be room, on the ranks that can see it. */
