@@ -21,14 +21,15 @@ CLEANFILES =
 EXTRA_DIST = bootstrap doc examples experiments
 
 include engine/local.mk
-include engine/config/local.mk
-include protocols/local.mk
-include power/local.mk
 include models/local.mk
+include power/local.mk
+include protocols/local.mk
+include driver/local.mk
+include check/local.mk
+include study/local.mk
+include report/local.mk
+include simgrid/local.mk
 include cli/local.mk
-include cli/study/local.mk
-include cli/report/local.mk
-include cluster/local.mk
 include compat/local.mk
 include install.mk
 include test/local.mk

@@ -1,7 +1,6 @@
 # What a model outside the tree builds against: the libraries and ergosim.pc. And the manual,
 # the studies and the examples.
 pkgconfigdir = $(libdir)/pkgconfig
-include_HEADERS += cli/ergosim_mpi.h
 
 # The SimGrid build shares a prefix with the native one, and must not replace its libraries.
 if !WITH_SIMGRID

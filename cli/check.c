@@ -2,11 +2,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/check/report.h"
-#include "cli/console.h"
-#include "cli/launch.h"
-#include "cli/settings.h"
-#include "engine/machine.h"
+#include "check/verdict.h"
+#include "driver/console.h"
+#include "driver/mpi_init.h"
+#include "driver/settings.h"
+#include "engine/host/platform.h"
 #include "protocols/protocols.h"
 
 typedef struct flags {

@@ -3,14 +3,14 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/arguments.h"
-#include "cli/console.h"
-#include "cli/report/report.h"
-#include "cli/settings.h"
-#include "cli/study/check.h"
-#include "cli/study/runner.h"
-#include "cli/study/source.h"
-#include "cli/study/store.h"
+#include "driver/arguments.h"
+#include "driver/console.h"
+#include "driver/settings.h"
+#include "report/report.h"
+#include "study/execution.h"
+#include "study/source.h"
+#include "study/store.h"
+#include "study/validation.h"
 
 typedef struct flags {
     const char *out, *size, *ranks, *repeats;

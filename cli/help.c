@@ -3,13 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/console.h"
-#include "cli/module.h"
-#include "cli/settings.h"
-#include "cli/study/study.h"
+#include "driver/console.h"
+#include "driver/model_loader.h"
+#include "driver/settings.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 #include "protocols/protocols.h"
+#include "study/study.h"
 
 enum {
     WIDTH = 80,

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "cli/command.h"
+#include "driver/command.h"
 
 void es_help_overview(FILE *out, const es_model *const *models);
 void es_help_usage(FILE *out, const es_command *command);

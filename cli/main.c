@@ -1,4 +1,4 @@
-#include "cli/command.h"
+#include "driver/command.h"
 #include "models/models.h"
 
 int main(int argc, char **argv)

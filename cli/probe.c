@@ -1,8 +1,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "cli/command.h"
-#include "cli/console.h"
+#include "driver/command.h"
+#include "driver/console.h"
 #include "power/probe.h"
 
 static int probe(const es_call *call)

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/arguments.h"
-#include "cli/console.h"
-#include "cli/folder.h"
-#include "cli/report/report.h"
-#include "cli/study/files.h"
-#include "cli/study/store.h"
+#include "driver/arguments.h"
+#include "driver/console.h"
+#include "driver/output/result_folder.h"
+#include "report/report.h"
+#include "study/files.h"
+#include "study/store.h"
 
 typedef struct flags {
     const char *baseline, *columns;

@@ -1,8 +1,8 @@
 /* ergosim restore: puts back the hardware settings that a killed run left behind. */
 #include <stdlib.h>
 
-#include "cli/command.h"
-#include "cli/console.h"
+#include "driver/command.h"
+#include "driver/console.h"
 #include "power/restore/journal.h"
 
 static int restore(const es_call *call)

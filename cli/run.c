@@ -1,9 +1,9 @@
 /* ergosim run: the driver, on all the ranks that the launcher started. */
-#include "cli/console.h"
-#include "cli/driver.h"
-#include "cli/ergosim_mpi.h"
-#include "cli/launch.h"
-#include "cli/start.h"
+#include "driver/console.h"
+#include "driver/driver.h"
+#include "driver/ergosim_mpi.h"
+#include "driver/mpi_init.h"
+#include "driver/start_ranks.h"
 
 static int run_rank(const es_call *call)
 {

@@ -2,7 +2,7 @@
 
 #include <fcntl.h>
 
-#include "cli/console.h"
+#include "driver/console.h"
 
 static G_GNUC_NORETURN void abort_ranks(void)
 {

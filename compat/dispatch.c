@@ -2,12 +2,12 @@
  * engine never saves a ROSS state, which may hold pointers: it calls the reverse handler. */
 #include "compat/dispatch.h"
 
-#include "cli/console.h"
 #include "compat/clcg4.h"
 #include "compat/console.h"
 #include "compat/debug.h"
 #include "compat/directory.h"
-#include "engine/sim.h"
+#include "driver/console.h"
+#include "engine/run/sim.h"
 
 enum {
     /* Half of the engine's own, so that the LP's record there has arrived. */

@@ -2,7 +2,7 @@
 #ifndef ES_ROSS_DISPATCH_H
 #define ES_ROSS_DISPATCH_H
 
-#include "compat/keepsake.h"
+#include "compat/attachment.h"
 #include "compat/send.h"
 
 static inline void es_ross_enter(es_ross_stage stage, es_ross_lp *lp, double time,

@@ -4,7 +4,7 @@
 #define ES_ROSS_GLOBALS_H
 
 #include "compat/include/ross.h"
-#include "engine/run.h"
+#include "engine/run/run.h"
 
 /* Not in ross.h, because some models have a static variable of this name. */
 extern ES_API unsigned nkp_per_pe;

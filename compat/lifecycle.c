@@ -1,7 +1,5 @@
 /* The course of a ROSS program: tw_init, tw_run and tw_end. The LPs are initialised before the
  * engine opens, since `init` may still change the end time and the lookahead. */
-#include "cli/console.h"
-#include "cli/driver.h"
 #include "compat/console.h"
 #include "compat/debug.h"
 #include "compat/directory.h"
@@ -10,7 +8,9 @@
 #include "compat/options.h"
 #include "compat/settings.h"
 #include "compat/statistics.h"
-#include "engine/sim.h"
+#include "driver/console.h"
+#include "driver/driver.h"
+#include "engine/run/sim.h"
 
 enum {
     STATE_ALIGNMENT = 16,

@@ -19,7 +19,7 @@ libergosim_ross_la_SOURCES = \
 	compat/directory.c compat/directory.h \
 	compat/dispatch.c compat/dispatch.h \
 	compat/globals.c compat/globals.h \
-	compat/keepsake.c compat/keepsake.h \
+	compat/attachment.c compat/attachment.h \
 	compat/lifecycle.c \
 	compat/memory.c compat/memory.h \
 	compat/options.c compat/options.h \

@@ -1,10 +1,10 @@
 #include "compat/options.h"
 
-#include "cli/arguments.h"
-#include "cli/console.h"
-#include "cli/driver.h"
 #include "compat/console.h"
 #include "compat/value.h"
+#include "driver/arguments.h"
+#include "driver/console.h"
+#include "driver/driver.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 

@@ -1,7 +1,7 @@
 /* The tw_rand_ functions. Results must equal ROSS's to the last bit, and models undo draws by
  * counting them, so neither the order of operations nor the number of draws may change. */
+#include "compat/attachment.h"
 #include "compat/clcg4.h"
-#include "compat/keepsake.h"
 
 static inline double draw(tw_rng_stream *stream)
 {

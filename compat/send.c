@@ -1,10 +1,10 @@
 #include "compat/send.h"
 
-#include "cli/console.h"
 #include "compat/clcg4.h"
 #include "compat/console.h"
 #include "compat/directory.h"
-#include "engine/handler.h"
+#include "driver/console.h"
+#include "engine/handler/handler.h"
 
 /* ROSS orders ties by priority, then by a draw from the sender's hidden stream. The engine orders
  * them by depth, then by key. So the leading 42 bits of the priority fill the depth and the top of

@@ -1,9 +1,9 @@
 #include "compat/settings.h"
 
-#include "cli/settings.h"
 #include "compat/directory.h"
 #include "compat/dispatch.h"
 #include "compat/options.h"
+#include "driver/settings.h"
 #include "engine/config/names.h"
 #include "protocols/protocols.h"
 

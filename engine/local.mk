@@ -1,35 +1,41 @@
 include_HEADERS = engine/ergosim.h
 libcore_a_SOURCES += \
-	engine/advance.c \
-	engine/bucket.h \
-	engine/clock.h \
-	engine/core.c engine/core.h \
+	engine/config/config.c engine/config/config.h \
+	engine/config/ini.c engine/config/ini.h \
+	engine/config/names.c engine/config/names.h \
+	engine/config/option.c engine/config/option.h \
+	engine/config/quantity.c engine/config/quantity.h \
+	engine/config/text.c engine/config/text.h \
 	engine/error.c engine/error.h \
-	engine/event.h \
-	engine/exact.c engine/exact.h \
-	engine/handler.c engine/handler.h \
-	engine/hash.h \
-	engine/heap.c engine/heap.h \
-	engine/links.c engine/links.h \
-	engine/lps.c engine/lps.h \
-	engine/machine.h \
-	engine/mapping.c engine/mapping.h \
-	engine/memory.c engine/memory.h \
-	engine/node.c engine/node.h \
-	engine/pinning.c engine/pinning.h \
-	engine/progress.c \
-	engine/protocol.h \
-	engine/queue.c engine/queue.h \
-	engine/random.c \
-	engine/results.c engine/results.h \
-	engine/round.c engine/round.h \
-	engine/run.c engine/run.h \
-	engine/rung.c engine/rung.h \
-	engine/send.c \
-	engine/settings.c \
-	engine/setup.c engine/setup.h \
-	engine/sim.c engine/sim.h \
-	engine/sort.c engine/sort.h \
-	engine/stats.c engine/stats.h \
-	engine/transport.c engine/transport.h \
-	engine/wire.c engine/wire.h
+	engine/handler/exact_sum.c engine/handler/exact_sum.h \
+	engine/handler/handler.c engine/handler/handler.h \
+	engine/handler/hash.h \
+	engine/handler/random.c \
+	engine/handler/results.c engine/handler/results.h \
+	engine/handler/send.c \
+	engine/host/clock.h \
+	engine/host/memory.c engine/host/memory.h \
+	engine/host/node.c engine/host/node.h \
+	engine/host/pinning.c engine/host/pinning.h \
+	engine/host/platform.h \
+	engine/host/thread.c engine/host/thread.h \
+	engine/lp/arena.c engine/lp/arena.h \
+	engine/lp/lps.c engine/lp/lps.h \
+	engine/lp/mapping.c engine/lp/mapping.h \
+	engine/model/links.c engine/model/links.h \
+	engine/model/setup.c engine/model/setup.h \
+	engine/net/round.c engine/net/round.h \
+	engine/net/transport.c engine/net/transport.h \
+	engine/net/wire.c engine/net/wire.h \
+	engine/pe/conservative.c \
+	engine/pe/polling.c \
+	engine/pe/protocol.h \
+	engine/pe/stats.c engine/pe/stats.h \
+	engine/queue/bucket.h \
+	engine/queue/event.h \
+	engine/queue/queue.c engine/queue/queue.h \
+	engine/queue/rung.c engine/queue/rung.h \
+	engine/queue/sort.c engine/queue/sort.h \
+	engine/run/run.c engine/run/run.h \
+	engine/run/settings.c \
+	engine/run/sim.c engine/run/sim.h

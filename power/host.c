@@ -1,6 +1,6 @@
 #include "power/host.h"
 
-#include "engine/machine.h"
+#include "engine/host/platform.h"
 
 enum {
     MASK_WORDS = 128 /* at least 4,096 processors */

@@ -3,7 +3,7 @@
 #ifndef ES_POWER_LEDGER_H
 #define ES_POWER_LEDGER_H
 
-#include "engine/stats.h"
+#include "engine/pe/stats.h"
 #include "power/profile.h"
 
 typedef struct es_ledger_core {

@@ -5,7 +5,7 @@ libcore_a_SOURCES += \
 	power/context.h \
 	power/control.c power/control.h \
 	power/host.c power/host.h \
-	power/ladder.c power/ladder.h \
+	power/pstates.c power/pstates.h \
 	power/leader.c power/leader.h \
 	power/ledger.c power/ledger.h \
 	power/mailbox.c power/mailbox.h \

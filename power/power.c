@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "engine/machine.h"
+#include "engine/host/platform.h"
 #include "power/backends.h"
 #include "power/control.h"
 #include "power/meters/thermal.h"

@@ -4,7 +4,7 @@
 #define ES_POWER_PROFILE_H
 
 #include "engine/config/ini.h"
-#include "power/ladder.h"
+#include "power/pstates.h"
 
 typedef struct es_profile {
     es_ladder ladder;

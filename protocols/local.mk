@@ -7,23 +7,22 @@ libcore_a_SOURCES += \
 	protocols/sequential/sequential.c \
 	protocols/timestepped/timestepped.c \
 	protocols/timewarp/cancelback.c \
-	protocols/timewarp/checkpoint.c \
-	protocols/timewarp/controller.c \
 	protocols/timewarp/forward.c protocols/timewarp/forward.h \
-	protocols/timewarp/gpw.c \
 	protocols/timewarp/gvt.c \
 	protocols/timewarp/history.c protocols/timewarp/history.h \
 	protocols/timewarp/lazy.c \
-	protocols/timewarp/pipeline.c protocols/timewarp/pipeline.h \
 	protocols/timewarp/policy.h \
-	protocols/timewarp/port.h \
-	protocols/timewarp/prediction.c \
 	protocols/timewarp/rollback.c \
 	protocols/timewarp/settings.c protocols/timewarp/settings.h \
-	protocols/timewarp/throttle.h \
-	protocols/timewarp/timewarp.c \
-	protocols/timewarp/warp.h \
-	protocols/timewarp/window.c \
-	protocols/timewarp/worker.c protocols/timewarp/worker.h \
+	protocols/timewarp/state_saving.c \
+	protocols/timewarp/threads/controller.c \
+	protocols/timewarp/threads/pipeline.c protocols/timewarp/threads/pipeline.h \
+	protocols/timewarp/threads/port.h \
+	protocols/timewarp/threads/worker.c protocols/timewarp/threads/worker.h \
+	protocols/timewarp/throttle/moving_window.c \
+	protocols/timewarp/throttle/progress_window.c \
+	protocols/timewarp/throttle/throttle.h \
+	protocols/timewarp/throttle/time_model.c \
+	protocols/timewarp/timewarp.c protocols/timewarp/timewarp.h \
 	protocols/treebarrier/treebarrier.c \
 	protocols/wolf/wolf.c

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/clock.h"
+#include "engine/host/clock.h"
 #include "power/sysfs.h"
 
 /* Exported by libcpupower, whose header for it is not installed. */

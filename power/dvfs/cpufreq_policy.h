@@ -4,7 +4,7 @@
 
 #include <hwloc.h>
 
-#include "power/ladder.h"
+#include "power/pstates.h"
 #include "power/restore/journal.h"
 
 #define ES_CPU_ROOT "/sys/devices/system/cpu"

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "engine/clock.h"
+#include "engine/host/clock.h"
 #include "power/meters/rapl_limit.h"
 
 /* The thread reads a counter twice in the time that this much power would take to wrap it. */

@@ -2,7 +2,7 @@
 #ifndef ES_POWER_USEFUL_H
 #define ES_POWER_USEFUL_H
 
-#include "engine/stats.h"
+#include "engine/pe/stats.h"
 
 /* The first three are those of Child and Wilsey, "Using DVFS to Optimize Time Warp Simulations". */
 typedef enum es_metric {

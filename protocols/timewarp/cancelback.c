@@ -1,8 +1,8 @@
 /* Keeping speculation within run.memory. The history that a rank may hold shrinks with the room
  * that is left. If a rank fills up all the same, every rank undoes all that is not committed. What
  * then remains is what a sequential run would hold at GVT, and only that can fail the run. */
-#include "protocols/timewarp/pipeline.h"
-#include "protocols/timewarp/warp.h"
+#include "protocols/timewarp/threads/pipeline.h"
+#include "protocols/timewarp/timewarp.h"
 
 enum {
     /* More history than this, or than so many copies of the states, only spills the caches. */

@@ -3,7 +3,7 @@
 #ifndef ES_TIMEWARP_FORWARD_H
 #define ES_TIMEWARP_FORWARD_H
 
-#include "protocols/timewarp/warp.h"
+#include "protocols/timewarp/timewarp.h"
 
 /* What the limits come to for one batch. */
 typedef struct es_warp_gate {

@@ -1,8 +1,8 @@
-/* GVT and fossil collection. A rank joins a round and goes on with its events: see engine/round.h
- * for why the result is a true bound. How often it joins, and how long it lets messages gather,
- * follow efficiency and the memory in use. */
-#include "protocols/timewarp/pipeline.h"
-#include "protocols/timewarp/warp.h"
+/* GVT and fossil collection. A rank joins a round and goes on with its events: see
+ * engine/net/round.h for why the result is a true bound. How often it joins, and how long it lets
+ * messages gather, follow efficiency and the memory in use. */
+#include "protocols/timewarp/threads/pipeline.h"
+#include "protocols/timewarp/timewarp.h"
 
 enum {
     LEAST_ROOM = 0,

@@ -7,7 +7,7 @@
 #ifndef ES_TIMEWARP_HISTORY_H
 #define ES_TIMEWARP_HISTORY_H
 
-#include "engine/sim.h"
+#include "engine/run/sim.h"
 
 enum {
     ES_HISTORY_BLOCK = 32 << 10,

@@ -3,7 +3,7 @@
  * sequence number for something else, or has passed the event that made it.
  *
  * That event is back in the queue meanwhile, so GVT cannot pass a held send. */
-#include "protocols/timewarp/warp.h"
+#include "protocols/timewarp/timewarp.h"
 
 /* An LP's list is in order of sequence number, and so of cause. */
 struct es_held_send {

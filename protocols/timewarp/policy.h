@@ -4,7 +4,7 @@
 #ifndef ES_TIMEWARP_POLICY_H
 #define ES_TIMEWARP_POLICY_H
 
-#include "engine/sim.h"
+#include "engine/run/sim.h"
 
 /* What the next batch may run. */
 typedef struct es_warp_limit {

@@ -1,5 +1,5 @@
 /* Undoing events and withdrawing what they sent. Only the LP that was hit is rolled back. */
-#include "protocols/timewarp/warp.h"
+#include "protocols/timewarp/timewarp.h"
 
 typedef struct fault {
     es_stamp stamp;

@@ -1,7 +1,7 @@
 #include "protocols/timewarp/settings.h"
 
-#include "engine/machine.h"
-#include "engine/setup.h"
+#include "engine/host/platform.h"
+#include "engine/model/setup.h"
 #include "protocols/timewarp/policy.h"
 
 static const char *const cancellations[] = {"aggressive", "lazy", NULL};

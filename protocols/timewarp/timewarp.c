@@ -1,10 +1,10 @@
 /* Jefferson's Time Warp. Each rank runs its events without waiting to learn whether they are safe.
  * An event that arrives too late rolls its LP back, and anti-messages withdraw what the undone
  * events sent. GVT bounds how far back that can go, and history before it is committed. */
+#include "protocols/timewarp/timewarp.h"
 #include "protocols/protocols.h"
-#include "protocols/timewarp/pipeline.h"
-#include "protocols/timewarp/throttle.h"
-#include "protocols/timewarp/warp.h"
+#include "protocols/timewarp/threads/pipeline.h"
+#include "protocols/timewarp/throttle/throttle.h"
 
 static es_warp_limit ask_policies(es_warp *warp)
 {

@@ -1,12 +1,12 @@
 /* A libFuzzer target for study files and the CSV reader, run by .ci/fuzz. Beyond not crashing:
  * every refusal of a study names the file, and an accepted one stays within the limits. */
-#include "cli/report/csv.h"
-#include "cli/report/escape.h"
-#include "cli/study/label.h"
-#include "cli/study/launcher.h"
-#include "cli/study/layout.h"
-#include "cli/study/source.h"
 #include "protocols/protocols.h"
+#include "report/csv.h"
+#include "report/escape.h"
+#include "study/label.h"
+#include "study/launcher.h"
+#include "study/layout.h"
+#include "study/source.h"
 
 #include <string.h>
 

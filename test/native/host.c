@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "cli/ergosim_mpi.h"
+#include "driver/ergosim_mpi.h"
 #include "models/models.h"
 
 static const es_model *const models[] = {&es_phold, NULL};

@@ -1,7 +1,7 @@
 /* A hostile network, put under the engine by the linker's --wrap. It holds packets back for a
  * seeded number of polls, lets senders overtake one another, and cuts batches at random. As MPI
  * does, it keeps each sender's packets in order. */
-#include "engine/transport.h"
+#include "engine/net/transport.h"
 #include "test/rig/rig.h"
 
 enum {

@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "cli/command.h"
-#include "cli/settings.h"
-#include "engine/clock.h"
+#include "driver/command.h"
+#include "driver/settings.h"
+#include "engine/host/clock.h"
 #include "models/models.h"
 
 static const es_model *models[16] = {&tangle_model, &trial_model, &script_model};

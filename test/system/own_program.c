@@ -3,7 +3,7 @@
 #include <glib.h>
 #include <locale.h>
 
-#include "cli/driver.h"
+#include "driver/driver.h"
 
 static void beat(es_lp *lp)
 {

@@ -2,7 +2,7 @@
 #ifndef TEST_STUDIES_H
 #define TEST_STUDIES_H
 
-#include "cli/report/csv.h"
+#include "report/csv.h"
 #include "test/system/launch.h"
 
 /* A tiny model, and the start of [study] for one rank without mpirun. */

@@ -1,8 +1,8 @@
 #include "test/unit/chip_audit.h"
 
-#include "cli/settings.h"
-#include "engine/handler.h"
-#include "engine/links.h"
+#include "driver/settings.h"
+#include "engine/handler/handler.h"
+#include "engine/model/links.h"
 #include "models/models.h"
 #include "models/multicore/core.h"
 #include "models/multicore/interface.h"

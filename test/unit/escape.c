@@ -1,6 +1,6 @@
 /* Users' text stays text in every format, and a run's CSV files are read as they were written. */
-#include "cli/report/escape.h"
-#include "cli/report/csv.h"
+#include "report/escape.h"
+#include "report/csv.h"
 #include "test/suite.h"
 
 #include <math.h>

@@ -1,9 +1,9 @@
 /* Exact sums, the diameter of links, and Tay and Teo's equations, against values worked by hand. */
 #include <float.h>
 
-#include "engine/exact.h"
-#include "engine/links.h"
-#include "protocols/timewarp/throttle.h"
+#include "engine/handler/exact_sum.h"
+#include "engine/model/links.h"
+#include "protocols/timewarp/throttle/throttle.h"
 #include "test/unit/alone.h"
 
 static const struct {

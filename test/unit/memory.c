@@ -2,7 +2,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "engine/memory.h"
+#include "engine/host/memory.h"
 #include "test/suite.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* The progress line and the timeline over runs too long to wait for. */
-#include "cli/progress.h"
-#include "cli/timeline.h"
+#include "driver/output/timeline.h"
+#include "driver/progress.h"
 #include "test/suite.h"
 
 static const struct {

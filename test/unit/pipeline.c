@@ -1,5 +1,5 @@
 /* The controller and a processing thread, stepped by hand so that each race comes out one way. */
-#include "protocols/timewarp/pipeline.h"
+#include "protocols/timewarp/threads/pipeline.h"
 #include "protocols/protocols.h"
 #include "test/unit/alone.h"
 

@@ -1,5 +1,5 @@
 /* The pending-event queue against a plain sorted list. */
-#include "engine/queue.h"
+#include "engine/queue/queue.h"
 #include "test/suite.h"
 
 typedef enum law {

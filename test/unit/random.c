@@ -1,5 +1,5 @@
 /* The random distributions against their textbook moments. */
-#include "engine/handler.h"
+#include "engine/handler/handler.h"
 #include "test/suite.h"
 
 enum {

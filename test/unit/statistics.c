@@ -1,9 +1,9 @@
 /* The statistics of reports, against printed tables and worked examples. */
 #include <math.h>
 
-#include "cli/report/digits.h"
-#include "cli/report/statistics.h"
-#include "cli/study/runner.h"
+#include "report/digits.h"
+#include "report/statistics.h"
+#include "study/execution.h"
 #include "test/suite.h"
 
 #define MEAN(...)                                                                                  \

@@ -1,8 +1,8 @@
 /* From a study's text to its configurations, their order and their commands. */
-#include "cli/study/launcher.h"
-#include "cli/study/layout.h"
-#include "cli/study/source.h"
-#include "cli/study/trial.h"
+#include "study/launcher.h"
+#include "study/layout.h"
+#include "study/source.h"
+#include "study/trial.h"
 #include "test/suite.h"
 
 /* `flag` is "name=value", or NULL. */

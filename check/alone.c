@@ -1,0 +1,58 @@
+/* The later passes: each LP on its own, fed with the events that the first pass logged. */
+#include "check/passes.h"
+
+static const char *find_change(const es_effect *effect, const es_fingerprint *logged)
+{
+    const es_fingerprint now = es_effect_fingerprint(effect);
+    return effect->error                    ? "whether it failed"
+           : now.state != logged->state     ? "its state"
+           : now.sends != logged->sends     ? "the events that it sent"
+           : now.draws != logged->draws     ? "the number of its random draws"
+           : now.results != logged->results ? "the results that it recorded"
+                                            : NULL;
+}
+
+static bool replay_step(es_bench *bench, const es_logged *entry)
+{
+    es_bench_begin(bench, &entry->step, entry->payload);
+    es_bench_run(bench, ES_LITTER_SECOND);
+    const char *const change = find_change(&bench->first, &entry->outcome);
+    return !change ||
+           (es_bench_is_initialised(bench) &&
+            es_log_flaw(bench->log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
+                        "when the LP was run on its own, %s changed; it depends on something "
+                        "outside the LP, such as a global, rand(), the clock, or an address in a "
+                        "pointer or left over in a struct's padding",
+                        change));
+}
+
+static void replay_lp(es_bench *bench, uint64_t id, bool commits)
+{
+    es_log *const log = bench->log;
+    uint64_t offset = id * sizeof(es_logged);
+    if (offset >= log->used)
+        return;
+    do {
+        const es_logged *const entry = es_log_at(log, offset);
+        if (!es_log_wants(log, &entry->step) || (entry->step.kind == ES_STEP_FINISH && !commits))
+            return;
+        if (!replay_step(bench, entry) || (commits && !es_bench_commit(bench)))
+            return;
+        offset = entry->next;
+    } while (offset != 0);
+}
+
+/* An event must not depend on a commit handler, which may come long after it, so none runs here.
+ * Nor does `finish`, which may depend on one. */
+void es_pass_upwards(es_bench *bench)
+{
+    for (uint64_t id = 0; id < bench->sim->setup.lp_count; id++)
+        replay_lp(bench, id, false);
+}
+
+/* Against the order of the first pass, so that no `finish` finds a global as it did there. */
+void es_pass_downwards(es_bench *bench)
+{
+    for (uint64_t id = bench->sim->setup.lp_count; id > 0; id--)
+        replay_lp(bench, id - 1, true);
+}

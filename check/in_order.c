@@ -1,0 +1,107 @@
+/* The first pass: a sequential run that undoes each event, and measures the model on the way. */
+#include "check/passes.h"
+
+typedef struct lp_course {
+    uint64_t latest; /* its latest entry in the log */
+    uint64_t events;
+    uint32_t chain; /* the longest that ends at its latest event */
+} lp_course;
+
+typedef struct pass {
+    es_bench *bench;
+    es_sim *sim;
+    es_verdict *verdict;
+    lp_course *lps; /* by id */
+    uint64_t steps;
+    double now;
+} pass;
+
+/* No event here is ever cancelled, so its tag is free to carry its cause's chain. Tags are odd. */
+static uint32_t tag_of(uint32_t chain)
+{
+    return 2 * MIN(chain, UINT32_MAX / 2) + 1;
+}
+
+/* The engine has held each delay to the lookahead, so anything below that is only rounding. */
+static void measure_delays(const pass *self, const es_step *step, const GByteArray *sends)
+{
+    for (size_t at = 0; at < sends->len;) {
+        const es_message *const message = es_message_at(sends->data, at);
+        at += es_message_length(message);
+        const double delay = MAX(message->stamp.time - step->time, self->sim->setup.lookahead);
+        if (message->target != step->lp && delay < self->verdict->least_delay) {
+            self->verdict->least_delay = delay;
+            self->verdict->least_from = step->lp;
+            self->verdict->least_to = message->target;
+        }
+    }
+}
+
+/* Only events are ever undone. An `init` may do what cannot be repeated, such as open a file. */
+static bool try_step(pass *self, es_step step, const void *payload)
+{
+    es_bench *const bench = self->bench;
+    lp_course *const lp = &self->lps[step.lp];
+    step.order = self->steps++;
+    self->sim->lp.tag = tag_of(lp->chain);
+    es_bench_begin(bench, &step, payload);
+    es_bench_run(bench, ES_LITTER_FIRST);
+    if (!es_bench_behaved(bench) || (step.kind == ES_STEP_EVENT && !es_bench_repeat(bench)) ||
+        !es_bench_commit(bench))
+        return false;
+    es_log_append(bench->log, &step, payload, es_effect_fingerprint(&bench->first), &lp->latest);
+    measure_delays(self, &step, bench->first.sends);
+    return true;
+}
+
+static bool send_on(const pass *self)
+{
+    es_sim *const sim = self->sim;
+    es_sim_route_all(sim, sim->lp.outbox.bytes, sim->lp.outbox.used);
+    if (!es_memory_exceeded(&sim->memory))
+        return true;
+    es_sim_out_of_memory(sim);
+    return es_log_flaw(self->bench->log, ES_FLAW_ERROR, ES_NO_OFFSET, "%s", sim->stop_reason);
+}
+
+static bool try_event(pass *self, const es_pending *first)
+{
+    const uint64_t id = es_lps_at(&self->sim->lps, first->lp)->id;
+    lp_course *const lp = &self->lps[id];
+    lp->chain = MAX(lp->chain, first->stamp.tag / 2) + 1;
+    self->now = first->stamp.time;
+    const es_step step = {.kind = ES_STEP_EVENT,
+                          .lp = id,
+                          .number = ++lp->events,
+                          .sender = first->stamp.sender,
+                          .time = first->stamp.time,
+                          .depth = first->stamp.depth,
+                          .size = first->size};
+    if (!try_step(self, step, es_pending_payload(first)))
+        return false;
+    self->verdict->events++;
+    self->verdict->critical_path = MAX(self->verdict->critical_path, lp->chain);
+    es_sim_discard(self->sim, first);
+    return send_on(self);
+}
+
+void es_pass_in_order(es_bench *bench)
+{
+    es_sim *const sim = bench->sim;
+    const uint64_t count = sim->setup.lp_count;
+    g_autofree lp_course *lps = g_new0(lp_course, count);
+    pass self = {.bench = bench, .sim = sim, .verdict = &bench->log->verdict, .lps = lps};
+    for (uint64_t id = 0; id < count; id++)
+        if (!try_step(&self, (es_step){.kind = ES_STEP_INIT, .lp = id}, NULL) || !send_on(&self))
+            return;
+
+    const es_pending *first = NULL;
+    while ((first = es_queue_first(&sim->queue)) && first->stamp.time < sim->end)
+        if (!try_event(&self, first))
+            return;
+
+    const double end = first ? sim->end : self.now;
+    for (uint64_t id = 0; id < count; id++)
+        if (!try_step(&self, (es_step){.kind = ES_STEP_FINISH, .lp = id, .time = end}, NULL))
+            return;
+}

@@ -1,0 +1,172 @@
+/* Running each pass in a process of its own. A forked one makes no call to MPI. */
+#include "check/passes.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "driver/console.h"
+
+enum {
+    MOST_LOG_BYTES = 256 << 20,
+    CLOCK_POLL_US = 10000
+};
+
+static const char log_variable[] = "ERGOSIM_CHECK_LOG";
+
+static void be_pass(es_sim *sim, es_log *log, void (*pass)(es_bench *bench))
+{
+    log->pass_began = true;
+    es_bench bench;
+    es_bench_init(&bench, sim, log);
+    pass(&bench);
+    es_bench_clear(&bench);
+    fflush(NULL);
+    log->pass_ended = true;
+}
+
+/* Whether a variable would tell MPI that the process belongs to the job that started it. */
+static bool ties_to_job(const char *variable)
+{
+    static const char *const prefixes[] = {"OMPI_", "ORTE_", "PMI", "SLURM_"};
+    static const char *const kept[] = {"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_plm"};
+    bool ties = false;
+    for (size_t i = 0; i < G_N_ELEMENTS(prefixes); i++)
+        ties |= g_str_has_prefix(variable, prefixes[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(kept); i++)
+        ties &= !g_str_has_prefix(variable, kept[i]);
+    return ties;
+}
+
+/* A fork has its parent's addresses. Only a program started afresh has others, as a rank would.
+ * Returns only on failure. */
+static void restart(const es_log *log, const char *settings)
+{
+    const int file = memfd_create("ergosim-settings", 0);
+    if (file < 0 || write(file, settings, strlen(settings)) != (ssize_t)strlen(settings))
+        return;
+    GPtrArray *const variables = g_ptr_array_new();
+    for (char **variable = environ; *variable; variable++)
+        if (!ties_to_job(*variable))
+            g_ptr_array_add(variables, *variable);
+    g_ptr_array_add(variables, g_strdup_printf("%s=%d", log_variable, log->file));
+    g_ptr_array_add(variables, NULL);
+    char command[] = "check";
+    char *const words[] = {program_invocation_name, command,
+                           g_strdup_printf("/proc/self/fd/%d", file), NULL};
+    execve("/proc/self/exe", words, (char *const *)variables->pdata);
+}
+
+static void blame_death(es_log *log, int status, bool again)
+{
+    g_autofree char *how = WIFSIGNALED(status)
+                               ? g_strdup_printf("crashed (%s)", g_strsignal(WTERMSIG(status)))
+                               : g_strdup_printf("called exit(%d)", WEXITSTATUS(status));
+    if (again)
+        es_log_flaw(log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
+                    "when the LP was run on its own, the handler %s; it depends on something "
+                    "outside the LP, such as a global that another LP sets up",
+                    how);
+    else
+        es_log_flaw(log, ES_FLAW_CRASH, ES_NO_OFFSET, "the %shandler %s",
+                    log->undoing ? "reverse " : "", how);
+}
+
+/* With `settings`, the program is started afresh for the pass. */
+static bool run_pass(es_sim *sim, es_log *log, void (*pass)(es_bench *bench), const char *settings,
+                     GError **error)
+{
+    const bool again = pass != es_pass_in_order;
+    log->pass_began = log->pass_ended = false;
+    fflush(NULL);
+    const pid_t child = fork();
+    if (child < 0)
+        return es_error(error, ES_ERROR_FAILED, "cannot start a process for the check: %s",
+                        g_strerror(errno));
+    if (child == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGKILL);
+        if (again) /* what the model prints has been printed once already */
+            dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
+        if (settings)
+            restart(log, settings);
+        else
+            be_pass(sim, log, pass);
+        _exit(EXIT_SUCCESS);
+    }
+    int status = 0;
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    if (log->pass_ended || (settings && !log->pass_began))
+        return true;
+    const int number = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    if (number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP)
+        return es_error(error, ES_ERROR_FAILED, "the check was stopped from outside (%s)",
+                        g_strsignal(number));
+    blame_death(log, status, again);
+    return true;
+}
+
+/* So that even time(), which counts whole seconds, reads otherwise than in the first pass. */
+static void wait_for_second_after(time_t second)
+{
+    while (time(NULL) == second)
+        g_usleep(CLOCK_POLL_US);
+}
+
+static bool run_passes(es_sim *sim, es_log *log, const char *settings, GError **error)
+{
+    if (!run_pass(sim, log, es_pass_in_order, NULL, error))
+        return false;
+    const time_t first_ended = time(NULL);
+    if (!run_pass(sim, log, es_pass_upwards, NULL, error))
+        return false;
+    wait_for_second_after(first_ended);
+    if (!run_pass(sim, log, es_pass_downwards, settings, error))
+        return false;
+    if (log->pass_began)
+        return true;
+    es_say("note: this program could not start itself, so a dependence on addresses may go unseen");
+    return run_pass(sim, log, es_pass_downwards, NULL, error);
+}
+
+static void blame_setup(es_bench *bench)
+{
+    bench->log->current = (es_step){.kind = ES_STEP_INIT};
+    es_log_flaw(bench->log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
+                "the model's setup made another number of LPs when it was run again");
+}
+
+/* The part of the program that `restart` has started. */
+static bool resume(es_sim *sim, const char *file, GError **error)
+{
+    es_log *const log = es_log_join((int)g_ascii_strtoll(file, NULL, 10), error);
+    if (!log)
+        return false;
+    be_pass(sim, log,
+            log->reserve == sim->setup.lp_count * sizeof(es_logged) ? es_pass_downwards
+                                                                    : blame_setup);
+    es_sim_close(sim);
+    MPI_Finalize();
+    _exit(EXIT_SUCCESS);
+}
+
+bool es_check(es_sim *sim, const char *settings, es_verdict *verdict, GError **error)
+{
+    if (getenv(log_variable))
+        return resume(sim, getenv(log_variable), error);
+    es_log *const log =
+        es_log_new(sim->setup.lp_count, MIN(MOST_LOG_BYTES, sim->memory.limit), error);
+    if (!log)
+        return false;
+    const bool made = run_passes(sim, log, settings, error);
+    *verdict = log->verdict;
+    es_log_free(log);
+    return made;
+}

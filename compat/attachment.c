@@ -1,0 +1,114 @@
+#include "compat/attachment.h"
+
+#include "compat/console.h"
+#include "engine/run/sim.h"
+
+typedef enum keepsake_kind {
+    OUTPUT,
+    SNAPSHOT,
+    PAIR
+} keepsake_kind;
+
+typedef struct es_ross_keepsake {
+    struct es_ross_keepsake *next;
+    keepsake_kind kind;
+    size_t size;
+    _Alignas(8) uint8_t bytes[];
+} keepsake;
+
+typedef struct pair {
+    tw_rng_stream *stream;
+    tw_rng_stream before;
+} pair;
+
+static bool may_be_undone(void)
+{
+    return es_ross.undoes && es_ross.stage == ES_ROSS_FORWARD;
+}
+
+static void keep(keepsake_kind kind, const void *bytes, size_t size)
+{
+    keepsake *const kept = es_memory_take(&es_ross.sim->memory, sizeof *kept + size);
+    *kept = (keepsake){.next = es_ross.trace->keepsakes, .kind = kind, .size = size};
+    memcpy(kept->bytes, bytes, size);
+    es_ross.trace->keepsakes = kept;
+}
+
+/* Returns the next. */
+static keepsake *release(keepsake *kept)
+{
+    keepsake *const next = kept->next;
+    es_memory_give(&es_ross.sim->memory, kept, sizeof *kept + kept->size);
+    return next;
+}
+
+void es_ross_keepsakes_commit(es_ross_trace *trace)
+{
+    keepsake *oldest = NULL;
+    while (trace->keepsakes) {
+        keepsake *const kept = trace->keepsakes;
+        trace->keepsakes = kept->next;
+        kept->next = oldest;
+        oldest = kept;
+    }
+    for (keepsake *kept = oldest; kept; kept = release(kept))
+        if (kept->kind == OUTPUT)
+            fwrite(kept->bytes, 1, kept->size, stdout);
+}
+
+void es_ross_keepsakes_undo(es_ross_trace *trace)
+{
+    for (; trace->keepsakes; trace->keepsakes = release(trace->keepsakes)) {
+        if (trace->keepsakes->kind != PAIR)
+            continue;
+        const pair *const kept = (const void *)trace->keepsakes->bytes;
+        memcpy(kept->stream->es_pair, kept->before.es_pair, sizeof kept->before.es_pair);
+        kept->stream->es_pair_open = kept->before.es_pair_open;
+    }
+}
+
+/* A stream that is not the LP's own may be gone by the time of the rollback. */
+void es_ross_keep_pair(tw_rng_stream *stream)
+{
+    if (may_be_undone() &&
+        (uintptr_t)stream - (uintptr_t)es_ross.lp->streams < es_ross.streams * sizeof *stream)
+        keep(PAIR, &(pair){.stream = stream, .before = *stream}, sizeof(pair));
+}
+
+int tw_output(G_GNUC_UNUSED tw_lp *lp, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    if (may_be_undone()) {
+        g_autofree char *text = g_strdup_vprintf(format, arguments);
+        keep(OUTPUT, text, strlen(text));
+    } else {
+        vprintf(format, arguments);
+    }
+    va_end(arguments);
+    return 0;
+}
+
+void tw_snapshot(tw_lp *lp, size_t size)
+{
+    if (may_be_undone())
+        keep(SNAPSHOT, lp->cur_state, size);
+}
+
+/* The snapshot stays whole. */
+long tw_snapshot_delta(G_GNUC_UNUSED tw_lp *lp, size_t size)
+{
+    return (long)size;
+}
+
+void tw_snapshot_restore(tw_lp *lp, size_t size)
+{
+    const keepsake *kept = es_ross.stage == ES_ROSS_REVERSING ? es_ross.trace->keepsakes : NULL;
+    while (kept && kept->kind != SNAPSHOT)
+        kept = kept->next;
+    if (!kept || kept->size < size)
+        es_ross_abort("tw_snapshot_restore of %zu bytes belongs in the reverse handler of an event "
+                      "that gave tw_snapshot as many",
+                      size);
+    memcpy(lp->cur_state, kept->bytes, size);
+}

@@ -1,0 +1,255 @@
+#include "driver/driver.h"
+
+#include <stdlib.h>
+
+#include "cli/help.h"
+#include "driver/console.h"
+#include "driver/interrupt.h"
+#include "driver/output/result_folder.h"
+#include "driver/output/summary.h"
+#include "driver/output/timeline.h"
+#include "driver/output/trace.h"
+#include "driver/progress.h"
+#include "driver/settings.h"
+#include "study/dry_run.h"
+
+typedef struct flags {
+    const char *out, *trace;
+    bool overwrite, json, quiet, dry_run;
+} flags;
+
+const es_option es_driver_flags[] = {
+    {.key = "out",
+     .type = ES_TEXT,
+     .offset = offsetof(flags, out),
+     .help = "a folder for " ES_SUMMARY_FILE ", " ES_RANKS_FILE ", " ES_TIMELINE_FILE
+             " and " ES_CONFIG_FILE},
+    {.key = "trace",
+     .type = ES_TEXT,
+     .offset = offsetof(flags, trace),
+     .help = "a CSV file for every committed event"},
+    {.key = "overwrite",
+     .type = ES_FLAG,
+     .offset = offsetof(flags, overwrite),
+     .help = "replace an earlier result or trace"},
+    {.key = "json",
+     .type = ES_FLAG,
+     .offset = offsetof(flags, json),
+     .help = "print the summary as JSON"},
+    {.key = "quiet", .type = ES_FLAG, .offset = offsetof(flags, quiet), .help = "show no progress"},
+    {.key = "dry-run",
+     .type = ES_FLAG,
+     .offset = offsetof(flags, dry_run),
+     .help = "check the settings and the machine, but run and write nothing"},
+    {0},
+};
+
+es_arguments *es_driver_arguments(const es_call *call, const es_config *config, GError **error)
+{
+    return es_arguments_parse(&es_run_command, call, config, &(flags){0}, error);
+}
+
+/* Each step below leaves every rank with the same error, or with none. */
+typedef struct driver {
+    es_job job;
+    uint32_t ranks;
+    bool leads; /* rank 0 alone speaks and writes */
+    flags flags;
+    const es_front_end *front_end; /* may be NULL */
+    es_config *config;
+    es_sim *sim;
+    es_power *power;
+    es_folder *folder;
+    es_trace *trace;
+    es_process_usage usage;
+} driver;
+
+static bool check_destinations(const flags *given, const char *settings, GError **error)
+{
+    if (given->trace && settings && es_same_file(given->trace, settings))
+        return es_error(error, ES_ERROR_USAGE, "--trace: %s is the file of settings; name another",
+                        given->trace);
+    if (given->trace && given->out && es_folder_claims(given->out, given->trace))
+        return es_error(error, ES_ERROR_USAGE, "--trace: %s belongs to --out; name another file",
+                        given->trace);
+    return (!given->trace || es_trace_check(given->trace, given->overwrite, error)) &&
+           (!given->out || es_folder_check(given->out, given->overwrite, error));
+}
+
+static bool configure(driver *self, const es_call *call, GError **error)
+{
+    self->config = es_settings_new(call->models, error);
+    g_autoptr(es_arguments) arguments =
+        self->config ? es_arguments_parse(&es_run_command, call, self->config, &self->flags, error)
+                     : NULL;
+    if (arguments && self->leads)
+        check_destinations(&self->flags, arguments->path, error);
+    if (!es_error_agree(self->job.comm, error))
+        return false;
+    if (es_settings_load(self->config, self->job.comm, arguments, error))
+        es_settings_choose(self->config, call->models, self->ranks, &self->job, error);
+    return es_error_agree(self->job.comm, error);
+}
+
+static void say_power_notes(const driver *self)
+{
+    for (const char *note = NULL; (note = es_power_next_note(self->power));)
+        es_say("note: %s", note);
+}
+
+/* The folder comes last, so that a refused run leaves nothing behind and replaces nothing. */
+static bool prepare(driver *self, GError **error)
+{
+    self->sim = es_sim_open(&self->job, error);
+    self->power = self->sim ? es_power_open(&self->job, self->sim, error) : NULL;
+    if (!self->power) {
+        es_config_locate(self->config, error);
+        return false;
+    }
+    if (self->flags.trace && !self->flags.dry_run) {
+        self->trace = es_trace_open(self->sim, self->flags.trace, self->flags.overwrite, error);
+        if (!self->trace)
+            return false;
+    }
+    if (self->leads && self->flags.out && !self->flags.dry_run) {
+        g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
+        g_autofree char *settings = es_settings_save(
+            &self->job, self->ranks, self->front_end ? self->front_end->command : command);
+        self->folder = es_folder_open(self->flags.out, self->flags.overwrite, settings, error);
+    }
+    if (!es_error_agree(self->job.comm, error))
+        return false;
+    if (self->leads)
+        es_settings_note_unread(&self->job, self->sim);
+    if (self->leads && es_sim_notice(self->sim))
+        es_say("note: %s", es_sim_notice(self->sim));
+    say_power_notes(self);
+    return true;
+}
+
+static const es_outcome *simulate(driver *self)
+{
+    const es_run_settings *const settings = es_config_values(self->config, es_run_section.name);
+    es_progress progress = {.end = settings->end};
+    es_timeline *const timeline =
+        self->flags.out ? es_timeline_open(self->job.comm, self->power, self->folder) : NULL;
+
+    es_sim_observe(self->sim, es_interrupt_observer(self->sim));
+    es_sim_observe(self->sim, es_usage_observer(&self->usage));
+    es_sim_observe(self->sim, es_power_observer(self->power));
+    if (timeline)
+        es_sim_observe(self->sim, es_timeline_observer(timeline));
+    if (self->leads && !self->flags.quiet)
+        es_sim_observe(self->sim, es_progress_observer(&progress));
+    if (self->front_end)
+        self->front_end->before(self->sim);
+    const es_outcome *const outcome = es_sim_run(self->sim);
+    if (timeline)
+        es_timeline_close(timeline);
+    if (self->front_end)
+        self->front_end->after(self->sim);
+    return outcome;
+}
+
+/* The summary is written last, so that a folder which has one is whole. If the disk fails, the
+ * summary says so and is still printed: the figures of a long run are not lost with it. */
+static void save(const driver *self, const es_report *report, json_t *summary, GError **error)
+{
+    g_autofree char *ranks = es_ranks_csv(report);
+    if (!es_folder_end_timeline(self->folder, error) ||
+        !es_folder_write(self->folder, ES_RANKS_FILE, ranks, error))
+        es_summary_fail(summary, (*error)->message);
+    g_autofree char *text = es_summary_json(summary);
+    if (!es_folder_write(self->folder, ES_SUMMARY_FILE, text, *error ? NULL : error))
+        es_summary_fail(summary, (*error)->message);
+}
+
+static void publish(const driver *self, const es_report *report, GError **error)
+{
+    json_t *const summary = es_summary_new(report);
+    if (self->folder)
+        save(self, report, summary, error);
+    g_autofree char *text = self->flags.json ? es_summary_json(summary) : es_summary_text(summary);
+    json_decref(summary);
+    fputs(text, stdout);
+    es_flush_output(*error ? NULL : error);
+}
+
+static void explain_stop(const driver *self, const es_outcome *outcome)
+{
+    g_autoptr(GError) cause = NULL;
+    es_error(&cause, ES_ERROR_FAILED, "%s", outcome->stop_reason);
+    es_config_locate(self->config, &cause);
+    es_say("%s: %s", es_status_name(outcome->status), cause->message);
+}
+
+static int run(driver *self, GError **error)
+{
+    es_report report = {.job = &self->job, .outcome = simulate(self), .rank_count = self->ranks};
+    report.power = es_power_finish(self->power, report.outcome);
+    g_autofree es_rank_figures *ranks = es_ranks_gather(&report, &self->usage);
+    report.ranks = ranks;
+    say_power_notes(self);
+    if (self->leads) {
+        publish(self, &report, error);
+        if (report.outcome->status != ES_COMPLETED)
+            explain_stop(self, report.outcome);
+    }
+    es_error_agree(self->job.comm, error);
+    /* Last, as it may take longer than a launcher allows after a signal. */
+    g_autoptr(GError) lost = NULL;
+    if (self->trace && !es_trace_write(self->trace, &lost) && self->leads)
+        es_complain(lost);
+    return !lost && report.outcome->status == ES_COMPLETED ? EXIT_SUCCESS : ES_ERROR_FAILED;
+}
+
+static int rehearse(const driver *self)
+{
+    g_autofree char *json = es_rehearsal_json(&self->job, self->sim, self->power);
+    if (self->leads)
+        fputs(self->flags.json ? json : "The settings are valid. Nothing was run.\n", stdout);
+    return EXIT_SUCCESS;
+}
+
+static void release(driver *self)
+{
+    g_clear_pointer(&self->folder, es_folder_close);
+    g_clear_pointer(&self->trace, es_trace_close);
+    g_clear_pointer(&self->power, es_power_close);
+    g_clear_pointer(&self->sim, es_sim_close);
+    g_clear_pointer(&self->config, es_config_free);
+}
+
+int es_drive(MPI_Comm comm, const es_call *call)
+{
+    int rank = 0;
+    int ranks = 0;
+    MPI_Comm_rank(comm, &rank);
+    MPI_Comm_size(comm, &ranks);
+    driver self = {.job.comm = comm,
+                   .ranks = (uint32_t)ranks,
+                   .leads = rank == 0,
+                   .front_end = call->front_end,
+                   .usage = es_usage_start()};
+    if (es_arguments_ask_help(call)) {
+        if (self.leads)
+            es_help_usage(stdout, &es_run_command);
+        return EXIT_SUCCESS;
+    }
+
+    g_autoptr(GError) error = NULL;
+    es_interrupt *interrupt = NULL;
+    int status = EXIT_SUCCESS;
+    if (configure(&self, call, &error)) {
+        interrupt = es_interrupt_catch();
+        if (prepare(&self, &error))
+            status = self.flags.dry_run ? rehearse(&self) : run(&self, &error);
+    }
+    if (error)
+        status = self.leads ? es_complain(error) : error->code;
+    release(&self);
+    /* mpirun kills every rank as soon as one fails, or leaves after a signal. */
+    MPI_Barrier(comm);
+    g_clear_pointer(&interrupt, es_interrupt_release);
+    return status;
+}

@@ -1,0 +1,22 @@
+include_HEADERS += driver/ergosim_mpi.h
+libcore_a_SOURCES += \
+	driver/arguments.c driver/arguments.h \
+	driver/command.h \
+	driver/console.c driver/console.h \
+	driver/driver.c driver/driver.h \
+	driver/interrupt.c driver/interrupt.h \
+	driver/model_loader.c driver/model_loader.h \
+	driver/mpi_init.c driver/mpi_init.h \
+	driver/output/csv_row.c driver/output/csv_row.h \
+	driver/output/ranks.c driver/output/ranks.h \
+	driver/output/result_folder.c driver/output/result_folder.h \
+	driver/output/sorter.c driver/output/sorter.h \
+	driver/output/summary.c driver/output/summary.h \
+	driver/output/summary_text.c \
+	driver/output/timeline.c driver/output/timeline.h \
+	driver/output/trace.c driver/output/trace.h \
+	driver/progress.c driver/progress.h \
+	driver/resources.c driver/resources.h \
+	driver/settings.c driver/settings.h \
+	driver/simgrid_settings.c driver/simgrid_settings.h \
+	driver/start_ranks.h

@@ -1,0 +1,13 @@
+/* MPI for a command that runs on the ranks that the launcher started. */
+#ifndef ES_DRIVER_MPI_INIT_H
+#define ES_DRIVER_MPI_INIT_H
+
+#include <mpi.h>
+
+#include "driver/command.h"
+
+/* Returns the exit status of `work` on MPI_COMM_WORLD. Unless the program has started MPI itself,
+ * this starts and ends it. */
+int es_launch(int (*work)(MPI_Comm comm, const es_call *call), const es_call *call);
+
+#endif

@@ -1,0 +1,239 @@
+#include "driver/output/result_folder.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "driver/console.h"
+
+struct es_folder {
+    char *path;
+    int directory; /* files are opened through it, so a model may change the working directory */
+    int timeline;  /* locked for as long as the run lasts */
+    off_t timeline_size;
+    int timeline_errno;
+};
+
+/* The summary goes first when they are replaced, since it vouches for the others. */
+static const char *const result_files[] = {ES_SUMMARY_FILE, ES_RANKS_FILE, ES_CONFIG_FILE,
+                                           ES_TIMELINE_FILE};
+
+/* These return 0 or an errno. */
+
+static int write_all(int descriptor, const char *bytes, size_t size)
+{
+    while (size > 0) {
+        const ssize_t written = write(descriptor, bytes, size);
+        if (written < 0 && errno != EINTR)
+            return errno;
+        bytes += MAX(written, 0);
+        size -= (size_t)MAX(written, 0);
+    }
+    return 0;
+}
+
+/* A network file system may report a full disk only now. */
+static int flush(int descriptor)
+{
+    return fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
+}
+
+static int write_new(int directory, const char *name, const char *text)
+{
+    const int descriptor =
+        openat(directory, name, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    if (descriptor < 0)
+        return errno;
+    int cause = write_all(descriptor, text, strlen(text));
+    cause = cause ? cause : flush(descriptor);
+    return close(descriptor) == 0 || cause ? cause : errno;
+}
+
+static bool refuse_file(const es_folder *folder, const char *name, int cause, GError **error)
+{
+    return es_error(error, ES_ERROR_FAILED, "cannot write %s/%s: %s", folder->path, name,
+                    g_strerror(cause));
+}
+
+bool es_folder_write(const es_folder *folder, const char *name, const char *text, GError **error)
+{
+    g_autofree char *draft = g_strdup_printf(".%s.part", name);
+    int cause = write_new(folder->directory, draft, text);
+    if (!cause && renameat(folder->directory, draft, folder->directory, name) != 0)
+        cause = errno;
+    if (!cause)
+        return true;
+    unlinkat(folder->directory, draft, 0);
+    return refuse_file(folder, name, cause, error);
+}
+
+static bool refuse_folder(const es_folder *folder, GError **error)
+{
+    return es_error(error, ES_ERROR_USAGE, "--out: cannot write to the folder %s: %s", folder->path,
+                    g_strerror(errno));
+}
+
+static bool refuse_taken(const es_folder *folder, const char *name, GError **error)
+{
+    return es_error(error, ES_ERROR_USAGE,
+                    "--out: %s/%s exists already; name another folder, or add --overwrite",
+                    folder->path, name);
+}
+
+static bool is_in_use(const es_folder *folder)
+{
+    const int other = openat(folder->directory, ES_TIMELINE_FILE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
+    if (other < 0)
+        return false;
+    const bool locked = flock(other, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    close(other);
+    return locked;
+}
+
+static bool holds(const es_folder *folder, const char *name)
+{
+    struct stat status;
+    return fstatat(folder->directory, name, &status, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+static bool check_room(const es_folder *folder, bool overwrite, GError **error)
+{
+    if (is_in_use(folder))
+        return es_error(error, ES_ERROR_USAGE, "--out: another run is writing to %s", folder->path);
+    if (holds(folder, ES_STUDY_FILE))
+        return es_error(error, ES_ERROR_USAGE, "--out: %s holds a study; name another folder",
+                        folder->path);
+    for (size_t i = 0; !overwrite && i < G_N_ELEMENTS(result_files); i++)
+        if (holds(folder, result_files[i]))
+            return refuse_taken(folder, result_files[i], error);
+    return true;
+}
+
+static bool remove_results(const es_folder *folder, GError **error)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++)
+        if (holds(folder, result_files[i]) && unlinkat(folder->directory, result_files[i], 0) != 0)
+            return es_error(error, ES_ERROR_USAGE, "--out: cannot replace %s/%s: %s", folder->path,
+                            result_files[i], g_strerror(errno));
+    return true;
+}
+
+/* Of two runs that start together, only one can create the timeline. */
+static bool claim(es_folder *folder, GError **error)
+{
+    folder->timeline =
+        openat(folder->directory, ES_TIMELINE_FILE, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (folder->timeline < 0)
+        return errno == EEXIST ? refuse_taken(folder, ES_TIMELINE_FILE, error)
+                               : refuse_folder(folder, error);
+    flock(folder->timeline, LOCK_EX | LOCK_NB); /* not every file system can */
+    return true;
+}
+
+static bool start(es_folder *folder, bool overwrite, const char *settings, GError **error)
+{
+    if (folder->directory < 0)
+        return refuse_folder(folder, error);
+    if (!check_room(folder, overwrite, error) || (overwrite && !remove_results(folder, error)) ||
+        !claim(folder, error))
+        return false;
+    if (es_folder_write(folder, ES_CONFIG_FILE, settings, error))
+        return true;
+    unlinkat(folder->directory, ES_TIMELINE_FILE, 0);
+    return false;
+}
+
+static es_folder *new_folder(const char *path)
+{
+    es_folder *const folder = g_new(es_folder, 1);
+    *folder = (es_folder){.path = g_filename_display_name(path), .directory = -1, .timeline = -1};
+    return folder;
+}
+
+bool es_folder_is_writable(const char *path)
+{
+    g_autofree char *nearest = g_canonicalize_filename(path, NULL);
+    while (access(nearest, F_OK) != 0 && errno == ENOENT) {
+        g_autofree char *absent = nearest;
+        nearest = g_path_get_dirname(absent);
+    }
+    g_autofree char *inside = g_strconcat(nearest, "/.", NULL);
+    return access(inside, W_OK | X_OK) == 0;
+}
+
+bool es_folder_check(const char *path, bool overwrite, GError **error)
+{
+    es_folder *const folder = new_folder(path);
+    folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const bool fit = es_folder_is_writable(path)
+                         ? folder->directory < 0 || check_room(folder, overwrite, error)
+                         : refuse_folder(folder, error);
+    es_folder_close(folder);
+    return fit;
+}
+
+bool es_same_file(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    if (stat(one, &a) == 0 && stat(other, &b) == 0)
+        return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+    g_autofree char *whole = g_canonicalize_filename(one, NULL);
+    g_autofree char *other_whole = g_canonicalize_filename(other, NULL);
+    return g_str_equal(whole, other_whole);
+}
+
+bool es_folder_claims(const char *path, const char *file)
+{
+    bool claimed = es_same_file(path, file);
+    for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
+        g_autofree char *result = g_build_filename(path, result_files[i], NULL);
+        claimed |= es_same_file(result, file);
+    }
+    return claimed;
+}
+
+es_folder *es_folder_open(const char *path, bool overwrite, const char *settings, GError **error)
+{
+    es_folder *const folder = new_folder(path);
+    if (g_mkdir_with_parents(path, 0777) == 0)
+        folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (start(folder, overwrite, settings, error))
+        return folder;
+    es_folder_close(folder);
+    return NULL;
+}
+
+void es_folder_close(es_folder *folder)
+{
+    if (folder->timeline >= 0)
+        close(folder->timeline);
+    if (folder->directory >= 0)
+        close(folder->directory);
+    g_free(folder->path);
+    g_free(folder);
+}
+
+void es_folder_append(es_folder *folder, const char *lines, size_t size)
+{
+    if (folder->timeline_errno)
+        return;
+    folder->timeline_errno = write_all(folder->timeline, lines, size);
+    if (!folder->timeline_errno) {
+        folder->timeline_size += (off_t)size;
+        return;
+    }
+    const bool whole = ftruncate(folder->timeline, folder->timeline_size) == 0;
+    es_say("the timeline ends here%s (%s); the run goes on, and will print its summary",
+           whole ? "" : ", in the middle of a row", g_strerror(folder->timeline_errno));
+}
+
+bool es_folder_end_timeline(es_folder *folder, GError **error)
+{
+    const int cause = folder->timeline_errno ? folder->timeline_errno : flush(folder->timeline);
+    return !cause || refuse_file(folder, ES_TIMELINE_FILE, cause, error);
+}

@@ -1,0 +1,35 @@
+/* Sorting a trace's rows in bounded memory. Each rank sorts them a bufferful at a time, into runs
+ * in a scratch file. At the end it merges its runs, and rank 0 merges the ranks with its own. */
+#ifndef ES_DRIVER_OUTPUT_SORTER_H
+#define ES_DRIVER_OUTPUT_SORTER_H
+
+#include "engine/error.h"
+#include "engine/queue/event.h"
+
+/* Rows sort by their first three fields. They lie end to end, each padded to 8 bytes. */
+typedef struct es_trace_row {
+    double time;
+    uint64_t lp;
+    uint64_t number; /* among its LP's events, from 1 */
+    uint64_t sender;
+    uint32_t type;
+    uint32_t size;
+    uint8_t payload[];
+} es_trace_row;
+
+typedef struct es_sorter es_sorter;
+
+/* `scratch` is an empty file, which the sorter closes. It holds about `memory` bytes of rows. */
+es_sorter *es_sorter_new(int scratch, size_t memory);
+void es_sorter_free(es_sorter *sorter);
+
+void es_sorter_add(es_sorter *sorter, const es_trace_row *row, const void *payload);
+
+/* 0, or the errno of the scratch file's first failure, after which rows are lost. */
+int es_sorter_failure(const es_sorter *sorter);
+
+/* Collective, and called once. Rank 0 visits the rows of all ranks, in order. */
+void es_sorter_merge(es_sorter *sorter, MPI_Comm comm,
+                     void (*visit)(void *self, const es_trace_row *row), void *self);
+
+#endif

@@ -1,0 +1,225 @@
+#include "driver/settings.h"
+
+#include "config.h"
+#include "driver/console.h"
+#include "driver/model_loader.h"
+#include "driver/simgrid_settings.h"
+#include "engine/config/names.h"
+#include "engine/host/platform.h"
+#include "engine/run/sim.h"
+#include "power/power.h"
+#include "protocols/protocols.h"
+
+static const char automatic[] = "auto";
+
+static const es_model *find_model(const es_model *const *models, const char *name)
+{
+    while (*models && !es_name_equal((*models)->name, name))
+        models++;
+    return *models;
+}
+
+static bool declare_model(es_config *config, const es_model *model, GError **error)
+{
+    if (!es_model_validate(model, error))
+        return false;
+    static const char *const of_studies[] = {"study", "sweep",     "variant", "size",
+                                             "table", "published", "flags",   NULL};
+    if (es_config_find_section(config, model->name, NULL) ||
+        es_name_find(model->name, of_studies) >= 0)
+        return es_error(error, ES_ERROR_USAGE, "a model cannot be named %s: that section is taken",
+                        model->name);
+    const es_section section = es_model_section(model);
+    es_config_declare(config, &section);
+    return true;
+}
+
+es_config *es_settings_new(const es_model *const *models, GError **error)
+{
+    g_autoptr(es_config) config = es_config_new();
+    es_config_declare(config, &es_run_section);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
+        for (const es_section *const *section = (*protocol)->sections; *section; section++)
+            es_config_declare(config, *section);
+    es_config_declare(config, &es_power_section);
+    es_config_declare(config, &es_cluster_section);
+    for (const es_model *const *model = models; *model; model++)
+        if (!declare_model(config, *model, error))
+            return NULL;
+
+    /* A program with models of its own starts with the first of them. */
+    if (models[0] && !find_model(models, es_config_text(config, "run.model")) &&
+        !es_config_assign(config, "run.model", models[0]->name, error))
+        return NULL;
+    return g_steal_pointer(&config);
+}
+
+static bool is_engine_section(const char *name)
+{
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
+        for (const es_section *const *section = (*protocol)->sections; *section; section++)
+            if (es_name_equal((*section)->name, name))
+                return true;
+    return es_name_equal(es_run_section.name, name) || es_name_equal(es_power_section.name, name) ||
+           es_name_equal(es_cluster_section.name, name);
+}
+
+/* Declares the model of the shared object that run.model names, if it names one. That model takes
+ * the place of a built-in one of the same name, of which it may well be an altered copy. */
+static bool load_module(es_config *config, const es_model **model, GError **error)
+{
+    const char *const path = es_config_text(config, "run.model");
+    if (!es_module_is_path(path))
+        return true;
+    *model = es_module_load(path, error);
+    if (*model && es_model_validate(*model, error)) {
+        if (!is_engine_section((*model)->name))
+            es_config_undeclare(config, (*model)->name);
+        if (declare_model(config, *model, error))
+            return true;
+    }
+    g_prefix_error(error, "run.model: ");
+    es_config_locate(config, error);
+    return false;
+}
+
+static bool check_not_study(const es_ini *ini, GError **error)
+{
+    static const char *const sections[] = {"study", "sweep", "variant", NULL};
+    for (size_t i = 0; i < ini->count; i++)
+        if (es_name_find(ini->entries[i].section, sections) >= 0)
+            return es_error(error, ES_ERROR_USAGE,
+                            "%s:%u: [%s] makes this a study; use '%s compare'", ini->name,
+                            ini->entries[i].line, ini->entries[i].section, es_program());
+    return true;
+}
+
+bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *arguments,
+                      GError **error)
+{
+    if (arguments->path) {
+        g_autoptr(es_ini) ini = es_ini_read_shared(comm, arguments->path, error);
+        if (!ini || !check_not_study(ini, error) || !es_config_load(config, ini, NULL, error))
+            return false;
+        if (ini->count == 0)
+            return es_error(error, ES_ERROR_USAGE,
+                            "%s holds no settings; to run with the defaults, name no file",
+                            ini->name);
+    }
+    /* The flags may name a shared object, whose options then show which flags are switches. */
+    const es_model *module = NULL;
+    return es_arguments_apply(arguments, config, error) && load_module(config, &module, error) &&
+           es_arguments_apply(arguments, config, error);
+}
+
+static void refuse_choice(const es_config *config, const char *key, const char *name,
+                          GPtrArray *names, GError **error)
+{
+    g_ptr_array_add(names, NULL);
+    g_autofree char *advice = es_name_advice(name, (const char *const *)names->pdata);
+    es_error(error, ES_ERROR_USAGE, "run.%s: unknown %s '%s'; %s", key, key, name, advice);
+    es_config_locate(config, error);
+}
+
+static const es_model *choose_model(const es_config *config, const es_model *const *models,
+                                    GError **error)
+{
+    const char *const name = es_config_text(config, "run.model");
+    const es_model *const found = find_model(models, name);
+    if (found)
+        return found;
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    for (; *models; models++)
+        g_ptr_array_add(names, g_strdup((*models)->name));
+    refuse_choice(config, "model", name, names, error);
+    return NULL;
+}
+
+static const es_protocol *choose_protocol(const es_config *config, uint32_t ranks, GError **error)
+{
+    const char *const name = es_config_text(config, "run.protocol");
+    if (es_name_equal(name, automatic))
+        return ranks == 1 ? &es_sequential : &es_timewarp;
+    g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++) {
+        if (es_name_equal((*protocol)->name, name))
+            return *protocol;
+        g_ptr_array_add(names, g_strdup((*protocol)->name));
+    }
+    g_ptr_array_add(names, g_strdup(automatic));
+    refuse_choice(config, "protocol", name, names, error);
+    return NULL;
+}
+
+bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
+                        es_job *job, GError **error)
+{
+    const es_model *module = NULL;
+    if (!load_module(config, &module, error) || !es_config_resolve(config, error))
+        return false;
+    job->config = config;
+    job->alternatives = es_protocols;
+    job->model = module ? module : choose_model(config, models, error);
+    job->protocol = job->model ? choose_protocol(config, ranks, error) : NULL;
+    return job->protocol &&
+           (module || es_config_assign(config, "run.model", job->model->name, error)) &&
+           es_config_assign(config, "run.protocol", job->protocol->name, error) &&
+           es_config_resolve(config, error);
+}
+
+const char **es_settings_sections(const es_job *job)
+{
+    const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 4);
+    size_t count = 0;
+    names[count++] = es_run_section.name;
+    names[count++] = job->model->name;
+    for (const es_section *const *section = job->protocol->sections; *section; section++)
+        names[count++] = (*section)->name;
+    names[count++] = es_power_section.name;
+    names[count] = es_machine_simulated ? es_cluster_section.name : NULL;
+    return names;
+}
+
+void es_settings_note_unread(const es_job *job, const es_sim *sim)
+{
+    for (guint i = 0; i < sim->setup.ignored->len; i++) {
+        const es_idle_setting *const idle = &g_array_index(sim->setup.ignored, es_idle_setting, i);
+        if (es_config_is_set(job->config, idle->name))
+            es_say("note: %s has no effect %s", idle->name, idle->why);
+    }
+
+    g_autofree const char **read = es_settings_sections(job);
+    for (size_t i = 0; es_config_section(job->config, i); i++) {
+        const es_section *const section = es_config_section(job->config, i);
+        if (es_name_find(section->name, read) >= 0)
+            continue;
+        for (const es_option *option = section->options; option->key; option++) {
+            g_autofree char *name = g_strjoin(".", section->name, option->key, NULL);
+            if (!es_config_is_set(job->config, name))
+                continue;
+            g_autoptr(GError) note = NULL;
+            if (es_name_equal(section->name, es_cluster_section.name))
+                es_error(&note, ES_ERROR_USAGE,
+                         "%s: has no effect, as this program was built without SimGrid", name);
+            else
+                es_error(&note, ES_ERROR_USAGE, "%s: has no effect on model %s under protocol %s",
+                         name, job->model->name, job->protocol->name);
+            es_config_locate(job->config, &note);
+            es_say("note: %s", note->message);
+        }
+    }
+}
+
+char *es_settings_save(const es_job *job, uint32_t ranks, const char *command)
+{
+    GString *const text = g_string_new(NULL);
+    g_autofree char *launcher = es_machine_simulated ? g_strdup("the SimGrid build's")
+                                                     : g_strdup_printf("mpirun -np %u", ranks);
+    g_string_printf(text, "# %s. To repeat this run: %s %s\n", PACKAGE_STRING, launcher, command);
+    g_autofree const char **read = es_settings_sections(job);
+    for (size_t i = 0; read[i]; i++) {
+        g_string_append_c(text, '\n');
+        es_config_save(job->config, read[i], text);
+    }
+    return g_string_free(text, FALSE);
+}

@@ -1,0 +1,25 @@
+/* An exact sum of doubles: a fixed-point number wide enough for all of them. Since nothing is
+ * rounded on the way, the order of the terms cannot change the result. */
+#ifndef ES_HANDLER_EXACT_SUM_H
+#define ES_HANDLER_EXACT_SUM_H
+
+#include <mpi.h>
+#include <stdint.h>
+
+enum {
+    ES_EXACT_DIGITS = 70
+};
+
+/* All zero is 0. Digit d weighs 2^(32 d - 1152). */
+typedef struct es_exact {
+    int64_t digits[ES_EXACT_DIGITS];
+    uint32_t uncarried; /* terms since the digits were last brought below 2^32 */
+} es_exact;
+
+/* The term must be finite. */
+void es_exact_add(es_exact *sum, double term);
+
+/* Collective. The sum over all ranks, on every rank. */
+double es_exact_total(es_exact sum, MPI_Comm comm);
+
+#endif

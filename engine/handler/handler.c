@@ -1,0 +1,123 @@
+/* What a handler may ask about its LP, and its errors and memory. */
+#include "engine/handler/handler.h"
+
+enum {
+    MOST_ALLOCATION = 256 << 20
+};
+
+/* A saved state's size must fit in 32 bits. */
+static const size_t most_heap = (size_t)1 << 30;
+
+void es_lp_init(es_lp *lp, es_lps *lps, es_core *core, uint64_t seed, uint64_t memory_limit)
+{
+    const es_setup *const setup = lps->mapping.setup;
+    *lp = (es_lp){.tag = 1,
+                  .seed = seed,
+                  .key_seed = es_hash_finish(seed),
+                  .params = setup->params,
+                  .lp_count = setup->lp_count,
+                  .plain_delay =
+                      setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
+                  .setup = setup,
+                  .lps = lps,
+                  .core = core,
+                  .memory_limit = memory_limit};
+}
+
+void es_lp_clear(es_lp *lp)
+{
+    g_clear_pointer(&lp->outbox.bytes, g_free);
+    g_clear_pointer(&lp->error, g_free);
+}
+
+uint64_t es_id(const es_lp *lp)
+{
+    return lp->record->id;
+}
+
+uint64_t es_lp_count(const es_lp *lp)
+{
+    return lp->lp_count;
+}
+
+double es_now(const es_lp *lp)
+{
+    return lp->now;
+}
+
+const void *es_params(const es_lp *lp)
+{
+    return lp->params;
+}
+
+void es_fail(es_lp *lp, const char *format, ...)
+{
+    if (lp->error)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *raw = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    const char *const name = es_lps_type(lp->lps, lp->record)->name;
+    g_autofree char *text =
+        g_strdup_printf("LP %" G_GUINT64_FORMAT " (%s) at time %.15g: %s", lp->record->id,
+                        name ? name : lp->setup->model->name, lp->now, raw);
+    lp->error = g_utf8_make_valid(text, -1);
+}
+
+bool es_failed(const es_lp *lp)
+{
+    return lp->error != NULL;
+}
+
+bool es_lp_require_forward(es_lp *lp, const char *function)
+{
+    if (!lp->forward)
+        es_fail(lp, "%s may be called only in the init and event handlers", function);
+    return lp->forward;
+}
+
+void es_emulate_work(es_lp *lp, double seconds)
+{
+    if (!(seconds >= 0) || isinf(seconds))
+        es_fail(lp, "es_emulate_work was asked for %g seconds", seconds);
+    else if (seconds > 0)
+        es_core_emulate(lp->core, seconds);
+}
+
+void *es_alloc(es_lp *lp, size_t size)
+{
+    es_lp_record *const record = lp->record;
+    const es_lp_type *const type = es_lps_type(lp->lps, record);
+    es_lp_require_forward(lp, "es_alloc");
+    if (!type->hash || type->reverse)
+        es_fail(lp, "a type that calls es_alloc needs a hash handler and no reverse handler");
+    if (size > MOST_ALLOCATION) {
+        es_fail(lp, "es_alloc was asked for %zu bytes; the most is 256MB", size);
+        return NULL;
+    }
+    es_heap **const heap = &lp->lps->heaps[record->index];
+    if (!record->has_heap) {
+        *heap = es_heap_new();
+        record->has_heap = true;
+    }
+    if (es_heap_saved_size(*heap) + size > MIN(most_heap, lp->memory_limit)) {
+        es_fail(lp, "its allocations exceed run.memory, or the 1GB that one LP may hold");
+        return NULL;
+    }
+    uint64_t grown = 0;
+    void *const block = es_heap_take(*heap, size, &grown);
+    if (lp->account)
+        es_memory_charge(lp->account, grown);
+    else if (grown)
+        atomic_fetch_add_explicit(&lp->lps->heap_growth, grown, memory_order_relaxed);
+    return block;
+}
+
+void es_free(es_lp *lp, void *block)
+{
+    if (!block || !es_lp_require_forward(lp, "es_free"))
+        return;
+    if (!lp->record->has_heap || !es_heap_give(lp->lps->heaps[lp->record->index], block))
+        es_fail(lp, "es_free was given a block that this LP does not hold");
+}

@@ -1,0 +1,21 @@
+/* Wall-clock time. Every reading and every sleep goes through here, so that a simulated cluster
+ * can supply its own. */
+#ifndef ES_HOST_CLOCK_H
+#define ES_HOST_CLOCK_H
+
+#include <stdbool.h>
+
+/* Seconds since an arbitrary moment. Any thread may call it. */
+double es_clock_now(void);
+/* The processor time that this rank has used. */
+double es_clock_processor_s(void);
+void es_clock_sleep(double seconds);
+
+/* One turn of a wait that has lasted `waited_s`, keeping the core or offering it to others. */
+void es_clock_spin(double waited_s);
+void es_clock_yield(double waited_s);
+
+/* Lets a simulated core compute for so long at full speed. A real one cannot, and returns false. */
+bool es_clock_simulate_work(double seconds);
+
+#endif

@@ -1,0 +1,117 @@
+#include "engine/host/node.h"
+
+#include <glib.h>
+#include <sched.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "engine/handler/hash.h"
+#include "engine/host/platform.h"
+
+/* The rest is for MPI, the model's own tables, and pooled memory that is idle. */
+static const double usable_share = 0.7;
+
+/* The number that follows `label` in a file, or UINT64_MAX. */
+static uint64_t number_in(const char *path, const char *label)
+{
+    g_autofree char *text = NULL;
+    const char *at = g_file_get_contents(path, &text, NULL, NULL) ? strstr(text, label) : NULL;
+    if (!at)
+        return UINT64_MAX;
+    at += strlen(label);
+    char *end = NULL;
+    const uint64_t number = g_ascii_strtoull(at, &end, 10);
+    return end == at ? UINT64_MAX : number;
+}
+
+/* A batch system limits a job through a control group, or one above it. */
+static uint64_t limit_above(const char *root, const char *group, const char *file)
+{
+    uint64_t limit = UINT64_MAX;
+    g_autofree char *path = g_strdup(group);
+    for (char *end = path + strlen(path); end; end = strrchr(path, '/')) {
+        *end = '\0';
+        g_autofree char *name = g_build_filename(root, path, file, NULL);
+        const uint64_t here = number_in(name, "");
+        limit = MIN(limit, here);
+    }
+    return limit;
+}
+
+static uint64_t control_group_limit(void)
+{
+    uint64_t limit = UINT64_MAX;
+    g_autofree char *text = NULL;
+    if (!g_file_get_contents("/proc/self/cgroup", &text, NULL, NULL))
+        return limit;
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    for (char **line = lines; *line; line++) {
+        g_auto(GStrv) fields = g_strsplit(*line, ":", 3);
+        uint64_t here = UINT64_MAX;
+        if (g_strv_length(fields) == 3 && *fields[1] == '\0')
+            here = limit_above("/sys/fs/cgroup", fields[2], "memory.max");
+        else if (g_strv_length(fields) == 3 && strstr(fields[1], "memory"))
+            here = limit_above("/sys/fs/cgroup/memory", fields[2], "memory.limit_in_bytes");
+        limit = MIN(limit, here);
+    }
+    return limit;
+}
+
+static uint64_t memory_share(uint32_t ranks)
+{
+    const uint64_t page = (uint64_t)sysconf(_SC_PAGESIZE);
+    const uint64_t available_kb = number_in("/proc/meminfo", "MemAvailable:");
+    const uint64_t machine =
+        available_kb == UINT64_MAX ? (uint64_t)sysconf(_SC_PHYS_PAGES) * page : available_kb << 10;
+    const uint64_t group = control_group_limit();
+    uint64_t share = MIN(machine, group) / ranks;
+
+    struct rlimit address_space;
+    const uint64_t mapped_pages = number_in("/proc/self/statm", "");
+    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY &&
+        mapped_pages < address_space.rlim_cur / page)
+        share = MIN(share, address_space.rlim_cur - mapped_pages * page);
+    return (uint64_t)((double)share * usable_share);
+}
+
+/* A simulated rank has a core to itself, but shares the real memory with all the others. */
+static es_node simulated_node(MPI_Comm comm)
+{
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    return (es_node){.ranks = 1,
+                     .processors = 1,
+                     .own_processors = 1,
+                     .sharing = 1,
+                     .memory_share = memory_share((uint32_t)ranks)};
+}
+
+es_node es_node_survey(MPI_Comm comm)
+{
+    if (es_machine_simulated)
+        return simulated_node(comm);
+    MPI_Comm node = es_machine_node(comm);
+    int ranks = 0;
+    MPI_Comm_size(node, &ranks);
+
+    cpu_set_t allowed;
+    if (sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        memset(&allowed, 0xff, sizeof allowed); /* more processors than the set can name */
+    const uint32_t own = (uint32_t)CPU_COUNT(&allowed);
+    MPI_Comm alike = MPI_COMM_NULL;
+    MPI_Comm_split(node, (int)(es_hash_bytes(0, &allowed, sizeof allowed) >> 33), 0, &alike);
+    int sharing = 0;
+    int place = 0;
+    MPI_Comm_size(alike, &sharing);
+    MPI_Comm_rank(alike, &place);
+    MPI_Comm_free(&alike);
+    MPI_Allreduce(MPI_IN_PLACE, &allowed, sizeof allowed, MPI_UINT8_T, MPI_BOR, node);
+    MPI_Comm_free(&node);
+    return (es_node){.ranks = (uint32_t)ranks,
+                     .processors = (uint32_t)CPU_COUNT(&allowed),
+                     .own_processors = own,
+                     .sharing = (uint32_t)sharing,
+                     .place = (uint32_t)place,
+                     .memory_share = memory_share((uint32_t)ranks)};
+}

@@ -1,0 +1,14 @@
+/* The machine under the ranks: the real one, or in the SimGrid build a simulated cluster. */
+#ifndef ES_HOST_PLATFORM_H
+#define ES_HOST_PLATFORM_H
+
+#include <mpi.h>
+#include <stdbool.h>
+
+/* If so, all the ranks take turns in one thread of one process, and the clock is the cluster's. */
+extern const bool es_machine_simulated;
+
+/* Collective. A new communicator of the ranks on this node, in their order. */
+MPI_Comm es_machine_node(MPI_Comm comm);
+
+#endif

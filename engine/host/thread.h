@@ -1,0 +1,43 @@
+/* One thread's time: which phase it is in, how it waits, and how a slower core is emulated. */
+#ifndef ES_HOST_THREAD_H
+#define ES_HOST_THREAD_H
+
+#include <stdatomic.h>
+
+#include "engine/run/run.h"
+
+typedef struct es_core {
+    es_phase phase;
+    double now;           /* the latest reading of the clock, up to which time is accounted for */
+    double waiting_since; /* when the present wait began */
+    double phase_s[ES_PHASES];
+    double asleep_s;
+    es_idle_policy idle;
+    bool crowded;      /* the node has more threads than processors */
+    int32_t cpu;       /* the processor that the engine pinned it to, or -1 */
+    double owed_s;     /* delay that the emulation has still to add; negative after oversleeping */
+    double emulated_s; /* spent in es_core_emulate since `now` */
+    bool emulated;     /* es_core_emulate was called */
+    /* What other threads may touch. */
+    _Atomic double speed;
+    _Atomic double shown_waiting_s, shown_asleep_s;
+} es_core;
+
+void es_core_init(es_core *core, es_idle_policy idle, bool crowded);
+
+/* Forgets the time so far, and starts the clock. */
+void es_core_start(es_core *core);
+
+/* Charges the time since the last call to the phase that ends, and returns that phase. */
+es_phase es_core_enter(es_core *core, es_phase phase);
+
+/* All waiting goes through here: one short pause, in the manner of the idle policy. */
+void es_core_idle(es_core *core);
+
+/* Sleeps in place of computing for `seconds` at full speed. */
+void es_core_emulate(es_core *core, double seconds);
+
+/* Any thread may call this. */
+es_core_sample es_core_read(const es_core *core);
+
+#endif

@@ -1,0 +1,112 @@
+#include "engine/lp/lps.h"
+
+#include "engine/model/links.h"
+
+static const uint64_t most_record_bytes = (uint64_t)UINT32_MAX * ES_RECORD_UNIT;
+
+static uint32_t units_of(const es_lp_type *type)
+{
+    return (uint32_t)((sizeof(es_lp_record) + type->state_size + ES_RECORD_UNIT - 1) /
+                      ES_RECORD_UNIT);
+}
+
+static bool check_room(double bytes, const es_setup *setup, const es_memory *memory, GError **error)
+{
+    if (bytes <= (double)MIN(memory->limit, most_record_bytes))
+        return true;
+    const bool beyond_setting = memory->limit < most_record_bytes;
+    return es_error(error, ES_ERROR_USAGE,
+                    "%s%" G_GUINT64_FORMAT " LPs need %.1fMB on a rank, where the limit is %.1fMB; "
+                    "use fewer LPs or more ranks",
+                    beyond_setting ? "run.memory: " : "", setup->lp_count, bytes / (1 << 20),
+                    (double)MIN(memory->limit, most_record_bytes) / (1 << 20));
+}
+
+/* Needs no walk over the LPs, so an absurd count is refused at once. */
+static double mean_bytes_per_rank(const es_lps *lps, const es_setup *setup, uint32_t ranks)
+{
+    double units = 0;
+    uint64_t first = 0;
+    for (guint i = 0; i < setup->ranges->len; i++) {
+        const es_lp_range *const range = &g_array_index(setup->ranges, es_lp_range, i);
+        units += (double)(range->end - first) * units_of(&lps->types[range->type]);
+        first = range->end;
+    }
+    return units * ES_RECORD_UNIT / ranks;
+}
+
+/* Gives each LP its handle, and returns the units that they take in all. */
+static uint64_t lay_out(es_lps *lps, const es_setup *setup)
+{
+    bool uniform = true;
+    lps->stride = units_of(&lps->types[0]);
+    for (guint type = 0; type < setup->types->len; type++) {
+        uniform &= units_of(&lps->types[type]) == lps->stride;
+        lps->commits |= lps->types[type].commit != NULL;
+    }
+    if (uniform)
+        return lps->mapping.count * lps->stride;
+
+    uint64_t units = 0;
+    lps->handles = g_new(uint32_t, lps->mapping.count);
+    for (uint64_t index = 0; index < lps->mapping.count; index++) {
+        lps->handles[index] = (uint32_t)units;
+        const uint64_t id = es_mapping_id(&lps->mapping, index);
+        units += units_of(&lps->types[es_setup_type_of(setup, id)]);
+    }
+    return units;
+}
+
+bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, uint32_t rank,
+                 uint32_t ranks, es_memory *memory, GError **error)
+{
+    *lps = (es_lps){.types = (const es_lp_type *)(void *)setup->types->data};
+    if (!check_room(mean_bytes_per_rank(lps, setup, ranks), setup, memory, error) ||
+        !es_mapping_init(&lps->mapping, setup, mapping, rank, ranks, error))
+        return false;
+    const uint64_t size = lay_out(lps, setup) * ES_RECORD_UNIT;
+    if (!check_room((double)size, setup, memory, error))
+        return false;
+
+    const uint64_t count = lps->mapping.count;
+    lps->size = size;
+    lps->records = es_memory_map(memory, size);
+    lps->heaps = g_new0(es_heap *, count);
+    lps->first_link = setup->links->len > 0 ? g_new(uint32_t, count) : NULL;
+    for (uint64_t index = 0; index < count; index++) {
+        es_lp_record *const record = es_lps_by_index(lps, index);
+        record->id = es_mapping_id(&lps->mapping, index);
+        record->index = (uint32_t)index;
+        record->type = es_setup_type_of(setup, record->id);
+        if (lps->first_link)
+            lps->first_link[index] = es_links_first(setup->links, record->id);
+    }
+    return true;
+}
+
+void es_lps_clear(es_lps *lps, es_memory *memory)
+{
+    for (uint64_t index = 0; lps->heaps && index < lps->mapping.count; index++)
+        es_heap_destroy(lps->heaps[index]);
+    g_free(lps->heaps);
+    g_free(lps->handles);
+    g_free(lps->first_link);
+    es_memory_unmap(memory, lps->records, lps->size);
+    es_mapping_clear(&lps->mapping);
+}
+
+void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *saved, size_t size)
+{
+    const size_t state_size = es_lps_state_size(lps, record);
+    memcpy(record->state, saved, state_size);
+    if (record->has_heap)
+        es_heap_restore(lps->heaps[record->index], size > state_size ? saved + state_size : NULL);
+}
+
+void es_lps_trim_heaps(es_lps *lps, es_memory *memory)
+{
+    es_lps_charge_heaps(lps, memory);
+    for (uint64_t index = 0; index < lps->mapping.count; index++)
+        if (lps->heaps[index])
+            es_memory_refund(memory, es_heap_trim(lps->heaps[index]));
+}

@@ -1,0 +1,110 @@
+/* This rank's LPs. Each is one contiguous record, so one prefetch brings all that an event needs.
+ * A handle is a record's offset in units of 16 bytes. */
+#ifndef ES_LP_LPS_H
+#define ES_LP_LPS_H
+
+#include <stdatomic.h>
+
+#include "engine/host/memory.h"
+#include "engine/lp/arena.h"
+#include "engine/lp/mapping.h"
+#include "engine/queue/event.h"
+
+enum {
+    ES_RECORD_UNIT = 16
+};
+
+/* The engine's part of what an event changes. A rollback puts it back. */
+typedef struct es_cursor {
+    uint64_t draws; /* the counter of the LP's random stream */
+    uint64_t sends;
+    uint64_t digest;
+} es_cursor;
+
+typedef struct es_lp_record {
+    es_cursor cursor;
+    uint64_t id;
+    uint64_t history; /* the protocol's: where it logged the LP's latest event */
+    uint32_t index;
+    uint16_t type;
+    uint8_t unsaved; /* the protocol's: events since it saved the state */
+    bool has_heap;
+    _Alignas(ES_RECORD_UNIT) uint8_t state[];
+} es_lp_record;
+
+typedef struct es_lps {
+    es_mapping mapping;
+    uint8_t *records;
+    size_t size;
+    uint32_t stride;   /* between handles, if all records are of one size */
+    uint32_t *handles; /* otherwise: by index */
+    const es_lp_type *types;
+    es_heap **heaps;      /* by index */
+    uint32_t *first_link; /* by index, into the model's links; NULL if it has none */
+    bool commits;         /* some type has a commit handler */
+    /* What other threads' handlers have allocated, and the account has not yet seen. */
+    _Atomic uint64_t heap_growth;
+} es_lps;
+
+/* Clear it afterwards, whatever it returns. */
+bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, uint32_t rank,
+                 uint32_t ranks, es_memory *memory, GError **error);
+void es_lps_clear(es_lps *lps, es_memory *memory);
+
+static inline uint32_t es_lps_handle(const es_lps *lps, uint64_t index)
+{
+    return lps->handles ? lps->handles[index] : (uint32_t)index * lps->stride;
+}
+
+static inline es_lp_record *es_lps_at(const es_lps *lps, uint32_t handle)
+{
+    return (es_lp_record *)(void *)(lps->records + (size_t)handle * ES_RECORD_UNIT);
+}
+
+static inline es_lp_record *es_lps_by_index(const es_lps *lps, uint64_t index)
+{
+    return es_lps_at(lps, es_lps_handle(lps, index));
+}
+
+static inline const es_lp_type *es_lps_type(const es_lps *lps, const es_lp_record *record)
+{
+    return &lps->types[record->type];
+}
+
+/* A saved state is the LP's state, padded to whole units, and then its heap if it has one. */
+static inline size_t es_lps_state_size(const es_lps *lps, const es_lp_record *record)
+{
+    return (es_lps_type(lps, record)->state_size + ES_RECORD_UNIT - 1) / ES_RECORD_UNIT *
+           ES_RECORD_UNIT;
+}
+
+static inline size_t es_lps_saved_size(const es_lps *lps, const es_lp_record *record)
+{
+    return es_lps_state_size(lps, record) +
+           (record->has_heap ? es_heap_saved_size(lps->heaps[record->index]) : 0);
+}
+
+static inline void es_lps_save(const es_lps *lps, const es_lp_record *record, uint8_t *saved)
+{
+    const size_t size = es_lps_state_size(lps, record);
+    if (size == ES_RECORD_UNIT)
+        memcpy(saved, record->state, ES_RECORD_UNIT); /* inlined, where a call would dominate */
+    else
+        memcpy(saved, record->state, size);
+    if (ES_UNLIKELY(record->has_heap))
+        es_heap_save(lps->heaps[record->index], saved + size);
+}
+
+void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *saved, size_t size);
+
+/* Gives back the heap memory of undone events. No handler may be running. */
+void es_lps_trim_heaps(es_lps *lps, es_memory *memory);
+
+static inline void es_lps_charge_heaps(es_lps *lps, es_memory *memory)
+{
+    if (atomic_load_explicit(&lps->heap_growth, memory_order_relaxed))
+        es_memory_charge(memory,
+                         atomic_exchange_explicit(&lps->heap_growth, 0, memory_order_relaxed));
+}
+
+#endif

@@ -1,0 +1,224 @@
+#include "engine/model/setup.h"
+
+#include <math.h>
+
+#include "engine/config/option.h"
+#include "engine/model/links.h"
+
+enum {
+    MOST_STATE = 256 << 20
+};
+
+/* A model's own copies of these have the sizes of the release that it was built with. */
+_Static_assert(sizeof(void *) != 8 || (ES_ABI == 1 && sizeof(es_option) == 80 &&
+                                       sizeof(es_lp_type) == 80 && sizeof(es_model) == 48),
+               "a struct of ergosim.h grew: raise ES_ABI, and convert those of older models");
+
+void es_refuse(es_setup *setup, const char *key, const char *format, ...)
+{
+    if (setup->refusal)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    g_autofree char *cause = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    if (key)
+        es_error(&setup->refusal, ES_ERROR_USAGE, "%s.%s: %s", setup->model->name, key, cause);
+    else
+        es_error(&setup->refusal, ES_ERROR_USAGE, "model %s: %s", setup->model->name, cause);
+}
+
+void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why)
+{
+    const es_idle_setting setting = {.name = g_strjoin(".", section, key, NULL),
+                                     .why = g_strdup(why ? why : "here")};
+    g_array_append_val(setup->ignored, setting);
+}
+
+void es_ignore(es_setup *setup, const char *key, const char *why)
+{
+    if (key && es_option_find(setup->model->options, key))
+        es_setup_ignore(setup, setup->model->name, key, why);
+    else
+        es_refuse(setup, NULL, "es_ignore names '%s', which is not one of its options",
+                  key ? key : "");
+}
+
+static bool same_type(const es_lp_type *a, const es_lp_type *b)
+{
+    return g_strcmp0(a->name, b->name) == 0 && a->state_size == b->state_size &&
+           a->undo_size == b->undo_size && a->init == b->init && a->event == b->event &&
+           a->reverse == b->reverse && a->commit == b->commit && a->finish == b->finish &&
+           a->hash == b->hash && a->forecast == b->forecast;
+}
+
+static guint intern_type(es_setup *setup, const es_lp_type *type)
+{
+    guint index = 0;
+    while (index < setup->types->len &&
+           !same_type(type, &g_array_index(setup->types, es_lp_type, index)))
+        index++;
+    if (index == setup->types->len) {
+        es_lp_type copy = *type;
+        copy.name = g_intern_string(type->name);
+        g_array_append_val(setup->types, copy);
+    }
+    return index;
+}
+
+uint64_t es_add_lps(es_setup *setup, const es_lp_type *type, uint64_t count)
+{
+    const uint64_t first = setup->lp_count;
+    if (!type || !type->event) {
+        es_refuse(setup, NULL, "an LP type has no event handler");
+        return first;
+    }
+    if (type->state_size > MOST_STATE || type->undo_size > ES_MAX_PAYLOAD)
+        es_refuse(setup, NULL, "an LP may have at most 256MB of state and 1MB of undo data");
+    else if (count > UINT64_MAX - first)
+        es_refuse(setup, NULL, "there are more LPs than 64 bits can number");
+    if (setup->refusal || count == 0)
+        return first;
+
+    const guint index = intern_type(setup, type);
+    if (index > UINT16_MAX)
+        es_refuse(setup, NULL, "there are more than 65536 LP types");
+    setup->lp_count += count;
+    const es_lp_range range = {.end = setup->lp_count, .type = (uint16_t)index};
+    const guint ranges = setup->ranges->len;
+    if (ranges > 0 && g_array_index(setup->ranges, es_lp_range, ranges - 1).type == range.type)
+        g_array_set_size(setup->ranges, ranges - 1);
+    g_array_append_val(setup->ranges, range);
+    return first;
+}
+
+void es_add_result(es_setup *setup, const char *name, es_reduction reduction)
+{
+    if (!name || !*name || !g_utf8_validate(name, -1, NULL) || (uint32_t)reduction > ES_MEAN) {
+        es_refuse(setup, NULL, "a result needs a name in UTF-8 and a valid reduction");
+        return;
+    }
+    for (guint i = 0; i < setup->results->len; i++)
+        if (g_str_equal(g_array_index(setup->results, es_result_spec, i).name, name))
+            es_refuse(setup, NULL, "the result \"%s\" is declared twice", name);
+    const es_result_spec spec = {.name = g_strdup(name), .reduction = reduction};
+    g_array_append_val(setup->results, spec);
+}
+
+static void check_lookahead(es_setup *setup, double lookahead)
+{
+    if (!(lookahead >= 0) || isinf(lookahead))
+        es_refuse(setup, NULL, "a lookahead of %g is not a finite time of 0 or more", lookahead);
+}
+
+void es_set_lookahead(es_setup *setup, double lookahead)
+{
+    check_lookahead(setup, lookahead);
+    setup->lookahead = lookahead;
+}
+
+void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double lookahead)
+{
+    check_lookahead(setup, lookahead);
+    const es_link link = {.from = from, .to = to, .lookahead = lookahead};
+    if (from != to)
+        g_array_append_val(setup->links, link);
+}
+
+void es_set_clock(es_setup *setup, double period)
+{
+    if (!(period >= 1 && period <= UINT32_MAX) || period != floor(period))
+        es_refuse(setup, NULL,
+                  "a clock's period must be a whole number from 1 to 2^32 - 1, not %.15g", period);
+    setup->period = period;
+}
+
+void es_set_mapping(es_setup *setup,
+                    uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks))
+{
+    setup->rank_of = rank_of;
+}
+
+static void check_links(es_setup *setup)
+{
+    es_links_sort(setup->links);
+    double least = INFINITY;
+    for (guint i = 0; i < setup->links->len; i++) {
+        const es_link *const link = &g_array_index(setup->links, es_link, i);
+        if (MAX(link->from, link->to) >= setup->lp_count)
+            es_refuse(setup, NULL, "a link names LP %" G_GUINT64_FORMAT ", which does not exist",
+                      MAX(link->from, link->to));
+        least = MIN(least, link->lookahead);
+    }
+    if (least < setup->lookahead)
+        es_refuse(setup, NULL, "a link's lookahead of %g is below the model's %g", least,
+                  setup->lookahead);
+    if (setup->links->len > 0)
+        setup->lookahead = least;
+}
+
+static void clear_result(void *spec)
+{
+    g_free(((es_result_spec *)spec)->name);
+}
+
+static void clear_idle(void *element)
+{
+    const es_idle_setting *const setting = element;
+    g_free(setting->name);
+    g_free(setting->why);
+}
+
+bool es_setup_init(es_setup *setup, const es_model *model, const void *params, GError **error)
+{
+    *setup = (es_setup){.model = model,
+                        .params = g_malloc0(model->params_size + 1),
+                        .types = g_array_new(FALSE, FALSE, sizeof(es_lp_type)),
+                        .ranges = g_array_new(FALSE, FALSE, sizeof(es_lp_range)),
+                        .links = g_array_new(FALSE, FALSE, sizeof(es_link)),
+                        .results = g_array_new(FALSE, FALSE, sizeof(es_result_spec)),
+                        .ignored = g_array_new(FALSE, FALSE, sizeof(es_idle_setting))};
+    g_array_set_clear_func(setup->ignored, clear_idle);
+    g_array_set_clear_func(setup->results, clear_result);
+    if (params)
+        memcpy(setup->params, params, model->params_size);
+
+    if (model->abi == 0 || model->abi > ES_ABI)
+        es_refuse(setup, NULL, "its `abi` is %u: set it to ES_ABI, and build against this version",
+                  model->abi);
+    else if (!model->setup)
+        es_refuse(setup, NULL, "it has no setup function");
+    else
+        model->setup(setup, setup->params);
+    if (setup->lp_count == 0)
+        es_refuse(setup, NULL, "it has no LPs");
+    check_links(setup);
+
+    if (!setup->refusal)
+        return true;
+    g_propagate_error(error, g_steal_pointer(&setup->refusal));
+    return false;
+}
+
+void es_setup_clear(es_setup *setup)
+{
+    g_clear_pointer(&setup->params, g_free);
+    g_clear_pointer(&setup->types, g_array_unref);
+    g_clear_pointer(&setup->ranges, g_array_unref);
+    g_clear_pointer(&setup->links, g_array_unref);
+    g_clear_pointer(&setup->results, g_array_unref);
+    g_clear_pointer(&setup->ignored, g_array_unref);
+}
+
+uint16_t es_setup_type_of(const es_setup *setup, uint64_t id)
+{
+    guint low = 0;
+    for (guint high = setup->ranges->len - 1; low < high;) {
+        const guint middle = low + (high - low) / 2;
+        if (g_array_index(setup->ranges, es_lp_range, middle).end <= id)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return g_array_index(setup->ranges, es_lp_range, low).type;
+}

@@ -1,0 +1,54 @@
+/* A model's description of itself: what its `setup` function declares. Alike on every rank. */
+#ifndef ES_MODEL_SETUP_H
+#define ES_MODEL_SETUP_H
+
+#include "engine/ergosim.h"
+#include "engine/error.h"
+
+/* The LPs from the end of the previous range up to `end` have one type. */
+typedef struct es_lp_range {
+    uint64_t end;
+    uint16_t type;
+} es_lp_range;
+
+typedef struct es_link {
+    uint64_t from, to;
+    double lookahead;
+} es_link;
+
+typedef struct es_result_spec {
+    char *name;
+    es_reduction reduction;
+} es_result_spec;
+
+/* A setting that has no effect on this run. */
+typedef struct es_idle_setting {
+    char *name; /* "section.key" */
+    char *why;  /* ends the sentence "It has no effect ..." */
+} es_idle_setting;
+
+struct es_setup {
+    const es_model *model;
+    void *params;
+    uint64_t lp_count;
+    double lookahead; /* with links, the least of theirs */
+    double period;    /* of the clock, or 0 */
+    uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks);
+    GArray *types;   /* es_lp_type */
+    GArray *ranges;  /* es_lp_range */
+    GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
+    GArray *results; /* es_result_spec */
+    GArray *ignored; /* es_idle_setting */
+    GError *refusal;
+};
+
+/* Runs the model's setup on a copy of `params`. Clear it afterwards, whatever it returns. */
+bool es_setup_init(es_setup *setup, const es_model *model, const void *params, GError **error);
+void es_setup_clear(es_setup *setup);
+
+/* es_ignore, for a key of any section. */
+void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why);
+
+uint16_t es_setup_type_of(const es_setup *setup, uint64_t id);
+
+#endif

@@ -1,0 +1,211 @@
+#include "engine/queue/queue.h"
+
+enum {
+    MOST_TO_SORT = 8192, /* their cache lines fit in a second-level cache */
+    SORTED_SHARE = 1024, /* events per bucket when a bucket is spread only for being too full */
+    MOST_BUCKETS = 2048, /* each has a cache line under its appends */
+    MOST_IN_HEAP = 128,
+    WORTH_TIMING = 32 /* a smaller bucket is opened faster than the clock is read */
+};
+
+static void reserve_items(es_queue *queue, size_t count)
+{
+    if (count <= queue->item_capacity)
+        return;
+    g_free(queue->items);
+    queue->item_capacity = count;
+    queue->items = g_new(es_sort_item, 2 * count);
+    queue->at = queue->end = queue->warmed = queue->items;
+}
+
+void es_queue_init(es_queue *queue, es_memory *memory, es_core *core)
+{
+    *queue = (es_queue){.memory = memory, .core = core, .depth = 1};
+    reserve_items(queue, MOST_TO_SORT);
+    es_rung_reset(&queue->rungs[0]);
+}
+
+void es_queue_clear(es_queue *queue)
+{
+    for (uint32_t i = 0; i < ES_QUEUE_RUNGS; i++)
+        g_free(queue->rungs[i].buckets);
+    if (queue->heap)
+        es_memory_give(queue->memory, queue->heap, queue->heap_capacity * sizeof *queue->heap);
+    g_free(queue->items);
+    *queue = (es_queue){0};
+}
+
+static void resize_heap(es_queue *queue, size_t capacity)
+{
+    es_pending *const heap = es_memory_take(queue->memory, capacity * sizeof *heap);
+    if (queue->heap) {
+        memcpy(heap, queue->heap, queue->heap_count * sizeof *heap);
+        es_memory_give(queue->memory, queue->heap, queue->heap_capacity * sizeof *heap);
+    }
+    queue->heap = heap;
+    queue->heap_capacity = capacity;
+}
+
+es_pending *es_queue_heap_add(es_queue *queue, const es_stamp *stamp)
+{
+    if (queue->heap_count == queue->heap_capacity)
+        resize_heap(queue, MAX(2 * queue->heap_capacity, (size_t)MOST_IN_HEAP));
+    es_pending *const heap = queue->heap;
+    size_t hole = queue->heap_count++;
+    for (; hole > 0 && es_stamp_before(stamp, &heap[(hole - 1) / 2].stamp); hole = (hole - 1) / 2)
+        heap[hole] = heap[(hole - 1) / 2];
+    heap[hole].stamp = *stamp;
+    return &heap[hole];
+}
+
+void es_queue_heap_drop(es_queue *queue)
+{
+    es_pending *const heap = queue->heap;
+    const size_t count = --queue->heap_count;
+    size_t hole = 0;
+    for (size_t child = 1; child < count; child = 2 * hole + 1) {
+        child += child + 1 < count && es_stamp_before(&heap[child + 1].stamp, &heap[child].stamp);
+        if (!es_stamp_before(&heap[child].stamp, &heap[count].stamp))
+            break;
+        heap[hole] = heap[child];
+        hole = child;
+    }
+    heap[hole] = heap[count];
+}
+
+void es_queue_empty_tray(es_queue *queue)
+{
+    es_tray *const tray = &queue->tray;
+    for (size_t i = 0; i < tray->count; i++)
+        __builtin_prefetch(tray->buckets[i]->free, 1);
+    for (size_t i = 0; i < tray->count; i++)
+        *es_bucket_append(tray->buckets[i], queue->memory) = tray->events[i];
+    tray->count = 0;
+}
+
+static void add_rung(es_queue *queue, es_bucket *source, const es_rung *parent, size_t buckets)
+{
+    es_rung_spread(&queue->rungs[queue->depth++], source, parent, CLAMP(buckets, 2, MOST_BUCKETS),
+                   queue->memory);
+}
+
+/* A rung that new events will land on needs buckets finer than its present events call for. */
+static void add_growing_rung(es_queue *queue, es_bucket *source)
+{
+    add_rung(queue, source, NULL, 3 * (size_t)sqrt((double)es_bucket_count(source)));
+}
+
+static void sort_bucket(es_queue *queue, const es_bucket *bucket)
+{
+    reserve_items(queue, es_bucket_count(bucket));
+    es_sort_item *item = queue->items;
+    for (es_chunk *chunk = es_bucket_newest(bucket); chunk; chunk = chunk->older) {
+        es_chunk_prefetch(chunk->older);
+        const size_t count = es_bucket_count_in(bucket, chunk);
+        for (es_pending *event = chunk->events; event != chunk->events + count; event++)
+            *item++ = (es_sort_item){.word = es_time_bits(event->stamp.time), .event = event};
+    }
+    es_sort(queue->items, item, (size_t)(item - queue->items));
+    queue->open = *bucket;
+    queue->at = queue->warmed = item;
+    queue->end = item + (item - queue->items);
+}
+
+static const es_chunk *find_coming(const es_queue *queue)
+{
+    const es_rung *const rung = &queue->rungs[queue->depth - 1];
+    const es_bucket *const next = &rung->buckets[rung->next];
+    return queue->count >= ES_QUEUE_LARGE && es_bucket_count(next) <= MOST_TO_SORT
+               ? es_bucket_newest(next)
+               : NULL;
+}
+
+/* Sorts the earliest bucket, or else spreads it over a new rung. The queue must hold an event. */
+static void open_bucket(es_queue *queue)
+{
+    es_rung *const rung = &queue->rungs[queue->depth - 1];
+    while (rung->next < rung->last && !rung->buckets[rung->next].free)
+        rung->next++;
+    es_bucket bucket = rung->buckets[rung->next];
+    rung->buckets[rung->next] = (es_bucket){0};
+    const bool was_last = rung->next++ == rung->last;
+    if (was_last)
+        queue->depth--;
+
+    const size_t count = es_bucket_count(&bucket);
+    if (count == 0)
+        return;
+    const bool timed = count >= WORTH_TIMING;
+    const es_phase phase = timed ? es_core_enter(queue->core, ES_PHASE_QUEUE) : ES_PHASE_QUEUE;
+    if (queue->depth == 0 || (was_last && count > MOST_IN_HEAP))
+        add_growing_rung(queue, &bucket);
+    else if (count > MOST_TO_SORT && queue->depth < ES_QUEUE_RUNGS)
+        add_rung(queue, &bucket, rung, count / SORTED_SHARE);
+    else
+        sort_bucket(queue, &bucket);
+    if (timed)
+        es_core_enter(queue->core, phase);
+}
+
+/* So many events have landed in the open bucket that it must have been too wide. */
+static void spread_open_bucket(es_queue *queue)
+{
+    es_bucket bucket = {0};
+    for (; queue->at != queue->end; queue->at++)
+        *es_bucket_append(&bucket, queue->memory) = *queue->at->event;
+    for (; queue->heap_count > 0; queue->heap_count--)
+        *es_bucket_append(&bucket, queue->memory) = queue->heap[queue->heap_count - 1];
+    resize_heap(queue, MOST_IN_HEAP);
+    add_growing_rung(queue, &bucket);
+}
+
+es_pending *es_queue_find_first(es_queue *queue)
+{
+    if (queue->heap_count > MOST_IN_HEAP && queue->heap_count > (size_t)(queue->end - queue->at) &&
+        queue->depth < ES_QUEUE_RUNGS)
+        spread_open_bucket(queue);
+    if (queue->heap_count > 0) {
+        const bool heap_first = queue->at == queue->end ||
+                                es_stamp_before(&queue->heap->stamp, &queue->at->event->stamp);
+        return heap_first ? queue->heap : queue->at->event;
+    }
+    if (queue->at != queue->end)
+        return queue->at->event;
+
+    es_bucket_clear(&queue->open, queue->memory);
+    if (queue->count == 0) {
+        queue->depth = 1;
+        es_rung_reset(&queue->rungs[0]);
+        return NULL;
+    }
+    es_queue_empty_tray(queue);
+    while (queue->at == queue->end)
+        open_bucket(queue);
+    queue->coming = find_coming(queue);
+    return queue->at->event;
+}
+
+void es_queue_refill(es_queue *queue, const es_bucket *events)
+{
+    queue->rungs[0].buckets[0] = *events;
+    queue->count = es_bucket_count(events);
+}
+
+void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pending *event),
+                    void *self)
+{
+    for (const es_sort_item *item = queue->at; item != queue->end; item++)
+        visit(self, item->event);
+    for (size_t i = 0; i < queue->heap_count; i++)
+        visit(self, &queue->heap[i]);
+    for (size_t i = 0; i < queue->tray.count; i++)
+        visit(self, &queue->tray.events[i]);
+    for (const es_rung *rung = queue->rungs; rung != queue->rungs + queue->depth; rung++) {
+        for (size_t index = rung->next; index <= rung->last; index++) {
+            const es_bucket *const bucket = &rung->buckets[index];
+            for (const es_chunk *chunk = es_bucket_newest(bucket); chunk; chunk = chunk->older)
+                for (size_t i = 0; i < es_bucket_count_in(bucket, chunk); i++)
+                    visit(self, &chunk->events[i]);
+        }
+    }
+}

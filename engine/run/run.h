@@ -1,0 +1,113 @@
+/* Running a simulation: the engine as the program, the power module and the tests see it.
+ * All state hangs off es_sim, so a process may run several, on communicators of its choice. */
+#ifndef ES_RUN_H
+#define ES_RUN_H
+
+#include "engine/pe/protocol.h"
+#include "engine/pe/stats.h"
+
+typedef enum es_mapping_choice {
+    ES_MAPPING_AUTO, /* the model's own if it has one, or else block */
+    ES_MAPPING_BLOCK,
+    ES_MAPPING_ROUNDROBIN,
+    ES_MAPPING_MODEL
+} es_mapping_choice;
+
+typedef enum es_idle_policy {
+    ES_IDLE_AUTO,
+    ES_IDLE_SPIN,
+    ES_IDLE_YIELD,
+    ES_IDLE_SLEEP
+} es_idle_policy;
+
+typedef struct es_run_settings {
+    const char *model;    /* the caller looks these two up: */
+    const char *protocol; /* the engine names no model and no protocol */
+    double end;
+    uint64_t seed;
+    uint32_t mapping; /* es_mapping_choice */
+    uint32_t idle;    /* es_idle_policy */
+    uint64_t memory;  /* bytes per rank, or 0 for a share of what the machine has */
+} es_run_settings;
+
+extern const es_section es_run_section;
+
+/* The section that holds a model's options. */
+es_section es_model_section(const es_model *model);
+
+typedef struct es_job {
+    MPI_Comm comm;
+    const es_config *config; /* resolved, with [run], the model's and the protocol's sections */
+    const es_model *model;
+    const es_protocol *protocol;
+    const es_protocol *const *alternatives; /* to name if `protocol` does not fit; ends with NULL */
+} es_job;
+
+typedef enum es_status {
+    ES_COMPLETED,
+    ES_INTERRUPTED,
+    ES_FAILED
+} es_status;
+
+/* The same on every rank, except for `own` and `details`. The simulation owns it. */
+typedef struct es_outcome {
+    es_status status;
+    const char *stop_reason; /* "end time reached", "no events left", or the cause */
+    uint64_t digest;         /* meaningful only if completed */
+    json_t *results;         /* the model's figures, by name; empty unless completed */
+    json_t *details;         /* the protocol's own figures, on rank 0 */
+    double committed_time;   /* every event before this time is committed */
+    double last_event_time;  /* NaN if no event was committed */
+    double wall_s;           /* of the slowest rank, without set-up */
+    uint64_t lps;
+    bool oversubscribed;            /* some node has more threads than processors for them */
+    bool emulated_work;             /* the model called es_emulate_work */
+    uint64_t counters[ES_COUNTERS]; /* summed over ranks, except ES_GVT_ROUNDS, which they share */
+    double phase_s[ES_PHASES];      /* summed over ranks */
+    es_sample own;                  /* this rank at the end */
+} es_outcome;
+
+/* Called on the rank's main thread, at its own pace: `begin` as the clock starts, `tick` about
+ * once a millisecond (between events, and while waiting) and `end` as the clock stops. `tick` must
+ * be quick, and never wait for another rank. Each is optional. */
+typedef struct es_observer {
+    void *self;
+    void (*starting)(void *self); /* often, while the LPs are initialised */
+    void (*begin)(void *self);
+    void (*tick)(void *self, const es_sample *sample);
+    void (*end)(void *self, const es_sample *sample);
+} es_observer;
+
+/* Collective. Checks the job and lays out the LPs, but runs no handler. Every rank gets the same
+ * error. What the job points to must outlive the simulation. */
+es_sim *es_sim_open(const es_job *job, GError **error);
+
+/* Something that the user should know before the run, or NULL. The same on every rank. */
+const char *es_sim_notice(const es_sim *sim);
+
+/* Has the user told, if they set section.key, that it has no effect, and why. */
+void es_sim_ignore(es_sim *sim, const char *section, const char *key, const char *why);
+
+/* Observers are called in the order in which they were added. */
+void es_sim_observe(es_sim *sim, es_observer observer);
+
+/* Collective, and called once. Initialises the LPs, then runs. */
+const es_outcome *es_sim_run(es_sim *sim);
+
+/* Collective. */
+void es_sim_close(es_sim *sim);
+
+/* Ends the run early on every rank. An observer may call it; a signal handler may not. */
+void es_sim_stop(es_sim *sim, es_status status, const char *reason);
+
+/* The threads of this rank: the main one, then any that the protocol adds. */
+uint32_t es_sim_core_count(const es_sim *sim);
+
+/* The system's number for the processor that the engine pins a thread to. It is -1 where the
+ * engine does not pin, as with one thread, whose binding is the launcher's. */
+int32_t es_sim_core_cpu(const es_sim *sim, uint32_t core);
+
+/* Emulates a slower core: its work takes 1/speed times as long, for a speed in (0, 1]. */
+void es_sim_set_speed(es_sim *sim, uint32_t core, double speed);
+
+#endif

@@ -1,0 +1,62 @@
+/* The [run] section. */
+#include "engine/run/run.h"
+
+static const char *const mappings[] = {"auto", "block", "roundrobin", "model", NULL};
+static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", NULL};
+
+static const es_option options[] = {
+    {.key = "model",
+     .type = ES_TEXT,
+     .offset = offsetof(es_run_settings, model),
+     .preset = "phold",
+     .help = "a built-in model, or the path of a model's shared object"},
+    {.key = "protocol",
+     .type = ES_TEXT,
+     .offset = offsetof(es_run_settings, protocol),
+     .preset = "auto",
+     .help = "how ranks synchronize; auto is sequential on one rank and timewarp on more"},
+    {.key = "end",
+     .type = ES_REAL,
+     .offset = offsetof(es_run_settings, end),
+     .preset = "1000",
+     .positive = true,
+     .help = "events at or after this simulated time do not run"},
+    {.key = "seed",
+     .type = ES_INTEGER,
+     .offset = offsetof(es_run_settings, seed),
+     .preset = "1",
+     .help = "seeds the random numbers and the order of ties"},
+    {.key = "mapping",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_run_settings, mapping),
+     .preset = "auto",
+     .choices = mappings,
+     .help = "how LPs are dealt to ranks; auto is the model's own, or else block"},
+    {.key = "idle",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_run_settings, idle),
+     .preset = "auto",
+     .choices = idle_policies,
+     .help = "how a rank waits; auto spins, then yields, then sleeps"},
+    {.key = "memory",
+     .type = ES_SIZE,
+     .offset = offsetof(es_run_settings, memory),
+     .preset = "auto",
+     .min = 1 << 20,
+     .word = "auto",
+     .help = "limit per rank on states, events and history; auto is a share of what is free"},
+    {0},
+};
+
+const es_section es_run_section = {.name = "run",
+                                   .help = "what to simulate, and how",
+                                   .options = options,
+                                   .size = sizeof(es_run_settings)};
+
+es_section es_model_section(const es_model *model)
+{
+    return (es_section){.name = model->name,
+                        .help = model->help,
+                        .options = model->options,
+                        .size = model->params_size};
+}

@@ -1,0 +1,307 @@
+/* The controller thread: it feeds the ports lowest timestamp first, and takes in what comes back.
+ */
+#include "protocols/timewarp/forward.h"
+#include "protocols/timewarp/threads/pipeline.h"
+
+enum {
+    LEAST_DEPTH = 2, /* one event running, and one ready behind it */
+    RETURNS_PER_CHOICE = 64,
+    MOST_BACKLOG = 64,
+    MOST_PER_STEP = 512
+};
+
+/* Squashes per event, above which the pipeline is shortened and below which it is lengthened. */
+static const double often = 0.04, seldom = 0.01;
+
+static es_lane *lane_of(const es_pipeline *pipeline, uint32_t lp)
+{
+    const uint64_t lps = pipeline->warp->sim->lps.mapping.count;
+    return &pipeline->lanes[(uint64_t)lp * pipeline->lane_count / lps];
+}
+
+static const es_flight *flight_at(const es_lane *lane, uint32_t place)
+{
+    return &lane->flights[(lane->first + place) % ES_PORT_BATCH];
+}
+
+static bool is_blocked(const es_lp_traffic *traffic)
+{
+    return traffic->bubble || traffic->squash;
+}
+
+static void set_aside(es_sim *sim, GArray *events, const es_pending *first)
+{
+    g_array_append_vals(events, first, 1);
+    es_queue_drop(&sim->queue, first);
+}
+
+static void put_back(es_sim *sim, GArray *events)
+{
+    for (guint i = 0; i < events->len; i++) {
+        const es_pending *const event = &g_array_index(events, es_pending, i);
+        *es_queue_add(&sim->queue, &event->stamp) = *event;
+    }
+    g_array_set_size(events, 0);
+}
+
+static void block(es_pipeline *pipeline, es_lp_traffic *traffic, bool *reason)
+{
+    if (!is_blocked(traffic)) {
+        g_ptr_array_add(pipeline->blocked, traffic);
+        traffic->parked = g_array_new(FALSE, FALSE, sizeof(es_pending));
+    }
+    *reason = true;
+}
+
+static void unblock(es_pipeline *pipeline, es_lp_traffic *traffic, bool *reason)
+{
+    *reason = false;
+    if (is_blocked(traffic))
+        return;
+    g_ptr_array_remove_fast(pipeline->blocked, traffic);
+    put_back(pipeline->warp->sim, traffic->parked);
+    g_clear_pointer(&traffic->parked, g_array_unref);
+}
+
+static void squash(es_pipeline *pipeline, const es_lp_record *record, es_stamp cause)
+{
+    es_warp *const warp = pipeline->warp;
+    es_lp_traffic *const traffic = &pipeline->traffic[record->index];
+    if (traffic->squash)
+        return;
+    block(pipeline, traffic, &traffic->squash);
+    traffic->cause = cause;
+    traffic->floor = es_stamp_never();
+    const es_entry *entry = es_history_at(&warp->history, record->history);
+    for (; entry && entry->status == ES_ENTRY_POSTED;
+         entry = es_history_at(&warp->history, entry->previous))
+        traffic->floor = entry->stamp;
+
+    es_lane *const lane = lane_of(pipeline, record->index);
+    es_ring_put(&lane->worker->port.urgent, (es_port_record){.kind = ES_RECORD_SQUASH,
+                                                             .lp = record->index,
+                                                             .counter = traffic->counter});
+    es_ring_publish(&lane->worker->port.urgent);
+    lane->squashes++;
+    warp->sim->counters[ES_SQUASHES]++;
+}
+
+/* Whatever ran came back before the echo, so the entries that are still posted were discarded.
+ * They need no restore. The squash's cause then finds out for itself whether it does. */
+static void take_echo(es_pipeline *pipeline, es_lp_record *record)
+{
+    es_warp *const warp = pipeline->warp;
+    es_lp_traffic *const traffic = &pipeline->traffic[record->index];
+    const es_entry *entry = NULL;
+    while ((entry = es_history_at(&warp->history, record->history)) &&
+           entry->status == ES_ENTRY_POSTED)
+        es_warp_unlog(warp, record, entry);
+    traffic->posted = 0;
+    pipeline->restores += es_warp_has_passed(warp, record, &traffic->cause);
+    unblock(pipeline, traffic, &traffic->squash);
+}
+
+static void take_result(es_pipeline *pipeline, es_lp_record *record, es_flight *flight)
+{
+    es_warp *const warp = pipeline->warp;
+    const bool failed = flight->error != NULL;
+    flight->entry->cost_s = warp->event_s = flight->cost_s;
+    es_warp_conclude(warp, flight->entry, record, &flight->outbox, &flight->error);
+    pipeline->traffic[record->index].posted--;
+    warp->sim->counters[ES_EVENTS_PROCESSED]++;
+    warp->sim->lvt = flight->stamp.time;
+    if (failed)
+        squash(pipeline, record, es_stamp_never());
+}
+
+static void release_flight(es_lane *lane)
+{
+    lane->first = (lane->first + 1) % ES_PORT_BATCH;
+    lane->busy--;
+    if (++lane->returns < MAX((uint32_t)RETURNS_PER_CHOICE, 2 * lane->depth))
+        return;
+    const double share = (double)lane->squashes / lane->returns;
+    if (share > often)
+        lane->depth = MAX(lane->depth / 2, (uint32_t)LEAST_DEPTH);
+    else if (share < seldom)
+        lane->depth = MIN(lane->depth + lane->depth / 2, (uint32_t)ES_PORT_BATCH);
+    lane->returns = lane->squashes = 0;
+}
+
+static bool collect(es_pipeline *pipeline, es_lane *lane)
+{
+    es_sim *const sim = pipeline->warp->sim;
+    bool any = false;
+    for (es_port_record back; es_ring_take(&lane->worker->port.output, &back); any = true) {
+        if (sim->core.phase != ES_PHASE_QUEUE)
+            es_core_enter(&sim->core, ES_PHASE_QUEUE);
+        es_lp_record *const record = es_lps_by_index(&sim->lps, back.lp);
+        es_lp_traffic *const traffic = &pipeline->traffic[back.lp];
+        if (back.kind == ES_RECORD_SQUASH)
+            take_echo(pipeline, record);
+        else if (back.kind == ES_RECORD_BUBBLE)
+            unblock(pipeline, traffic, &traffic->bubble);
+        else if (back.kind == ES_RECORD_EVENT)
+            take_result(pipeline, record, back.flight);
+        if (back.flight)
+            release_flight(lane);
+    }
+    /* While a backlog stands its port is full, so no event overtakes one in it. */
+    if (lane->busy < lane->depth)
+        put_back(sim, lane->backlog);
+    return any;
+}
+
+static void post(es_pipeline *pipeline, es_lane *lane, const es_pending *first,
+                 es_lp_record *record, bool save)
+{
+    es_warp *const warp = pipeline->warp;
+    es_lp_traffic *const traffic = &pipeline->traffic[record->index];
+    es_flight *const flight = &lane->flights[(lane->first + lane->busy++) % ES_PORT_BATCH];
+    es_stamp_raise(&warp->frontier, &first->stamp);
+    flight->stamp = first->stamp;
+    flight->tag = warp->sim->lp.tag;
+    flight->entry = es_warp_log(warp, first, record, save);
+    flight->entry->status = ES_ENTRY_POSTED;
+    traffic->posted++;
+    es_ring_put(&lane->worker->port.events, (es_port_record){.kind = ES_RECORD_EVENT,
+                                                             .lp = record->index,
+                                                             .counter = ++traffic->counter,
+                                                             .flight = flight});
+}
+
+static void post_bubble(es_pipeline *pipeline, es_lane *lane, uint32_t lp)
+{
+    block(pipeline, &pipeline->traffic[lp], &pipeline->traffic[lp].bubble);
+    es_ring_put(&lane->worker->port.events, (es_port_record){.kind = ES_RECORD_BUBBLE, .lp = lp});
+    pipeline->warp->sim->counters[ES_BUBBLES]++;
+}
+
+static bool any_lane_is_hungry(const es_pipeline *pipeline)
+{
+    for (uint32_t i = 0; i < pipeline->lane_count; i++)
+        if (pipeline->lanes[i].busy < LEAST_DEPTH)
+            return true;
+    return false;
+}
+
+/* Deals with a straggler or anti-message at the front. Returns false if `first` is neither. */
+static bool repair(es_pipeline *pipeline, es_lane *lane, const es_pending *first,
+                   es_lp_record *record)
+{
+    es_warp *const warp = pipeline->warp;
+    const bool anti = es_stamp_is_anti(&first->stamp);
+    const bool passed =
+        es_warp_is_behind(warp, first) && es_warp_has_passed(warp, record, &first->stamp);
+    if (passed && pipeline->traffic[record->index].posted > 0)
+        squash(pipeline, record, first->stamp);
+    else if (anti && !passed && lane->backlog->len > 0)
+        set_aside(warp->sim, lane->backlog, first); /* its event may be there */
+    else if (anti)
+        es_warp_annihilate(warp, first);
+    else if (passed)
+        es_warp_roll_back(warp, record, first->stamp, ES_BY_STRAGGLER);
+    return anti || passed;
+}
+
+/* Deals with the queue's first event. Returns false if it must wait, and with it all the rest. */
+static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_pending *first,
+                     uint32_t *posts)
+{
+    es_warp *const warp = pipeline->warp;
+    es_lp_record *const record = es_lps_at(&warp->sim->lps, first->lp);
+    es_lp_traffic *const traffic = &pipeline->traffic[record->index];
+    es_lane *const lane = lane_of(pipeline, record->index);
+    if (is_blocked(traffic)) {
+        /* Without a bound, a busy LP's whole queue would be moved aside and back at each bubble. */
+        const bool pass_over = traffic->parked->len < MOST_BACKLOG;
+        if (pass_over)
+            set_aside(warp->sim, traffic->parked, first);
+        return pass_over;
+    }
+    if (repair(pipeline, lane, first, record))
+        return true;
+    if (*posts == 0 || !es_warp_admits(warp, gate, first, es_warp_is_behind(warp, first)))
+        return false;
+    if (lane->busy >= lane->depth) {
+        const bool pass_over = lane->backlog->len < MOST_BACKLOG && any_lane_is_hungry(pipeline);
+        if (pass_over)
+            set_aside(warp->sim, lane->backlog, first);
+        return pass_over;
+    }
+
+    const bool save = es_warp_must_save(warp, record, traffic->posted == 0 && record->has_heap);
+    if (save && traffic->posted > 0) {
+        post_bubble(pipeline, lane, record->index);
+    } else {
+        post(pipeline, lane, first, record, save);
+        --*posts;
+    }
+    return true;
+}
+
+bool es_pipeline_step(es_pipeline *pipeline, es_warp_limit limit)
+{
+    es_sim *const sim = pipeline->warp->sim;
+    bool moved = false;
+    for (uint32_t i = 0; i < pipeline->lane_count; i++)
+        moved |= collect(pipeline, &pipeline->lanes[i]);
+
+    const es_warp_gate gate = es_warp_gate_for(pipeline->warp, limit);
+    for (uint32_t i = 0; i < MOST_PER_STEP; i++) {
+        const es_pending *const first = es_queue_first(&sim->queue);
+        if (!first || !schedule(pipeline, &gate, first, &limit.events))
+            break;
+        if (sim->core.phase != ES_PHASE_QUEUE)
+            es_core_enter(&sim->core, ES_PHASE_QUEUE);
+        moved = true;
+    }
+    for (uint32_t i = 0; i < pipeline->lane_count; i++)
+        es_ring_publish(&pipeline->lanes[i].worker->port.events);
+    if (moved)
+        es_core_enter(&sim->core, ES_PHASE_SYNC);
+    return moved;
+}
+
+static void lower_by_all(es_stamp *earliest, const GArray *events)
+{
+    for (guint i = 0; i < events->len; i++)
+        es_stamp_lower(earliest, &g_array_index(events, es_pending, i).stamp);
+}
+
+es_stamp es_pipeline_earliest(const es_pipeline *pipeline)
+{
+    es_stamp earliest = es_stamp_never();
+    for (uint32_t i = 0; i < pipeline->lane_count; i++) {
+        const es_lane *const lane = &pipeline->lanes[i];
+        for (uint32_t place = 0; place < lane->busy; place++)
+            es_stamp_lower(&earliest, &flight_at(lane, place)->stamp);
+        lower_by_all(&earliest, lane->backlog);
+    }
+    for (guint i = 0; i < pipeline->blocked->len; i++) {
+        const es_lp_traffic *const traffic = g_ptr_array_index(pipeline->blocked, i);
+        if (traffic->squash)
+            es_stamp_lower(&earliest, &traffic->floor);
+        lower_by_all(&earliest, traffic->parked);
+    }
+    return earliest;
+}
+
+void es_pipeline_drain(es_pipeline *pipeline)
+{
+    es_sim *const sim = pipeline->warp->sim;
+    for (uint32_t lp = 0; lp < sim->lps.mapping.count; lp++)
+        if (pipeline->traffic[lp].posted > 0)
+            squash(pipeline, es_lps_by_index(&sim->lps, lp), es_stamp_never());
+    for (bool busy = true; busy;) {
+        bool moved = false;
+        busy = false;
+        for (uint32_t i = 0; i < pipeline->lane_count; i++) {
+            moved |= collect(pipeline, &pipeline->lanes[i]);
+            busy |= pipeline->lanes[i].busy > 0;
+        }
+        busy |= pipeline->blocked->len > 0;
+        if (busy && !moved)
+            es_core_idle(&sim->core);
+    }
+}

@@ -1,0 +1,148 @@
+/* A moving window: no rank runs an event later than GVT plus the width.
+ *
+ * A narrow window costs waiting and a wide one costs rollbacks, so the adaptive width moves towards
+ * where the two balance. They count on the busiest rank, which loses least to the two together: a
+ * rank with time to spare delays no one. All ranks decide alike, from a round's tally. */
+#include "protocols/timewarp/throttle/throttle.h"
+
+enum {
+    LEAST_LOSS = ES_THROTTLE_FIGURE,
+    LEAST_ELAPSED,
+    SUM_WASTED = ES_THROTTLE_FIGURE,
+    SUM_HELD,
+    ROUNDS_PER_CHOICE = 4,
+    PERIODS_IN_MEAN = 4
+};
+
+static const double shortest_period_s = 100e-6;
+/* The busiest rank's waste counts for more than its time, which leaves out its messages. The mean
+ * counts a little, for its energy. */
+static const double busiest_weight = 1.5, mean_weight = 0.1;
+static const double step = 1.2, bold_step = 2;
+
+/* Shares of a rank's time. */
+typedef struct loss {
+    double stalled, wasted;
+} loss;
+
+typedef struct window {
+    es_sim *sim;
+    double width;
+    double gvt;  /* at the last round */
+    loss recent; /* a moving mean: rollbacks come in bursts, so most periods show none */
+    /* Since the width was last chosen. */
+    uint32_t rounds;
+    double since, wasted_before_s, workers_waited_s, stalled_s;
+    bool held; /* the window kept an event back */
+    double seen_at;
+} window;
+
+static const double loss_steps = 1 << 20;
+
+/* One number that sorts by the sum of the two, so that a minimum brings both from the same rank. */
+static double pack_loss(loss own)
+{
+    return floor((own.stalled + own.wasted) * loss_steps) + MIN(own.wasted, 1) / 2;
+}
+
+static loss unpack_loss(double packed)
+{
+    const double wasted = 2 * (packed - floor(packed));
+    return (loss){.stalled = MAX(floor(packed) / loss_steps - wasted, 0), .wasted = wasted};
+}
+
+static void limit(void *self, double next, es_warp_limit *limit)
+{
+    window *const state = self;
+    const double edge = state->sim->gvt.time + state->width;
+    limit->until = MIN(limit->until, edge);
+    state->held |= next > edge && next < state->sim->end;
+}
+
+static void after_batch(void *self, bool moved)
+{
+    window *const state = self;
+    const es_core *const core = &state->sim->core;
+    if (state->seen_at == 0)
+        state->since = core->now;
+    else if (!moved)
+        state->stalled_s += core->now - state->seen_at;
+    state->seen_at = core->now;
+}
+
+static double wasted_s(const es_sim *sim)
+{
+    return sim->wasted_s / es_sim_runners(sim) + sim->core.phase_s[ES_PHASE_ROLLBACK];
+}
+
+/* With processing threads, it is their waiting that costs, and not the controller's. */
+static double workers_waiting_s(const es_sim *sim)
+{
+    double least = INFINITY;
+    for (uint32_t i = 0; i < sim->extra_core_count; i++)
+        least = fmin(least, es_core_read(sim->extra_cores[i]).waiting_s);
+    return least;
+}
+
+static void contribute(void *self, es_tally *tally)
+{
+    const window *const state = self;
+    const es_sim *const sim = state->sim;
+    const double elapsed_s = MAX(sim->core.now - state->since, 1e-9);
+    const double stalled_s = sim->extra_core_count > 0
+                                 ? workers_waiting_s(sim) - state->workers_waited_s
+                                 : state->stalled_s;
+    tally->least[LEAST_ELAPSED] = elapsed_s;
+    const loss own = {.stalled = stalled_s / elapsed_s,
+                      .wasted = (wasted_s(sim) - state->wasted_before_s) / elapsed_s};
+    tally->least[LEAST_LOSS] = pack_loss(own);
+    tally->sum[SUM_WASTED] = own.wasted;
+    tally->sum[SUM_HELD] = state->held;
+}
+
+static void new_gvt(void *self, const es_tally *tally)
+{
+    window *const state = self;
+    const es_sim *const sim = state->sim;
+    if (state->width == 0) /* with no lookahead, the first advance of GVT sets the scale */
+        state->width = sim->gvt.time - state->gvt;
+    state->gvt = sim->gvt.time;
+    if (++state->rounds < ROUNDS_PER_CHOICE || tally->least[LEAST_ELAPSED] < shortest_period_s)
+        return;
+
+    const loss busiest = unpack_loss(tally->least[LEAST_LOSS]);
+    const double cost =
+        busiest_weight * busiest.wasted + mean_weight * tally->sum[SUM_WASTED] / sim->ranks;
+    state->recent.stalled += (busiest.stalled - state->recent.stalled) / PERIODS_IN_MEAN;
+    state->recent.wasted += (cost - state->recent.wasted) / PERIODS_IN_MEAN;
+    const double stalled = state->recent.stalled;
+    const double wasted = state->recent.wasted;
+    if (wasted > stalled)
+        state->width = MAX(state->width / step, sim->setup.lookahead);
+    else if (tally->sum[SUM_HELD] > 0)
+        state->width = MIN(state->width * (stalled > 8 * wasted ? bold_step : step), sim->end);
+    state->rounds = 0;
+    state->since = sim->core.now;
+    state->wasted_before_s = wasted_s(sim);
+    state->workers_waited_s = workers_waiting_s(sim);
+    state->stalled_s = 0;
+    state->held = false;
+}
+
+static void report(void *self, json_t *details)
+{
+    json_object_set_new(details, "window", json_real(((const window *)self)->width));
+}
+
+es_warp_policy es_window_throttle(es_sim *sim, double width)
+{
+    window *const state = g_new(window, 1);
+    *state = (window){.sim = sim, .width = width > 0 ? width : sim->setup.lookahead};
+    es_warp_policy policy = {.self = state, .limit = limit, .report = report, .close = g_free};
+    if (width == 0) {
+        policy.after_batch = after_batch;
+        policy.contribute = contribute;
+        policy.new_gvt = new_gvt;
+    }
+    return policy;
+}

@@ -1,0 +1,76 @@
+/* The elapsed time that equation 16 of Tay and Teo, "Performance Optimization of Throttled
+ * Time-Warp Simulation", predicts from costs and rollback distances measured in the run. */
+#include "engine/host/clock.h"
+#include "engine/model/links.h"
+#include "protocols/timewarp/throttle/throttle.h"
+
+enum {
+    TIMED_ROUNDS = 16
+};
+
+double es_predicted_time(const es_warp_costs *costs)
+{
+    const double total = costs->events * (1 + costs->undone);
+    const double computation = total * costs->event_s;
+    const double messages = costs->arrivals * costs->buffer_s +
+                            costs->departures * (costs->buffer_s + costs->transmit_s);
+    const double gvt = total / costs->gvt_interval * (4 * costs->buffer_s + 2 * costs->transmit_s);
+    const double gvt_delay = computation * (1 + costs->undone);
+    const double starved = computation * (costs->amplifier - 1);
+    return computation + messages + gvt + gvt_delay + starved;
+}
+
+/* The paper times empty messages to and fro. An empty round does that along the tree. */
+static double measure_transmission(es_sim *sim)
+{
+    uint32_t hops = 0;
+    for (uint32_t rank = sim->ranks - 1; rank > 0; rank = (rank - 1) / sim->round.fanout)
+        hops += 2;
+    es_sim_settle(sim);
+    const double start = es_clock_now();
+    for (uint32_t i = 0; i < TIMED_ROUNDS; i++)
+        es_sim_settle(sim);
+    return hops > 0 ? (es_clock_now() - start) / TIMED_ROUNDS / hops : 0;
+}
+
+static es_warp_costs measure(es_sim *sim, const es_warp_settings *settings)
+{
+    const es_outcome *const outcome = &sim->outcome;
+    const double committed = (double)outcome->counters[ES_EVENTS_COMMITTED];
+    const double processed = (double)outcome->counters[ES_EVENTS_PROCESSED];
+    const double remote = (double)outcome->counters[ES_EVENTS_REMOTE];
+    const double rounds = (double)outcome->counters[ES_GVT_ROUNDS];
+    const uint32_t diameter = es_links_diameter(sim->setup.links, sim->setup.lp_count);
+    const double spread = es_gpw_spread(settings, sim->ranks, diameter);
+    const double path = es_gpw_path_events(diameter);
+    /* Each remote event is buffered twice, and each round four times a rank. */
+    const double buffered = 2 * remote + 4 * rounds * sim->ranks;
+    return (es_warp_costs){
+        .events = committed / sim->ranks,
+        .undone = processed / committed - 1,
+        .event_s =
+            (outcome->phase_s[ES_PHASE_EVENTS] + outcome->phase_s[ES_PHASE_QUEUE]) / processed,
+        .arrivals = remote / sim->ranks,
+        .departures = remote / sim->ranks,
+        .buffer_s =
+            (outcome->phase_s[ES_PHASE_NETWORK] + outcome->phase_s[ES_PHASE_SYNC]) / buffered,
+        .transmit_s = measure_transmission(sim),
+        .gvt_interval = path * (1 + spread) / 4,
+        .amplifier = MAX(sim->ranks / (path * spread), 1)};
+}
+
+void es_report_prediction(es_sim *sim, const es_warp_settings *settings, json_t *details)
+{
+    if (sim->outcome.counters[ES_EVENTS_COMMITTED] == 0)
+        return;
+    const es_warp_costs costs = measure(sim, settings);
+    const double predicted_s = es_predicted_time(&costs);
+    json_object_set_new(details, "predicted_wall_s", json_real(predicted_s));
+    json_object_set_new(details, "prediction_error",
+                        json_real(predicted_s / sim->outcome.wall_s - 1));
+    json_object_set_new(details, "prediction_inputs",
+                        json_pack("{sfsfsfsfsfsf}", "undone_per_event", costs.undone, "event_s",
+                                  costs.event_s, "buffer_s", costs.buffer_s, "transmit_s",
+                                  costs.transmit_s, "gvt_interval", costs.gvt_interval, "amplifier",
+                                  costs.amplifier));
+}

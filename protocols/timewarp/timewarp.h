@@ -1,0 +1,126 @@
+/* One rank's Time Warp, as its own files share it.
+ *
+ * Whatever arrives simply joins the queue. A straggler or an anti-message is earlier than the work
+ * that it spoils, so it comes straight to the front, and is dealt with there, when its LP's record
+ * has been fetched anyway. An anti-message sorts just before its event, so cancelling is no search:
+ * the two meet at the front and are dropped. */
+#ifndef ES_TIMEWARP_H
+#define ES_TIMEWARP_H
+
+#include "protocols/timewarp/history.h"
+#include "protocols/timewarp/policy.h"
+#include "protocols/timewarp/settings.h"
+
+enum {
+    ES_WARP_POLICIES = 2,
+    ES_SMALL_STATE = 64 /* saving this much costs less than deciding not to */
+};
+
+typedef struct es_held_send es_held_send;
+typedef struct es_pipeline es_pipeline;
+
+typedef struct es_checkpoints {
+    uint32_t interval;
+    bool small_always; /* small states are saved at every event, whatever the interval */
+    uint64_t saves, coasted;
+    double save_s;                 /* a running mean, from a sample of the saves */
+    uint64_t processed, rollbacks; /* when the interval was last chosen */
+} es_checkpoints;
+
+typedef struct es_gvt {
+    uint64_t allowance; /* bytes of history that this rank may hold */
+    uint32_t pace;      /* a round every 2^pace batches, and a flush every 2^(pace/2) */
+    uint32_t batches;   /* since it last joined a round */
+    uint32_t unflushed; /* batches since it last flushed */
+    uint32_t stale;     /* rounds in a row that left GVT where it was */
+    uint32_t relief;    /* rounds for which all ranks still hold off, to make room */
+    bool cautious;      /* after a relief, only the event at GVT runs until GVT has advanced */
+    double joined_at, walked_at;
+    double processed, rolled_back; /* by all ranks, when the pace was last chosen */
+    uint64_t cancelbacks;
+} es_gvt;
+
+struct es_warp {
+    es_sim *sim;
+    es_warp_settings settings;
+    es_history history;
+    es_stamp frontier; /* no event that stands is later, so nothing later can be a straggler */
+    float event_s;     /* what an event cost in the latest batch */
+    es_checkpoints checkpoints;
+    es_gvt gvt;
+    es_warp_policy policies[ES_WARP_POLICIES];
+    uint32_t policy_count;
+    GArray *faults;      /* of the events that failed and stand */
+    GPtrArray *coasting; /* scratch */
+    es_held_send **held; /* lazy cancellation: by LP index. NULL if aggressive. */
+    uint64_t held_count, sends_kept;
+    es_pipeline *pipeline; /* NULL without processing threads */
+};
+
+/* ---- Forward (forward.c) ---- */
+
+/* Runs a batch on this thread. Returns whether it ran, undid or cancelled anything. */
+bool es_warp_run_batch(es_warp *warp, es_warp_limit limit);
+
+/* ---- Backward (rollback.c) ---- */
+
+typedef enum es_rollback_cause {
+    ES_BY_STRAGGLER,
+    ES_BY_ANTI_MESSAGE,
+    ES_BY_CANCELBACK
+} es_rollback_cause;
+
+/* Whether the LP has run, or was posted, an event that is not before `stamp`. */
+bool es_warp_has_passed(const es_warp *warp, const es_lp_record *record, const es_stamp *stamp);
+
+/* Moves the LP's latest entry out of the log and back into the queue. */
+void es_warp_unlog(es_warp *warp, es_lp_record *record, const es_entry *latest);
+
+/* Undoes and unlogs each of the LP's events that is not before `to`. There must be one, and none
+ * may be in a port. */
+void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_rollback_cause cause);
+
+/* Deals with the anti-message at the front of the queue. Returns whether that took a rollback. */
+bool es_warp_annihilate(es_warp *warp, const es_pending *anti);
+
+void es_warp_send_anti(es_warp *warp, const es_message *message);
+
+/* Takes over `message`, the error of an event that may yet be rolled back. */
+void es_warp_add_fault(es_warp *warp, const es_stamp *stamp, char *message);
+void es_warp_clear_faults(es_warp *warp);
+
+/* ---- Lazy cancellation (lazy.c) ---- */
+
+/* Keeps an undone entry's sends, in case the LP makes them again. */
+void es_lazy_hold(es_warp *warp, const es_lp_record *record, const es_entry *entry);
+
+/* Routes an outbox, except the sends that are held. Those get back the tag that they went with. */
+void es_lazy_route(es_warp *warp, const es_lp_record *record, es_outbox *outbox);
+
+/* Cancels the sends that are held from the LP's events up to `stamp`: their chance has gone. */
+void es_lazy_expire(es_warp *warp, const es_lp_record *record, const es_stamp *stamp);
+
+void es_lazy_cancel_all(es_warp *warp);
+
+/* ---- State saving (checkpoint.c) ---- */
+
+void es_checkpoints_init(es_warp *warp);
+/* Saves a state that is not small, and times some of those saves. */
+void es_checkpoints_save(es_warp *warp, const es_lp_record *record, uint8_t *saved);
+/* Puts the LP's state back as it was before the entry's event. */
+void es_checkpoints_restore(es_warp *warp, es_lp_record *record, es_entry *entry);
+/* Chooses the interval, and how big a generation of the log may grow. */
+void es_checkpoints_adapt(es_warp *warp);
+
+/* ---- GVT and fossil collection (gvt.c), and memory (cancelback.c) ---- */
+
+void es_gvt_init(es_warp *warp);
+/* Flushes, joins a round or takes its result, as each is due. Returns whether GVT advanced. */
+bool es_gvt_step(es_warp *warp, bool moved);
+
+/* Bytes of the limit beyond which all ranks stop to make room. */
+uint64_t es_cancelback_threshold(const es_memory *memory);
+/* Acts on a round's news of memory: the least room that a rank has, and whether one has none. */
+void es_cancelback_step(es_warp *warp, double room, bool full);
+
+#endif

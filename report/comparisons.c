@@ -1,0 +1,181 @@
+/* Charts that set the configurations of a workload side by side. */
+#include <math.h>
+#include <string.h>
+
+#include "engine/pe/stats.h"
+#include "report/cells.h"
+#include "report/digits.h"
+#include "report/sections.h"
+
+enum {
+    MOST_BARS = 40 /* of one chart */
+};
+
+/* Configurations that share charts. */
+typedef struct group {
+    es_gallery *gallery;
+    es_document *document;
+    const es_analysis *analysis;
+    const GPtrArray *standings;
+    const char *label; /* of their workload, or "" */
+    bool one_workload;
+} group;
+
+static const char *name_of(const group *self, const es_standing *standing)
+{
+    const es_labels *const labels = self->analysis->labels;
+    g_autofree char *label = self->one_workload ? es_label_method(labels, standing->point, NULL)
+                                                : es_label_point(labels, standing->point);
+    return es_document_keep(self->document, "%s%s", label,
+                            standing->oversubscribed ? ES_CROWDED_MARK : "");
+}
+
+static es_chart *new_chart(const group *self, const char *name, const char *caption)
+{
+    es_document *const document = self->document;
+    const char *const label = self->label;
+    return es_chart_new((es_chart){
+        .section = es_document_keep(document, "Comparison%s%s", *label ? ": " : "", label),
+        .name = es_document_keep(document, "%s %s", name, label),
+        .caption = es_document_keep(document, "%s%s", caption, es_caption_marks(self->standings))});
+}
+
+/* Of time, or of the energy from one source. */
+static void add_bars(const group *self, const char *source)
+{
+    es_document *const document = self->document;
+    const es_column column = es_analysis_column(self->analysis, source ? "energy_j" : "wall_s");
+    g_autoptr(es_chart) chart = new_chart(
+        self, source ? "energy" : "time",
+        source ? es_document_keep(document, "Energy of a run (%s), with 95%% intervals.", source)
+               : "Time of a run, with 95% intervals.");
+    chart->x_label = es_axis_label(document, column.heading, column.unit, source);
+    for (guint i = 0; i < self->standings->len; i++) {
+        const es_standing *const standing = self->standings->pdata[i];
+        const es_estimate estimate = es_analysis_estimate(self->analysis, standing, &column);
+        if (isnan(estimate.mean) || (source && standing->source != source))
+            continue;
+        const char *const name = name_of(self, standing);
+        es_series_add(es_chart_series(chart, name, ES_BAR, standing->family),
+                      (es_datum){.x = estimate.mean,
+                                 .y = es_chart_row(chart, name),
+                                 .x_margin = es_estimate_margin(estimate),
+                                 .label = es_digits_alone(document, estimate.mean)});
+    }
+    es_gallery_add(self->gallery, chart);
+}
+
+static void add_phases(const group *self)
+{
+    g_autoptr(es_chart) chart = new_chart(
+        self, "phases", "Where the time went: the share of each phase, over all the ranks.");
+    chart->x_label = "Share of time (%)";
+    for (guint i = 0; i < self->standings->len; i++) {
+        const es_standing *const standing = self->standings->pdata[i];
+        const double row = standing->completed ? es_chart_row(chart, name_of(self, standing)) : NAN;
+        for (es_phase phase = 0; phase < ES_PHASES; phase++) {
+            g_autofree char *name = g_strconcat("phase_share.", es_phase_name(phase), NULL);
+            const es_column column = es_analysis_column(self->analysis, name);
+            es_series_add(
+                es_chart_series(chart, es_phase_name(phase), ES_STACK, phase),
+                (es_datum){.x = 100 * es_analysis_estimate(self->analysis, standing, &column).mean,
+                           .y = row});
+        }
+    }
+    es_gallery_add(self->gallery, chart);
+}
+
+/* ---- Energy against time ---- */
+
+/* Returns the names of those on it, in a new string. */
+static char *trace_front(es_series *front, GArray *points)
+{
+    es_data_sort(points);
+    g_autofree double *x = g_new(double, points->len);
+    g_autofree double *y = g_new(double, points->len);
+    for (guint i = 0; i < points->len; i++) {
+        x[i] = g_array_index(points, es_datum, i).x;
+        y[i] = g_array_index(points, es_datum, i).y;
+    }
+    GString *const names = g_string_new(NULL);
+    for (guint i = 0; i < points->len; i++) {
+        if (!es_on_pareto_front(x, y, points->len, i))
+            continue;
+        const char *const label = g_array_index(points, es_datum, i).label;
+        es_series_add(front, (es_datum){.x = x[i], .y = y[i], .label = label});
+        g_string_append_printf(names, "%s%s", names->len > 0 ? "; " : "", label);
+    }
+    return g_string_free(names, FALSE);
+}
+
+static void add_pareto(const group *self, const char *source)
+{
+    const es_column time = es_analysis_column(self->analysis, "wall_s");
+    const es_column energy = es_analysis_column(self->analysis, "energy_j");
+    g_autoptr(es_chart) chart = new_chart(self, "pareto", "");
+    chart->x_label = es_axis_label(self->document, time.heading, time.unit, NULL);
+    chart->y_label = es_axis_label(self->document, energy.heading, energy.unit, source);
+    chart->zoomed = true;
+    g_autoptr(GArray) points = g_array_new(FALSE, FALSE, sizeof(es_datum));
+    for (guint i = 0; i < self->standings->len; i++) {
+        const es_standing *const standing = self->standings->pdata[i];
+        const es_estimate x = es_analysis_estimate(self->analysis, standing, &time);
+        const es_estimate y = es_analysis_estimate(self->analysis, standing, &energy);
+        if (standing->source != source || isnan(x.mean + y.mean))
+            continue;
+        const es_datum datum = {x.mean, y.mean, es_estimate_margin(x), es_estimate_margin(y),
+                                name_of(self, standing)};
+        /* Many configurations share a mark with the others of their family. */
+        const bool many = self->standings->len > ES_COLOURS + 2;
+        es_series_add(es_chart_series(chart, many ? standing->family_name : datum.label, ES_POINTS,
+                                      standing->family),
+                      datum);
+        g_array_append_val(points, datum);
+    }
+    es_chart_tell_apart(chart);
+    g_autofree char *front =
+        trace_front(es_chart_series(chart, "Pareto front", ES_FRONT, 0), points);
+    chart->caption = es_document_keep(
+        self->document,
+        "Energy (%s) against time. On the Pareto front, where no other mean is both lower and "
+        "sooner: %s.%s",
+        source, front, chart->caption);
+    if (points->len > 1)
+        es_gallery_add(self->gallery, chart);
+}
+
+static void add_group(const group *self)
+{
+    g_autoptr(GPtrArray) sources = es_standings_sources(self->standings);
+    for (guint first = 0; first < self->standings->len; first += MOST_BARS) {
+        g_autoptr(GPtrArray) some = g_ptr_array_new();
+        for (guint i = first; i < MIN(self->standings->len, first + MOST_BARS); i++)
+            g_ptr_array_add(some, self->standings->pdata[i]);
+        group part = *self;
+        part.standings = some;
+        for (guint i = 0; i < sources->len; i++)
+            add_bars(&part, sources->pdata[i]);
+        add_bars(&part, NULL);
+        for (guint i = 0; first == 0 && self->one_workload && i < sources->len; i++)
+            add_pareto(self, sources->pdata[i]);
+        add_phases(&part);
+    }
+}
+
+/* Where no workload has two configurations, the workloads are what there is to compare. */
+void es_add_comparisons(es_gallery *gallery, const es_analysis *analysis)
+{
+    group self = {.gallery = gallery,
+                  .document = gallery->document,
+                  .analysis = analysis,
+                  .standings = analysis->rows,
+                  .label = "",
+                  .one_workload = analysis->study->workloads < analysis->rows->len};
+    if (!self.one_workload)
+        add_group(&self);
+    for (uint32_t i = 0; self.one_workload && i < analysis->study->workloads; i++) {
+        self.standings = analysis->workloads[i].standings;
+        self.label = analysis->workloads[i].label;
+        add_group(&self);
+    }
+}

@@ -1,0 +1,200 @@
+/* A study's figures for other programs: runs.csv and table.csv, in the summary's own units. */
+#include <string.h>
+
+#include "driver/output/csv_row.h"
+#include "report/escape.h"
+#include "report/sections.h"
+
+/* The swept keys under their own names, and the variant. With no standing, their headings. */
+static void add_keys(GString *out, const es_study *study, const es_standing *standing)
+{
+    const es_entry *entry = NULL;
+    for (guint i = 0; (entry = es_sheet_at(study->sweep, i)); i++)
+        es_csv_text(out, standing ? es_point_shown(standing->point, entry->name) : entry->name);
+    if (study->variants->len > 0)
+        es_csv_text(out, standing ? standing->point->variant : "variant");
+}
+
+/* ---- runs.csv ---- */
+
+static void flatten(json_t *flat, const char *prefix, json_t *object)
+{
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        g_autofree char *name = g_strconcat(prefix, json_object_iter_key(at), NULL);
+        g_autofree char *deeper = g_strconcat(name, ".", NULL);
+        json_t *const value = json_object_iter_value(at);
+        if (json_is_object(value))
+            flatten(flat, deeper, value);
+        else if (!json_is_array(value))
+            json_object_set(flat, name, value);
+    }
+}
+
+/* The study's verdict replaces the run's own: it knows of a timeout, or of a lost summary. */
+static json_t *fields_of(const es_standing *standing, const es_trial *trial)
+{
+    json_t *const flat = json_object();
+    flatten(flat, "", trial->summary);
+    json_object_set_new(flat, "status", json_string(es_trial_state_name(trial->state)));
+    if (trial->message)
+        json_object_set_new(flat, "stop_reason", json_string(trial->message));
+    if (trial->crowded)
+        json_object_set_new(flat, "oversubscribed", json_true());
+    if (!trial->summary) {
+        const es_point *const point = standing->point;
+        json_object_set_new(flat, "model", json_string(point->effective->label));
+        json_object_set_new(flat, "protocol", json_string(es_point_value(point, ES_PROTOCOL)));
+        json_object_set_new(flat, "ranks", json_integer(point->ranks));
+    }
+    json_object_set_new(flat, "repeat", json_integer(trial->repeat + 1));
+    json_object_set_new(flat, "folder", json_string(trial->folder));
+    return flat;
+}
+
+static void add_field(GString *out, const json_t *value)
+{
+    if (json_is_integer(value))
+        g_string_append_printf(out, "%" JSON_INTEGER_FORMAT ",", json_integer_value(value));
+    else if (json_is_real(value))
+        es_row_time((es_row){.text = out}, NULL, json_real_value(value));
+    else if (json_is_boolean(value))
+        es_csv_text(out, json_is_true(value) ? "true" : "false");
+    else
+        es_csv_text(out, json_string_value(value));
+}
+
+/* The names of all the runs' fields. Completed runs come first, as theirs are in the usual order.
+ */
+static json_t *field_names(const es_analysis *analysis)
+{
+    json_t *const names = json_object();
+    for (int completed = 1; completed >= 0; completed--) {
+        for (guint i = 0; i < analysis->trials->len; i++) {
+            const es_trial *const trial = &g_array_index(analysis->trials, es_trial, i);
+            if ((trial->state == ES_TRIAL_COMPLETED) != completed)
+                continue;
+            json_auto_t *fields = fields_of(&analysis->standings[trial->point], trial);
+            json_object_update_missing(names, fields);
+        }
+    }
+    if (es_sheet_find(analysis->study->sweep, ES_RANKS))
+        json_object_del(names, ES_RANKS);
+    return names;
+}
+
+char *es_runs_csv(const es_analysis *analysis)
+{
+    GString *const out = g_string_new(NULL);
+    json_auto_t *names = field_names(analysis);
+    add_keys(out, analysis->study, NULL);
+    for (void *at = json_object_iter(names); at; at = json_object_iter_next(names, at))
+        es_csv_text(out, json_object_iter_key(at));
+    es_csv_end_row(out);
+    for (guint turn = 0; turn < analysis->trials->len; turn++) {
+        const es_trial *const trial = es_trial_in_turn(analysis->study, analysis->trials, turn);
+        if (trial->state == ES_TRIAL_PENDING)
+            continue;
+        json_auto_t *fields = fields_of(&analysis->standings[trial->point], trial);
+        add_keys(out, analysis->study, &analysis->standings[trial->point]);
+        for (void *at = json_object_iter(names); at; at = json_object_iter_next(names, at))
+            add_field(out, json_object_get(fields, json_object_iter_key(at)));
+        es_csv_end_row(out);
+    }
+    return g_string_free(out, FALSE);
+}
+
+/* ---- table.csv ---- */
+
+/* Those that a script may always rely on, then the study's own. A ratio's field stands for it. */
+static GArray *all_columns(const es_analysis *analysis)
+{
+    static const char *const always[] = {
+        "wall_s",     "event_rate",    "peak_rss_mb",  "cpu_use",  "efficiency",     "rollbacks",
+        "gvt_rounds", "null_messages", "mean_power_w", "energy_j", "energy_delay_js"};
+    g_autoptr(GArray) columns = g_array_new(FALSE, FALSE, sizeof(es_column));
+    for (size_t i = 0; i < G_N_ELEMENTS(always); i++) {
+        const es_column column = es_analysis_column(analysis, always[i]);
+        g_array_append_val(columns, column);
+    }
+    for (guint i = 0; i < analysis->layout->tables->len; i++) {
+        const GArray *const own = g_array_index(analysis->layout->tables, es_table_plan, i).columns;
+        for (guint j = 0; j < own->len; j++) {
+            const es_column *const each = &g_array_index(own, es_column, j);
+            const es_column column =
+                each->relation == ES_RATIO ? es_analysis_column(analysis, each->field) : *each;
+            g_array_append_val(columns, column);
+        }
+    }
+    return es_analysis_expand(analysis, columns, analysis->rows);
+}
+
+static void add_estimate(GString *out, const char *heading, const char *suffix,
+                         es_estimate estimate)
+{
+    if (!heading) {
+        es_csv_number(out, estimate.mean);
+        es_csv_number(out, es_estimate_margin(estimate));
+        return;
+    }
+    g_autofree char *mean = g_strconcat(heading, suffix, NULL);
+    g_autofree char *margin = g_strconcat(mean, "_ci95", NULL);
+    es_csv_text(out, mean);
+    es_csv_text(out, margin);
+}
+
+static void add_facts(GString *out, const es_analysis *analysis, const es_standing *standing,
+                      bool header)
+{
+    const es_point *const point = standing->point;
+    g_autofree char *runs = g_strdup_printf("%u", standing->completed);
+    g_autofree char *baseline =
+        standing->baseline ? es_label_method(analysis->labels, standing->baseline->point, NULL)
+                           : NULL;
+    const bool disagrees = analysis->workloads[point->workload].dissent;
+    const json_t *summary = NULL;
+    for (uint32_t repeat = 0; standing->source && repeat < analysis->study->values.repeats;
+         repeat++)
+        if (standing->trials[repeat].state == ES_TRIAL_COMPLETED)
+            summary = standing->trials[repeat].summary;
+    const char *const facts[][2] = {
+        {"protocol", es_point_value(point, ES_PROTOCOL)},
+        {ES_RANKS, es_point_value(point, ES_RANKS)},
+        {"runs", runs},
+        {"baseline", baseline},
+        {"digest", standing->digest},
+        {"digest_mismatch", disagrees ? "true" : "false"},
+        {"oversubscribed", standing->oversubscribed ? "true" : "false"},
+        {"emulated_work", standing->emulated ? "true" : "false"},
+        {"energy_source",
+         standing->mixed_sources ? "mixed" : es_json_text(summary, "energy_source")},
+        {"power_profile", es_json_text(summary, "power_profile")},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
+        if (!es_sheet_find(analysis->study->sweep, facts[i][0]))
+            es_csv_text(out, facts[i][!header]);
+}
+
+static void add_row(GString *out, const es_analysis *analysis, const GArray *columns,
+                    const es_standing *standing, bool header)
+{
+    add_keys(out, analysis->study, header ? NULL : standing);
+    add_facts(out, analysis, standing, header);
+    for (guint i = 0; i < columns->len; i++) {
+        const es_column *const column = &g_array_index(columns, es_column, i);
+        const char *const heading = header ? column->name : NULL;
+        add_estimate(out, heading, "", es_analysis_estimate(analysis, standing, column));
+        if (column->relation == ES_ABSOLUTE)
+            add_estimate(out, heading, "_ratio", es_analysis_ratio(analysis, standing, column));
+    }
+    es_csv_end_row(out);
+}
+
+char *es_table_csv(const es_analysis *analysis)
+{
+    GString *const out = g_string_new(NULL);
+    g_autoptr(GArray) columns = all_columns(analysis);
+    add_row(out, analysis, columns, analysis->rows->pdata[0], true);
+    for (guint i = 0; i < analysis->rows->len; i++)
+        add_row(out, analysis, columns, analysis->rows->pdata[i], false);
+    return g_string_free(out, FALSE);
+}

@@ -1,0 +1,279 @@
+/* What a study's report says in words. */
+#include <math.h>
+#include <string.h>
+
+#include "report/cells.h"
+#include "report/digits.h"
+#include "report/sections.h"
+
+enum {
+    MOST_NAMED = 5,  /* in one sentence */
+    MOST_ALERTS = 20 /* of one kind */
+};
+
+/* A new string: "a, b and c", with semicolons if the items have commas of their own. */
+static char *list_items(const GPtrArray *items)
+{
+    const guint named = items->len > MOST_NAMED + 1 ? MOST_NAMED : items->len;
+    bool commas = false;
+    for (guint i = 0; i < named; i++)
+        commas |= strchr(items->pdata[i], ',') != NULL;
+    GString *const list = g_string_new(NULL);
+    for (guint i = 0; i < MIN(items->len, named + 1); i++) {
+        const bool last = i + 1 == items->len || i == named;
+        if (i > 0)
+            g_string_append(list, commas ? (last ? "; and " : "; ") : (last ? " and " : ", "));
+        if (i < named)
+            g_string_append(list, items->pdata[i]);
+        else
+            g_string_append_printf(list, "%u more", items->len - named);
+    }
+    return g_string_free(list, FALSE);
+}
+
+/* ---- Alerts ---- */
+
+static void free_list(void *list)
+{
+    g_ptr_array_unref(list);
+}
+
+/* Each digest with the folders of the runs that gave it. */
+static void alert_to_digests(es_document *document, const es_analysis *analysis,
+                             const es_workload *workload)
+{
+    g_autoptr(GHashTable) folders = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_list);
+    g_autoptr(GPtrArray) digests = g_ptr_array_new_with_free_func(g_free);
+    for (guint i = 0; i < workload->standings->len; i++) {
+        const es_standing *const standing = workload->standings->pdata[i];
+        for (uint32_t repeat = 0; repeat < analysis->study->values.repeats; repeat++) {
+            const es_trial *const trial = &standing->trials[repeat];
+            const char *const digest = es_json_text(trial->summary, "digest");
+            if (trial->state != ES_TRIAL_COMPLETED)
+                continue;
+            if (!g_hash_table_contains(folders, digest)) {
+                g_ptr_array_add(digests, g_strdup(digest));
+                g_hash_table_insert(folders, digests->pdata[digests->len - 1], g_ptr_array_new());
+            }
+            g_ptr_array_add(g_hash_table_lookup(folders, digest), trial->folder);
+        }
+    }
+    for (guint i = 0; i < MIN(digests->len, MOST_ALERTS); i++) {
+        g_autofree char *list = list_items(g_hash_table_lookup(folders, digests->pdata[i]));
+        es_document_add(document, document->alerts, "%s%sDigest %s came from %s.", workload->label,
+                        *workload->label ? ": " : "", (const char *)digests->pdata[i], list);
+    }
+}
+
+static void alert_to_failures(es_document *document, const es_analysis *analysis)
+{
+    guint counts[ES_TRIAL_INTERRUPTED + 1] = {0};
+    const GArray *const trials = analysis->trials;
+    for (guint i = 0; i < trials->len; i++)
+        counts[g_array_index(trials, es_trial, i).state]++;
+    if (counts[ES_TRIAL_FAILED] > 0)
+        es_document_add(document, document->alerts, "%u of %u runs failed, and count in no mean%s.",
+                        counts[ES_TRIAL_FAILED], trials->len,
+                        counts[ES_TRIAL_FAILED] > MOST_ALERTS ? "; runs.csv lists them all" : "");
+    for (guint i = 0, told = 0; i < trials->len && told < MOST_ALERTS; i++) {
+        const es_trial *const trial = &g_array_index(trials, es_trial, i);
+        if (trial->state != ES_TRIAL_FAILED)
+            continue;
+        g_autofree char *label =
+            es_label_point(analysis->labels, analysis->standings[trial->point].point);
+        es_document_add(document, document->alerts, "%s (%s): %s", trial->folder, label,
+                        trial->message);
+        told++;
+    }
+    const guint missing = counts[ES_TRIAL_PENDING] + counts[ES_TRIAL_INTERRUPTED];
+    if (missing > 0)
+        es_document_add(
+            document, document->alerts,
+            "The study is unfinished: %u of %u runs are still to come. The same compare "
+            "command resumes it.",
+            missing, trials->len);
+}
+
+static void alert_to_mismatch(es_document *document, const es_analysis *analysis,
+                              const es_workload *workload)
+{
+    const bool same_digest = strcmp(es_json_text(workload->first->summary, "digest"),
+                                    es_json_text(workload->dissent->summary, "digest")) == 0;
+    es_document_add(document, document->alerts,
+                    "%s MISMATCH: runs with the same model, options, end and seed did not %s the "
+                    "same thing, so these figures cannot be trusted.",
+                    same_digest ? "RESULT" : "DIGEST", same_digest ? "report" : "simulate");
+    g_autofree char *difference = es_trial_compare_results(workload->first, workload->dissent);
+    if (same_digest)
+        es_document_add(document, document->alerts, "The result %s.", difference);
+    else
+        alert_to_digests(document, analysis, workload);
+}
+
+void es_add_alerts(es_document *document, const es_analysis *analysis)
+{
+    for (uint32_t i = 0; i < analysis->study->workloads; i++)
+        if (analysis->workloads[i].dissent)
+            alert_to_mismatch(document, analysis, &analysis->workloads[i]);
+    alert_to_failures(document, analysis);
+}
+
+/* ---- Findings ---- */
+
+typedef struct entrant {
+    const es_standing *standing;
+    es_estimate estimate;
+} entrant;
+
+static int by_mean(const void *a, const void *b)
+{
+    const double first = ((const entrant *)a)->estimate.mean;
+    const double second = ((const entrant *)b)->estimate.mean;
+    return (first > second) - (first < second);
+}
+
+static void add_lead(GString *text, const es_analysis *analysis, const GArray *field)
+{
+    const entrant *const best = &g_array_index(field, entrant, 0);
+    const entrant *const next = &g_array_index(field, entrant, 1);
+    g_autoptr(GPtrArray) ties = g_ptr_array_new_with_free_func(g_free);
+    for (guint i = 1; i < field->len; i++) {
+        const entrant *const other = &g_array_index(field, entrant, i);
+        if (es_within_noise(best->estimate, other->estimate))
+            g_ptr_array_add(ties, es_label_method(analysis->labels, other->standing->point, NULL));
+    }
+    g_autofree char *second = es_label_method(analysis->labels, next->standing->point, NULL);
+    const bool known = !isnan(best->estimate.error + next->estimate.error);
+    if (!es_within_noise(best->estimate, next->estimate))
+        g_string_append_printf(text, " The next, %s, takes %.*f%% more%s.", second,
+                               next->estimate.mean < 1.1 * best->estimate.mean,
+                               100 * (next->estimate.mean / best->estimate.mean - 1),
+                               known ? ", which is beyond the noise"
+                                     : ", but a single run cannot tell that from noise");
+    g_autofree char *list = list_items(ties);
+    if (ties->len > 0)
+        g_string_append_printf(text, " Its lead over %s is within the noise.", list);
+}
+
+/* Among those with that source of energy, or all if it is NULL. */
+static void name_best(es_document *document, const es_analysis *analysis,
+                      const es_workload *workload, const char *source)
+{
+    const es_column column = es_analysis_column(analysis, source ? "energy_j" : "wall_s");
+    g_autoptr(GArray) field = g_array_new(FALSE, FALSE, sizeof(entrant));
+    bool crowded = false;
+    for (guint i = 0; i < workload->standings->len; i++) {
+        const es_standing *const standing = workload->standings->pdata[i];
+        const entrant next = {standing, es_analysis_estimate(analysis, standing, &column)};
+        if (isnan(next.estimate.mean) || (source && standing->source != source))
+            continue;
+        g_array_append_val(field, next);
+        crowded |= standing->oversubscribed;
+    }
+    if (field->len < 2)
+        return;
+    g_array_sort(field, by_mean);
+    const entrant *const best = &g_array_index(field, entrant, 0);
+    g_autofree char *label = es_label_method(analysis->labels, best->standing->point, NULL);
+    g_autoptr(GString) text = g_string_new(source ? "Most frugal" : "Fastest");
+    g_string_append_printf(text, "%s%s: %s, at %s %s", *workload->label ? " with " : "",
+                           workload->label, label, es_digits_alone(document, best->estimate.mean),
+                           column.unit);
+    if (source)
+        g_string_append_printf(text, " (%s)", source);
+    g_string_append_c(text, '.');
+    add_lead(text, analysis, field);
+    es_document_add(document, document->findings, "%s%s", text->str,
+                    crowded ? " Oversubscribed runs are among those compared." : "");
+}
+
+void es_add_findings(es_document *document, const es_analysis *analysis)
+{
+    bool agree = true;
+    guint compared = 0;
+    for (uint32_t i = 0; i < analysis->study->workloads; i++) {
+        const es_workload *const workload = &analysis->workloads[i];
+        g_autoptr(GPtrArray) sources = es_standings_sources(workload->standings);
+        agree &= !workload->dissent;
+        if (workload->dissent)
+            continue;
+        name_best(document, analysis, workload, NULL);
+        for (guint j = 0; j < sources->len; j++)
+            name_best(document, analysis, workload, sources->pdata[j]);
+        guint runs = 0;
+        for (guint j = 0; j < workload->standings->len; j++)
+            runs += ((const es_standing *)workload->standings->pdata[j])->completed;
+        compared += runs > 1 ? runs : 0;
+    }
+    if (agree && compared > 0)
+        es_document_add(document, document->findings, "Digests agree: %u completed runs gave %s.",
+                        compared,
+                        analysis->study->workloads > 1
+                            ? "one result for each workload"
+                            : es_json_text(analysis->workloads[0].first->summary, "digest"));
+    if (analysis->layout->note)
+        es_document_add(document, document->findings, "%s", analysis->layout->note);
+}
+
+/* ---- The method ---- */
+
+static void list_settings(GString *text, const es_sheet *sheet, const es_study *unless_varying)
+{
+    const es_entry *entry = NULL;
+    for (guint i = 0; (entry = es_sheet_at(sheet, i)); i++)
+        if (!unless_varying || !es_study_varies(unless_varying, entry->name))
+            g_string_append_printf(text, "%s%s = %s", text->len > 0 ? "; " : "", entry->name,
+                                   entry->text);
+}
+
+static void describe_settings(es_document *document, const es_study *study)
+{
+    const es_point *const first = es_study_point(study, 0);
+    g_autoptr(es_sheet) common = es_sheet_new("", "");
+    const es_entry *entry = NULL;
+    for (guint i = 0; (entry = es_sheet_at(first->effective, i)); i++)
+        if (es_point_in_workload(first, entry->name))
+            es_sheet_set(common, *entry);
+    for (guint i = 0; (entry = es_sheet_at(first->given, i)); i++)
+        es_sheet_set(common, *entry);
+    g_autoptr(GString) text = g_string_new(NULL);
+    list_settings(text, common, study);
+    es_document_add(document, document->notes, "In every run: %s.", text->str);
+    list_settings(g_string_truncate(text, 0), study->sweep, NULL);
+    if (text->len > 0)
+        es_document_add(document, document->notes, "Swept: %s.", text->str);
+    for (guint i = 0; i < study->variants->len; i++) {
+        const es_sheet *const variant = study->variants->pdata[i];
+        list_settings(g_string_truncate(text, 0), variant, NULL);
+        es_document_add(document, document->notes, "Variant %s: %s.", variant->label,
+                        text->len > 0 ? text->str : "nothing more");
+    }
+}
+
+void es_add_method(es_document *document, const es_analysis *analysis)
+{
+    const es_study *const study = analysis->study;
+    g_autofree char *file = g_path_get_basename(study->name);
+    es_document_add(
+        document, document->notes,
+        "%s%s%s, run by Ergosim %s. Configurations: %u. Repeats of each: %u, one run at "
+        "a time, in rounds that hold every configuration once.",
+        file, *study->size ? " in the size " : "", study->size, es_study_point(study, 0)->version,
+        study->points->len, (uint32_t)study->values.repeats);
+    describe_settings(document, study);
+    es_document_add(
+        document, document->notes,
+        "Time is the slowest rank's, without set-up. Intervals come from Student's t, "
+        "and a difference is within the noise if Welch's test does not find it at 5%%.");
+    es_sources_explain(document, document->notes, analysis->rows);
+    for (guint i = 0; i < analysis->trials->len; i++) {
+        const json_t *const summary = g_array_index(analysis->trials, es_trial, i).summary;
+        if (g_strcmp0(es_json_text(summary, "dvfs"), "emulated") == 0)
+            es_document_add(
+                document, document->notes,
+                "Frequencies were emulated by slowing the work, not set on a processor.");
+        if (json_is_true(json_object_get(summary, "simulated")))
+            es_document_add(document, document->notes,
+                            "Times are those of a cluster simulated by SimGrid, not measured.");
+    }
+}

@@ -1,0 +1,297 @@
+#include "study/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "config.h"
+#include "study/column.h"
+#include "study/files.h"
+
+enum {
+    FORMAT = 1
+};
+
+#define SOURCE_FILE "study-as-given.ini"
+
+/* study.json is removed last, since it shows that the others are ours. */
+static const char *const own_files[] = {
+    ES_RUNS_FOLDER, ES_FIGURES_FOLDER, "runs.csv",     "table.md",  "table.csv",
+    "table.tex",    "published.csv",   ES_REPORT_FILE, SOURCE_FILE, ES_STUDY_FILE};
+
+/* ---- Writing ---- */
+
+static json_t *pack_sheet(const es_sheet *sheet)
+{
+    json_t *const object = json_object();
+    const es_entry *entry = NULL;
+    for (guint i = 0; (entry = es_sheet_at(sheet, i)); i++)
+        json_object_set_new(object, entry->name, json_string(entry->text));
+    return object;
+}
+
+static json_t *pack_sheets(const GPtrArray *sheets)
+{
+    json_t *const list = json_array();
+    for (guint i = 0; i < sheets->len; i++) {
+        const es_sheet *const sheet = sheets->pdata[i];
+        json_array_append_new(
+            list, json_pack("{ss so}", "name", sheet->label, "keys", pack_sheet(sheet)));
+    }
+    return list;
+}
+
+static json_t *pack_point(const es_point *point)
+{
+    json_t *const pinned = json_array();
+    const es_entry *entry = NULL;
+    for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
+        if (entry->pinned)
+            json_array_append_new(pinned, json_string(entry->name));
+    return json_pack("{ss si ss ss so so so}", "variant", point->variant, "ranks",
+                     (int)point->ranks, "version", point->version, "model", point->effective->label,
+                     "given", pack_sheet(point->given), "pinned", pinned, "effective",
+                     pack_sheet(point->effective));
+}
+
+static bool save(const char *folder, const es_study *study, GError **error)
+{
+    json_t *const points = json_array();
+    for (guint i = 0; i < study->points->len; i++)
+        json_array_append_new(points, pack_point(es_study_point(study, i)));
+    json_t *const options = pack_sheet(study->options);
+    g_autofree char *repeats = g_strdup_printf("%u", (uint32_t)study->values.repeats);
+    json_object_set_new(options, "repeats", json_string(repeats));
+    json_auto_t *all = json_pack(
+        "{si ss ss ss so so so so so so}", "format", FORMAT, "version", PACKAGE_VERSION, "file",
+        study->name, "size", study->size, "study", options, "sweep", pack_sheet(study->sweep),
+        "variants", pack_sheets(study->variants), "tables", pack_sheets(study->tables), "published",
+        pack_sheets(study->published), "configurations", points);
+    return es_file_write_json(folder, ES_STUDY_FILE, all, error);
+}
+
+/* ---- Reading ---- */
+
+static bool unpack_sheet(es_study *study, json_t *object, es_sheet *sheet)
+{
+    if (!json_is_object(object) || json_object_size(object) > 4 * ES_MOST_ENTRIES)
+        return false;
+    for (void *at = json_object_iter(object); at; at = json_object_iter_next(object, at)) {
+        const char *const text = json_string_value(json_object_iter_value(at));
+        if (!text)
+            return false;
+        es_study_set(study, sheet, json_object_iter_key(at), text, ES_STUDY_FILE);
+    }
+    return true;
+}
+
+static bool unpack_sheets(es_study *study, const json_t *list, GPtrArray *sheets)
+{
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        const json_t *const item = json_array_get(list, i);
+        const char *const name = es_json_text(item, "name");
+        es_sheet *const sheet = es_study_sheet(study, name, ES_STUDY_FILE);
+        if (!name || !unpack_sheet(study, json_object_get(item, "keys"), sheet))
+            return false;
+        g_ptr_array_add(sheets, sheet);
+    }
+    return json_is_array(list);
+}
+
+static bool unpack_point(es_study *study, json_t *object)
+{
+    const double ranks = es_json_number(object, "ranks");
+    const char *const model = es_json_text(object, "model");
+    const es_point point = {.variant = es_study_keep(study, es_json_text(object, "variant")),
+                            .ranks = ranks >= 1 && ranks <= G_MAXINT32 ? (uint32_t)ranks : 0,
+                            .version = es_study_keep(study, es_json_text(object, "version")),
+                            .given = es_study_sheet(study, "", ES_STUDY_FILE),
+                            .effective = es_study_sheet(study, model, ES_STUDY_FILE)};
+    if (!model || !point.variant || !point.ranks || !point.version ||
+        !unpack_sheet(study, json_object_get(object, "given"), point.given) ||
+        !unpack_sheet(study, json_object_get(object, "effective"), point.effective) ||
+        !es_sheet_find(point.effective, ES_PROTOCOL))
+        return false;
+    const json_t *const pinned = json_object_get(object, "pinned");
+    for (size_t i = 0; json_is_string(json_array_get(pinned, i)); i++) {
+        const char *const name = json_string_value(json_array_get(pinned, i));
+        const es_entry *const entry = es_sheet_find(point.given, name);
+        if (entry)
+            es_sheet_set(point.given, (es_entry){entry->name, entry->text, entry->origin, true});
+    }
+    g_array_append_val(study->points, point);
+    return true;
+}
+
+static bool unpack(es_study *study, json_t *all)
+{
+    const json_t *const points = json_object_get(all, "configurations");
+    for (size_t i = 0; i < json_array_size(points); i++)
+        if (i == ES_MOST_CONFIGURATIONS || !unpack_point(study, json_array_get(points, i)))
+            return false;
+    study->size = es_study_keep(study, es_json_text(all, "size"));
+    return study->points->len > 0 && study->size &&
+           unpack_sheet(study, json_object_get(all, "study"), study->options) &&
+           unpack_sheet(study, json_object_get(all, "sweep"), study->sweep) &&
+           unpack_sheets(study, json_object_get(all, "variants"), study->variants) &&
+           unpack_sheets(study, json_object_get(all, "tables"), study->tables) &&
+           unpack_sheets(study, json_object_get(all, "published"), study->published);
+}
+
+es_study *es_store_load(const char *folder, GError **error)
+{
+    json_auto_t *all = es_file_read_json(folder, ES_STUDY_FILE, error);
+    if (!all)
+        return NULL;
+    const char *const name = es_json_text(all, "file");
+    g_autoptr(es_study) study = es_study_new(name ? name : "");
+    study->narrowed = true; /* whatever it names was accepted once */
+    if (!name || !unpack(study, all)) {
+        es_error(error, ES_ERROR_USAGE,
+                 "%s/" ES_STUDY_FILE " is damaged: a field is missing or wrong", folder);
+        return NULL;
+    }
+    es_study_group(study);
+    return es_study_resolve(study, error) ? g_steal_pointer(&study) : NULL;
+}
+
+/* ---- Resuming ---- */
+
+static char *tell_change(const char *name, const char *before, const char *now)
+{
+    return g_strcmp0(before, now) == 0
+               ? NULL
+               : g_strdup_printf("%s was %s and is now %s", name, before ? before : "not set",
+                                 now ? now : "not set");
+}
+
+static char *compare_sheets(const es_sheet *names, const es_sheet *before, const es_sheet *now)
+{
+    char *change = NULL;
+    const es_entry *entry = NULL;
+    for (guint i = 0; !change && (entry = es_sheet_at(names, i)); i++)
+        change = tell_change(entry->name, es_sheet_text(before, entry->name),
+                             es_sheet_text(now, entry->name));
+    return change;
+}
+
+static const char *launcher_of(const es_point *point)
+{
+    const char *const text = es_sheet_text(point->given, ES_LAUNCHER);
+    return text ? text : ES_DEFAULT_LAUNCHER;
+}
+
+/* The effective settings count, so a file may be tidied, and a changed default is noticed. */
+static char *compare_points(const es_point *before, const es_point *now)
+{
+    static const char *const names[] = {"variant", ES_RANKS, ES_PROGRAM};
+    char *change = tell_change("the program's version", before->version, now->version);
+    change = change ? change : tell_change(ES_LAUNCHER, launcher_of(before), launcher_of(now));
+    change = change ? change : compare_sheets(now->effective, before->effective, now->effective);
+    change = change ? change : compare_sheets(before->effective, before->effective, now->effective);
+    for (size_t i = 0; !change && i < G_N_ELEMENTS(names); i++)
+        change =
+            tell_change(names[i], es_point_value(before, names[i]), es_point_value(now, names[i]));
+    return change;
+}
+
+/* More repeats only add runs. The timeout and the presentation change none that has completed. */
+static char *compare_studies(const es_study *before, const es_study *now)
+{
+    if (before->points->len != now->points->len)
+        return g_strdup_printf("it had %u configurations and now has %u", before->points->len,
+                               now->points->len);
+    if (before->values.repeats > now->values.repeats)
+        return g_strdup_printf("repeats was %u and is now %u", (uint32_t)before->values.repeats,
+                               (uint32_t)now->values.repeats);
+    char *change = NULL;
+    for (guint i = 0; !change && i < now->points->len; i++)
+        change = compare_points(es_study_point(before, i), es_study_point(now, i));
+    return change;
+}
+
+static bool check_unchanged(const char *folder, const es_study *study, GError **error)
+{
+    g_autoptr(es_study) before = es_store_load(folder, error);
+    g_autofree char *change = before ? compare_studies(before, study) : NULL;
+    return before && (!change || es_error(error, ES_ERROR_USAGE,
+                                          "the study in %s cannot be resumed, as its settings "
+                                          "have changed: %s; name another folder, or add "
+                                          "--overwrite to start again",
+                                          folder, change));
+}
+
+/* Other programs write a study.json too. Beside our copy of the study, it may be damaged. */
+static bool holds_study(const char *folder)
+{
+    g_autoptr(es_study) stored = es_store_load(folder, NULL);
+    return stored || (es_file_exists(folder, ES_STUDY_FILE) && es_file_exists(folder, SOURCE_FILE));
+}
+
+static bool check_room(const char *folder, const es_study *study, bool overwrite, GError **error)
+{
+    if (holds_study(folder))
+        return overwrite || check_unchanged(folder, study, error);
+    if (es_file_exists(folder, ES_SUMMARY_FILE) || es_file_exists(folder, ES_TIMELINE_FILE))
+        return es_error(error, ES_ERROR_USAGE, "%s holds the results of a run; name another folder",
+                        folder);
+    for (size_t i = 0; i < G_N_ELEMENTS(own_files); i++)
+        if (es_file_exists(folder, own_files[i]))
+            return es_error(error, ES_ERROR_USAGE,
+                            "%s/%s exists already, and is no study's; name another folder", folder,
+                            own_files[i]);
+    return true;
+}
+
+static bool remove_study(const char *folder, GError **error)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(own_files); i++)
+        if (!es_file_remove(folder, own_files[i], error))
+            return false;
+    return true;
+}
+
+static bool refuse_folder(const char *folder, GError **error)
+{
+    return es_error(error, ES_ERROR_USAGE, "cannot write to the folder %s: %s", folder,
+                    g_strerror(errno));
+}
+
+bool es_store_check(const char *folder, const es_study *study, bool overwrite, GError **error)
+{
+    const bool fit = es_folder_is_writable(folder) ? check_room(folder, study, overwrite, error)
+                                                   : refuse_folder(folder, error);
+    g_prefix_error(error, "--out: ");
+    return fit;
+}
+
+static int lock(const char *folder, GError **error)
+{
+    g_autofree char *path = g_build_filename(folder, ".lock", NULL);
+    const int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (descriptor < 0) {
+        refuse_folder(folder, error);
+    } else if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+        es_error(error, ES_ERROR_USAGE, "another study is running in %s", folder);
+        close(descriptor);
+        return -1;
+    }
+    return descriptor;
+}
+
+int es_store_claim(const char *folder, const es_study *study, const char *text, bool overwrite,
+                   GError **error)
+{
+    g_autoptr(GError) fault = NULL;
+    const int descriptor = es_folder_make(folder, &fault) ? lock(folder, &fault) : -1;
+    if (descriptor >= 0 && check_room(folder, study, overwrite, &fault) &&
+        (!overwrite || remove_study(folder, &fault)) && save(folder, study, &fault) &&
+        es_file_write(folder, SOURCE_FILE, text, &fault))
+        return descriptor;
+    if (descriptor >= 0)
+        close(descriptor);
+    es_error(error, ES_ERROR_USAGE, "--out: %s", fault->message);
+    return -1;
+}
