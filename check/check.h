@@ -2,7 +2,7 @@
 #ifndef ES_CHECK_H
 #define ES_CHECK_H
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef enum es_step_kind {
     ES_STEP_INIT,

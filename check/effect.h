@@ -7,7 +7,7 @@
 
 typedef struct es_effect {
     es_cursor cursor;
-    GByteArray *saved; /* the state, and then the heap */
+    GByteArray *saved; /* the state, and then the arena */
     size_t state_size;
     uint64_t hash; /* of the state, by the type's own handler if it has one */
     GByteArray *sends;

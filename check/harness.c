@@ -5,54 +5,54 @@
 #include "engine/handler/results.h"
 
 enum {
-    LITTER_BYTES = 8 << 10,
+    FILLED_BYTES = 8 << 10,
     MARGIN_BYTES = 256,
     WATCHED_BYTES = 256
 };
 
-void es_bench_init(es_bench *bench, es_sim *sim, es_log *log)
+void es_harness_init(es_harness *harness, es_sim *sim, es_log *log)
 {
-    *bench = (es_bench){.sim = sim, .log = log, .copy = g_byte_array_sized_new(1)};
-    es_effect_init(&bench->before);
-    es_effect_init(&bench->first);
-    es_effect_init(&bench->second);
+    *harness = (es_harness){.sim = sim, .log = log, .copy = g_byte_array_sized_new(1)};
+    es_effect_init(&harness->before);
+    es_effect_init(&harness->first);
+    es_effect_init(&harness->second);
 }
 
-void es_bench_clear(es_bench *bench)
+void es_harness_clear(es_harness *harness)
 {
-    g_byte_array_unref(bench->copy);
-    es_effect_clear(&bench->before);
-    es_effect_clear(&bench->first);
-    es_effect_clear(&bench->second);
+    g_byte_array_unref(harness->copy);
+    es_effect_clear(&harness->before);
+    es_effect_clear(&harness->first);
+    es_effect_clear(&harness->second);
 }
 
-void es_bench_begin(es_bench *bench, const es_step *step, const void *payload)
+void es_harness_begin(es_harness *harness, const es_step *step, const void *payload)
 {
-    es_sim *const sim = bench->sim;
-    bench->log->current = *step;
-    bench->record = es_lps_by_index(&sim->lps, es_mapping_index(&sim->lps.mapping, step->lp));
-    bench->type = es_lps_type(&sim->lps, bench->record);
-    bench->payload = payload;
-    g_byte_array_append(g_byte_array_set_size(bench->copy, 0), payload, step->size);
-    bench->event = es_event_view(&(es_stamp){.time = step->time, .sender = step->sender},
-                                 bench->copy->data, step->size, sim->undo);
-    es_lp_attach(&sim->lp, bench->record, step->time, false);
-    es_effect_keep_state(&bench->before, &sim->lp);
-    if (step->kind == ES_STEP_EVENT && bench->type->reverse)
-        es_effect_hash_state(&bench->before, &sim->lp);
+    es_sim *const sim = harness->sim;
+    harness->log->current = *step;
+    harness->record = es_lps_by_index(&sim->lps, es_mapping_index(&sim->lps.mapping, step->lp));
+    harness->type = es_lps_type(&sim->lps, harness->record);
+    harness->payload = payload;
+    g_byte_array_append(g_byte_array_set_size(harness->copy, 0), payload, step->size);
+    harness->event = es_event_view(&(es_stamp){.time = step->time, .sender = step->sender},
+                                   harness->copy->data, step->size, sim->undo);
+    es_lp_attach(&sim->lp, harness->record, step->time, false);
+    es_effect_keep_state(&harness->before, &sim->lp);
+    if (step->kind == ES_STEP_EVENT && harness->type->reverse)
+        es_effect_hash_state(&harness->before, &sim->lp);
 }
 
 /* ---- Running ---- */
 
-static __attribute__((noinline)) void litter_stack(es_litter litter)
+static __attribute__((noinline)) void fill_stack(es_stack_fill fill)
 {
-    uint8_t bytes[LITTER_BYTES];
-    memset(bytes, (int)litter, sizeof bytes);
+    uint8_t bytes[FILLED_BYTES];
+    memset(bytes, (int)fill, sizeof bytes);
     __asm__ volatile("" : : "r"(bytes) : "memory");
 }
 
-/* The margin puts the handler's frame well inside the part of the stack that was littered. */
-static __attribute__((noinline)) void call_handler(const es_bench *self)
+/* The margin puts the handler's frame well inside the part of the stack that was filled. */
+static __attribute__((noinline)) void call_handler(const es_harness *self)
 {
     uint8_t margin[MARGIN_BYTES];
     const es_step *const step = &self->log->current;
@@ -67,14 +67,14 @@ static __attribute__((noinline)) void call_handler(const es_bench *self)
     __asm__ volatile("" : : "r"(margin) : "memory");
 }
 
-static void run_into(const es_bench *self, es_effect *effect, es_litter litter)
+static void run_into(const es_harness *self, es_effect *effect, es_stack_fill fill)
 {
     const es_step *const step = &self->log->current;
     es_lp *const lp = &self->sim->lp;
     es_lp_attach(lp, self->record, step->time, step->kind != ES_STEP_FINISH);
     lp->outbox.used = 0;
     lp->results = step->kind == ES_STEP_FINISH ? es_results_new(&self->sim->setup) : NULL;
-    litter_stack(litter);
+    fill_stack(fill);
     call_handler(self);
 
     effect->results = lp->results ? es_results_hash(lp->results) : 0;
@@ -89,19 +89,19 @@ static void run_into(const es_bench *self, es_effect *effect, es_litter litter)
 }
 
 /* Behind the state lie its padding and the next LP, which no handler may change. */
-void es_bench_run(es_bench *bench, es_litter litter)
+void es_harness_run(es_harness *harness, es_stack_fill fill)
 {
-    const es_lps *const lps = &bench->sim->lps;
-    const uint8_t *const behind = bench->record->state + bench->type->state_size;
+    const es_lps *const lps = &harness->sim->lps;
+    const uint8_t *const behind = harness->record->state + harness->type->state_size;
     const size_t size = MIN((size_t)(lps->records + lps->size - behind), (size_t)WATCHED_BYTES);
     uint8_t before[WATCHED_BYTES];
     memcpy(before, behind, size);
-    run_into(bench, &bench->first, litter);
-    bench->overrun = es_first_difference(before, behind, size);
+    run_into(harness, &harness->first, fill);
+    harness->overrun = es_first_difference(before, behind, size);
 }
 
 /* The engine's messages start with the LP and the time, which a flaw has already. */
-static bool blame_error(const es_bench *self, const char *handler, const char *error)
+static bool blame_error(const es_harness *self, const char *handler, const char *error)
 {
     const char *const time = strstr(error, ") at time ");
     const char *const cause = time ? strstr(time, ": ") : NULL;
@@ -109,46 +109,46 @@ static bool blame_error(const es_bench *self, const char *handler, const char *e
                        cause ? cause + 2 : error);
 }
 
-bool es_bench_behaved(es_bench *bench)
+bool es_harness_behaved(es_harness *harness)
 {
-    const uint64_t size = bench->type->state_size;
-    if (bench->overrun != ES_NO_OFFSET)
-        return es_log_flaw(bench->log, ES_FLAW_OVERRUN, size + bench->overrun,
+    const uint64_t size = harness->type->state_size;
+    if (harness->overrun != ES_NO_OFFSET)
+        return es_log_flaw(harness->log, ES_FLAW_OVERRUN, size + harness->overrun,
                            "the handler wrote to byte %" PRIu64 " of a state of %" PRIu64
                            " bytes; check the type's state_size",
-                           size + bench->overrun, size);
-    if (bench->first.error)
-        return blame_error(bench, "the handler", bench->first.error);
+                           size + harness->overrun, size);
+    if (harness->first.error)
+        return blame_error(harness, "the handler", harness->first.error);
     const uint64_t offset =
-        es_first_difference(bench->copy->data, bench->payload, bench->event.size);
+        es_first_difference(harness->copy->data, harness->payload, harness->event.size);
     return offset == ES_NO_OFFSET ||
-           es_log_flaw(bench->log, ES_FLAW_PAYLOAD, offset,
+           es_log_flaw(harness->log, ES_FLAW_PAYLOAD, offset,
                        "the handler changed byte %" PRIu64 " of its event's payload, which a "
                        "rollback does not put back; work on a copy",
                        offset);
 }
 
-bool es_bench_commit(es_bench *bench)
+bool es_harness_commit(es_harness *harness)
 {
-    es_lp *const lp = &bench->sim->lp;
-    if (bench->log->current.kind != ES_STEP_EVENT || !bench->type->commit)
+    es_lp *const lp = &harness->sim->lp;
+    if (harness->log->current.kind != ES_STEP_EVENT || !harness->type->commit)
         return true;
-    es_lp_attach(lp, bench->record, bench->event.time, false);
-    bench->type->commit(lp, &bench->event);
+    es_lp_attach(lp, harness->record, harness->event.time, false);
+    harness->type->commit(lp, &harness->event);
     g_autofree char *error = g_steal_pointer(&lp->error);
-    return !error || blame_error(bench, "the commit handler", error);
+    return !error || blame_error(harness, "the commit handler", error);
 }
 
 /* ---- Undoing ---- */
 
-static void restore(const es_bench *self)
+static void restore(const es_harness *self)
 {
     es_lps_restore(&self->sim->lps, self->record, self->before.saved->data,
                    self->before.saved->len);
     self->record->cursor = self->before.cursor;
 }
 
-static bool reverse(es_bench *self)
+static bool reverse(es_harness *self)
 {
     es_lp *const lp = &self->sim->lp;
     es_lp_attach(lp, self->record, self->event.time, false);
@@ -172,40 +172,40 @@ static bool reverse(es_bench *self)
                                        "the reverse handler did not put back %s", wrong.what);
 }
 
-/* Unset bytes follow the litter and nothing else. A global that is toggled, say, follows the
+/* Unset bytes follow the fill and nothing else. A global that is toggled, say, follows the
  * number of the run instead. */
-bool es_bench_is_initialised(es_bench *bench)
+bool es_harness_is_initialised(es_harness *harness)
 {
-    static const es_litter litters[] = {ES_LITTER_FIRST, ES_LITTER_SECOND, ES_LITTER_SECOND,
-                                        ES_LITTER_FIRST};
+    static const es_stack_fill fills[] = {ES_STACK_FILL_FIRST, ES_STACK_FILL_SECOND,
+                                          ES_STACK_FILL_SECOND, ES_STACK_FILL_FIRST};
     es_difference difference = {0};
-    for (size_t i = 0; i < G_N_ELEMENTS(litters); i++) {
-        restore(bench);
-        run_into(bench, i == 0 ? &bench->first : &bench->second, litters[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(fills); i++) {
+        restore(harness);
+        run_into(harness, i == 0 ? &harness->first : &harness->second, fills[i]);
         if (i == 0)
             continue;
-        const es_difference found = es_effect_compare(&bench->first, &bench->second);
-        if ((*found.what != '\0') != (litters[i] != litters[0]))
+        const es_difference found = es_effect_compare(&harness->first, &harness->second);
+        if ((*found.what != '\0') != (fills[i] != fills[0]))
             return true;
         difference = *found.what ? found : difference;
     }
-    return es_log_flaw(bench->log, ES_FLAW_UNINITIALISED, difference.offset,
+    return es_log_flaw(harness->log, ES_FLAW_UNINITIALISED, difference.offset,
                        "%s comes from memory that was never set; clear each struct with memset, "
                        "which also covers its padding",
                        difference.what);
 }
 
-bool es_bench_repeat(es_bench *bench)
+bool es_harness_repeat(es_harness *harness)
 {
-    if (!bench->type->reverse)
-        restore(bench);
-    else if (!reverse(bench))
+    if (!harness->type->reverse)
+        restore(harness);
+    else if (!reverse(harness))
         return false;
-    run_into(bench, &bench->second, ES_LITTER_SECOND);
-    const es_difference difference = es_effect_compare(&bench->first, &bench->second);
+    run_into(harness, &harness->second, ES_STACK_FILL_SECOND);
+    const es_difference difference = es_effect_compare(&harness->first, &harness->second);
     return !*difference.what ||
-           (es_bench_is_initialised(bench) &&
-            es_log_flaw(bench->log, ES_FLAW_OUTSIDE, difference.offset,
+           (es_harness_is_initialised(harness) &&
+            es_log_flaw(harness->log, ES_FLAW_OUTSIDE, difference.offset,
                         "when it was undone and run again, %s changed; it depends on something "
                         "that does not roll back, such as a global, rand(), the clock or memory "
                         "from malloc",

@@ -8,7 +8,7 @@ typedef struct lp_course {
 } lp_course;
 
 typedef struct pass {
-    es_bench *bench;
+    es_harness *harness;
     es_sim *sim;
     es_verdict *verdict;
     lp_course *lps; /* by id */
@@ -40,17 +40,18 @@ static void measure_delays(const pass *self, const es_step *step, const GByteArr
 /* Only events are ever undone. An `init` may do what cannot be repeated, such as open a file. */
 static bool try_step(pass *self, es_step step, const void *payload)
 {
-    es_bench *const bench = self->bench;
+    es_harness *const harness = self->harness;
     lp_course *const lp = &self->lps[step.lp];
     step.order = self->steps++;
     self->sim->lp.tag = tag_of(lp->chain);
-    es_bench_begin(bench, &step, payload);
-    es_bench_run(bench, ES_LITTER_FIRST);
-    if (!es_bench_behaved(bench) || (step.kind == ES_STEP_EVENT && !es_bench_repeat(bench)) ||
-        !es_bench_commit(bench))
+    es_harness_begin(harness, &step, payload);
+    es_harness_run(harness, ES_STACK_FILL_FIRST);
+    if (!es_harness_behaved(harness) ||
+        (step.kind == ES_STEP_EVENT && !es_harness_repeat(harness)) || !es_harness_commit(harness))
         return false;
-    es_log_append(bench->log, &step, payload, es_effect_fingerprint(&bench->first), &lp->latest);
-    measure_delays(self, &step, bench->first.sends);
+    es_log_append(harness->log, &step, payload, es_effect_fingerprint(&harness->first),
+                  &lp->latest);
+    measure_delays(self, &step, harness->first.sends);
     return true;
 }
 
@@ -61,7 +62,7 @@ static bool send_on(const pass *self)
     if (!es_memory_exceeded(&sim->memory))
         return true;
     es_sim_out_of_memory(sim);
-    return es_log_flaw(self->bench->log, ES_FLAW_ERROR, ES_NO_OFFSET, "%s", sim->stop_reason);
+    return es_log_flaw(self->harness->log, ES_FLAW_ERROR, ES_NO_OFFSET, "%s", sim->stop_reason);
 }
 
 static bool try_event(pass *self, const es_pending *first)
@@ -85,12 +86,12 @@ static bool try_event(pass *self, const es_pending *first)
     return send_on(self);
 }
 
-void es_pass_in_order(es_bench *bench)
+void es_pass_in_order(es_harness *harness)
 {
-    es_sim *const sim = bench->sim;
+    es_sim *const sim = harness->sim;
     const uint64_t count = sim->setup.lp_count;
     g_autofree lp_course *lps = g_new0(lp_course, count);
-    pass self = {.bench = bench, .sim = sim, .verdict = &bench->log->verdict, .lps = lps};
+    pass self = {.harness = harness, .sim = sim, .verdict = &harness->log->verdict, .lps = lps};
     for (uint64_t id = 0; id < count; id++)
         if (!try_step(&self, (es_step){.kind = ES_STEP_INIT, .lp = id}, NULL) || !send_on(&self))
             return;

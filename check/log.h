@@ -5,7 +5,7 @@
 
 #include "check/check.h"
 
-/* What a step did, in a form that does not depend on where the LP's heap lies. */
+/* What a step did, in a form that does not depend on where the LP's arena lies. */
 typedef struct es_fingerprint {
     uint64_t state, sends, draws, results;
 } es_fingerprint;

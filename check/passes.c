@@ -21,13 +21,13 @@ enum {
 
 static const char log_variable[] = "ERGOSIM_CHECK_LOG";
 
-static void be_pass(es_sim *sim, es_log *log, void (*pass)(es_bench *bench))
+static void be_pass(es_sim *sim, es_log *log, void (*pass)(es_harness *harness))
 {
     log->pass_began = true;
-    es_bench bench;
-    es_bench_init(&bench, sim, log);
-    pass(&bench);
-    es_bench_clear(&bench);
+    es_harness harness;
+    es_harness_init(&harness, sim, log);
+    pass(&harness);
+    es_harness_clear(&harness);
     fflush(NULL);
     log->pass_ended = true;
 }
@@ -80,8 +80,8 @@ static void blame_death(es_log *log, int status, bool again)
 }
 
 /* With `settings`, the program is started afresh for the pass. */
-static bool run_pass(es_sim *sim, es_log *log, void (*pass)(es_bench *bench), const char *settings,
-                     GError **error)
+static bool run_pass(es_sim *sim, es_log *log, void (*pass)(es_harness *harness),
+                     const char *settings, GError **error)
 {
     const bool again = pass != es_pass_in_order;
     log->pass_began = log->pass_ended = false;
@@ -136,10 +136,10 @@ static bool run_passes(es_sim *sim, es_log *log, const char *settings, GError **
     return run_pass(sim, log, es_pass_downwards, NULL, error);
 }
 
-static void blame_setup(es_bench *bench)
+static void blame_setup(es_harness *harness)
 {
-    bench->log->current = (es_step){.kind = ES_STEP_INIT};
-    es_log_flaw(bench->log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
+    harness->log->current = (es_step){.kind = ES_STEP_INIT};
+    es_log_flaw(harness->log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
                 "the model's setup made another number of LPs when it was run again");
 }
 

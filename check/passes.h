@@ -1,4 +1,4 @@
-/* The passes of a check. Each leaves what it finds in the bench's log, and spoils the simulation.
+/* The passes of a check. Each leaves what it finds in the harness's log, and spoils the simulation.
  */
 #ifndef ES_CHECK_PASSES_H
 #define ES_CHECK_PASSES_H
@@ -6,11 +6,11 @@
 #include "check/harness.h"
 
 /* A sequential run in which each event is run, undone and run again. It fills the log. */
-void es_pass_in_order(es_bench *bench);
+void es_pass_in_order(es_harness *harness);
 
 /* Each LP runs all its logged steps before the next LP runs any. So whatever one LP leaves in a
  * global for another, one of the two passes runs the reader before the writer. */
-void es_pass_upwards(es_bench *bench);
-void es_pass_downwards(es_bench *bench);
+void es_pass_upwards(es_harness *harness);
+void es_pass_downwards(es_harness *harness);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "config.h"
 #include "driver/output/summary.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 static const char *const step_names[] = {
     [ES_STEP_INIT] = "init", [ES_STEP_EVENT] = "event", [ES_STEP_FINISH] = "finish"};

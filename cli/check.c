@@ -76,11 +76,11 @@ static int check_on(MPI_Comm comm, const es_call *call)
 
 static int check(const es_call *call)
 {
-    if (es_machine_simulated) {
+    if (es_platform_simulated) {
         es_say("check needs no simulated cluster; use the program that was built without SimGrid");
         return ES_ERROR_USAGE;
     }
-    return es_launch(check_on, call);
+    return es_with_mpi(check_on, call);
 }
 
 const es_command es_check_command = {

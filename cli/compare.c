@@ -33,7 +33,7 @@ static const es_option own_flags[] = {
 
 static void add_override(GArray *overrides, const char *name, const char *text, const char *flag)
 {
-    const es_entry entry = {.name = name, .text = text, .origin = flag};
+    const es_key_value entry = {.name = name, .text = text, .origin = flag};
     if (text)
         g_array_append_val(overrides, entry);
 }
@@ -41,7 +41,7 @@ static void add_override(GArray *overrides, const char *name, const char *text, 
 static es_study *read_study(const es_arguments *arguments, const flags *given, const char *text,
                             GError **error)
 {
-    g_autoptr(GArray) overrides = g_array_new(FALSE, FALSE, sizeof(es_entry));
+    g_autoptr(GArray) overrides = g_array_new(FALSE, FALSE, sizeof(es_key_value));
     for (guint i = 0; i < arguments->settings->len; i++) {
         const es_setting_flag *const flag = &g_array_index(arguments->settings, es_setting_flag, i);
         add_override(overrides, flag->name, flag->value, flag->flag);
@@ -74,15 +74,15 @@ static bool all_completed(const GArray *trials)
 }
 
 /* What has run is reported even if the rest cannot be. */
-static bool run_study(const es_campaign *campaign, es_study *study, const es_layout *layout,
+static bool run_study(const es_execution *execution, es_study *study, const es_layout *layout,
                       GError **error)
 {
-    es_trials_load(campaign->trials, study, campaign->folder);
-    const bool ran = es_campaign_run(campaign, error);
+    es_trials_load(execution->trials, study, execution->folder);
+    const bool ran = es_execution_run(execution, error);
     bool sound = false;
-    return es_report_study(campaign->folder, study, layout, campaign->trials, &sound,
+    return es_report_study(execution->folder, study, layout, execution->trials, &sound,
                            ran ? error : NULL) &&
-           ran && sound && all_completed(campaign->trials);
+           ran && sound && all_completed(execution->trials);
 }
 
 /* False without an error means that the report has said what went wrong. */
@@ -91,28 +91,28 @@ static bool compare_file(const es_call *call, const es_arguments *arguments, con
 {
     g_autofree char *text = es_text_read(arguments->path, error);
     g_autoptr(es_study) study = text ? read_study(arguments, given, text, error) : NULL;
-    g_autoptr(es_site) site = study ? es_site_new(arguments->path) : NULL;
-    if (!site || !es_study_check(study, site, call->models, !given->dry_run, error))
+    g_autoptr(es_launch_context) context = study ? es_launch_context_new(arguments->path) : NULL;
+    if (!context || !es_study_check(study, context, call->models, !given->dry_run, error))
         return false;
     g_autoptr(es_layout) layout = es_layout_read(study, error);
     /* Checked before it is claimed too, so that a refusal leaves not even a lock in it. */
     if (!layout || (given->out && !es_store_check(given->out, study, given->overwrite, error)))
         return false;
     g_autoptr(GArray) trials = es_trials_new(study);
-    const es_campaign campaign = {.study = study,
-                                  .site = site,
-                                  .folder = given->out ? given->out : "DIR",
-                                  .trials = trials,
-                                  .quiet = given->quiet};
+    const es_execution execution = {.study = study,
+                                    .context = context,
+                                    .folder = given->out ? given->out : "DIR",
+                                    .trials = trials,
+                                    .quiet = given->quiet};
     if (given->dry_run) {
-        es_campaign_list(&campaign);
+        es_execution_list(&execution);
         es_say("the study is valid; configurations: %u, runs: %u", study->points->len, trials->len);
         return true;
     }
     const int lock = es_store_claim(given->out, study, text, given->overwrite, error);
     if (lock < 0)
         return false;
-    const bool good = run_study(&campaign, study, layout, error);
+    const bool good = run_study(&execution, study, layout, error);
     close(lock);
     return good;
 }

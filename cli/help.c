@@ -144,7 +144,7 @@ static bool print_topic(const es_config *config, const char *asked, GError **err
 static int print_module(const char *path)
 {
     g_autoptr(GError) error = NULL;
-    const es_model *const model = es_module_load(path, &error);
+    const es_model *const model = es_model_load(path, &error);
     if (!model || !es_model_validate(model, &error))
         return es_complain(error);
     const es_section section = es_model_section(model);
@@ -162,7 +162,7 @@ int es_help_call(const es_command *command, const es_call *call)
                          (const char *const[]){"--model", "--run.model", NULL}) >= 0)
             model = parts[1] ? strchr(call->argv[i], '=') + 1 : call->argv[i + 1];
     }
-    if (!model || !es_module_is_path(model))
+    if (!model || !es_model_is_path(model))
         return EXIT_SUCCESS;
     putchar('\n');
     return print_module(model);
@@ -178,7 +178,7 @@ static int help(const es_call *call)
         es_say("help takes one name");
         return ES_ERROR_USAGE;
     }
-    if (es_module_is_path(call->argv[0]))
+    if (es_model_is_path(call->argv[0]))
         return print_module(call->argv[0]);
     g_autoptr(GError) error = NULL;
     g_autoptr(es_config) config = es_settings_new(call->models, &error);

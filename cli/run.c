@@ -7,7 +7,7 @@
 
 static int run_rank(const es_call *call)
 {
-    return es_launch(es_drive, call);
+    return es_with_mpi(es_drive, call);
 }
 
 int es_run(MPI_Comm comm, const char *const *arguments, const es_model *const *models)
@@ -39,7 +39,7 @@ const es_command es_run_command = {
     .help = "run one simulation",
     .details = "Without mpirun it has one rank. Exit status: 0 "
                "completed, 1 failed or interrupted, 2 bad usage or configuration.",
-    .flags = es_driver_flags,
+    .flags = es_run_flags,
     .takes_settings = true,
     .run = run,
 };

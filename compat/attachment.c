@@ -1,20 +1,20 @@
 #include "compat/attachment.h"
 
 #include "compat/console.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
-typedef enum keepsake_kind {
+typedef enum attachment_kind {
     OUTPUT,
     SNAPSHOT,
     PAIR
-} keepsake_kind;
+} attachment_kind;
 
-typedef struct es_ross_keepsake {
-    struct es_ross_keepsake *next;
-    keepsake_kind kind;
+typedef struct es_ross_attachment {
+    struct es_ross_attachment *next;
+    attachment_kind kind;
     size_t size;
     _Alignas(8) uint8_t bytes[];
-} keepsake;
+} attachment;
 
 typedef struct pair {
     tw_rng_stream *stream;
@@ -26,42 +26,42 @@ static bool may_be_undone(void)
     return es_ross.undoes && es_ross.stage == ES_ROSS_FORWARD;
 }
 
-static void keep(keepsake_kind kind, const void *bytes, size_t size)
+static void keep(attachment_kind kind, const void *bytes, size_t size)
 {
-    keepsake *const kept = es_memory_take(&es_ross.sim->memory, sizeof *kept + size);
-    *kept = (keepsake){.next = es_ross.trace->keepsakes, .kind = kind, .size = size};
+    attachment *const kept = es_memory_take(&es_ross.sim->memory, sizeof *kept + size);
+    *kept = (attachment){.next = es_ross.undo->attachments, .kind = kind, .size = size};
     memcpy(kept->bytes, bytes, size);
-    es_ross.trace->keepsakes = kept;
+    es_ross.undo->attachments = kept;
 }
 
 /* Returns the next. */
-static keepsake *release(keepsake *kept)
+static attachment *release(attachment *kept)
 {
-    keepsake *const next = kept->next;
+    attachment *const next = kept->next;
     es_memory_give(&es_ross.sim->memory, kept, sizeof *kept + kept->size);
     return next;
 }
 
-void es_ross_keepsakes_commit(es_ross_trace *trace)
+void es_ross_attachments_commit(es_ross_undo *undo)
 {
-    keepsake *oldest = NULL;
-    while (trace->keepsakes) {
-        keepsake *const kept = trace->keepsakes;
-        trace->keepsakes = kept->next;
+    attachment *oldest = NULL;
+    while (undo->attachments) {
+        attachment *const kept = undo->attachments;
+        undo->attachments = kept->next;
         kept->next = oldest;
         oldest = kept;
     }
-    for (keepsake *kept = oldest; kept; kept = release(kept))
+    for (attachment *kept = oldest; kept; kept = release(kept))
         if (kept->kind == OUTPUT)
             fwrite(kept->bytes, 1, kept->size, stdout);
 }
 
-void es_ross_keepsakes_undo(es_ross_trace *trace)
+void es_ross_attachments_undo(es_ross_undo *undo)
 {
-    for (; trace->keepsakes; trace->keepsakes = release(trace->keepsakes)) {
-        if (trace->keepsakes->kind != PAIR)
+    for (; undo->attachments; undo->attachments = release(undo->attachments)) {
+        if (undo->attachments->kind != PAIR)
             continue;
-        const pair *const kept = (const void *)trace->keepsakes->bytes;
+        const pair *const kept = (const void *)undo->attachments->bytes;
         memcpy(kept->stream->es_pair, kept->before.es_pair, sizeof kept->before.es_pair);
         kept->stream->es_pair_open = kept->before.es_pair_open;
     }
@@ -103,7 +103,7 @@ long tw_snapshot_delta(G_GNUC_UNUSED tw_lp *lp, size_t size)
 
 void tw_snapshot_restore(tw_lp *lp, size_t size)
 {
-    const keepsake *kept = es_ross.stage == ES_ROSS_REVERSING ? es_ross.trace->keepsakes : NULL;
+    const attachment *kept = es_ross.stage == ES_ROSS_REVERSING ? es_ross.undo->attachments : NULL;
     while (kept && kept->kind != SNAPSHOT)
         kept = kept->next;
     if (!kept || kept->size < size)

@@ -8,8 +8,9 @@
 /* No reverse handler can bring back a stream's pair, so an undone event does that itself. */
 void es_ross_keep_pair(tw_rng_stream *stream);
 
-/* Each frees the trace's keepsakes: after printing its output, or after restoring its pairs. */
-void es_ross_keepsakes_commit(es_ross_trace *trace);
-void es_ross_keepsakes_undo(es_ross_trace *trace);
+/* Each frees the undo data's attachments: after printing its output, or after restoring its pairs.
+ */
+void es_ross_attachments_commit(es_ross_undo *undo);
+void es_ross_attachments_undo(es_ross_undo *undo);
 
 #endif

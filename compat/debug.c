@@ -3,7 +3,7 @@
 #include "compat/dispatch.h"
 #include "compat/options.h"
 
-/* Its trace follows it. */
+/* Its undo data follows it. */
 typedef struct logged_event {
     struct logged_event *earlier;
     es_ross_lp *lp;
@@ -22,11 +22,11 @@ static logged_event *latest;
 static uint64_t logged_count;
 static GArray *checkpointers;
 
-es_ross_trace *es_ross_debug_log(es_ross_lp *lp, double time)
+es_ross_undo *es_ross_debug_log(es_ross_lp *lp, double time)
 {
     if (logged_count >= (uint64_t)g_tw_events_per_pe + es_ross_options.extramem)
         return NULL;
-    logged_event *const event = g_malloc0(sizeof *event + es_ross_trace_size());
+    logged_event *const event = g_malloc0(sizeof *event + es_ross_undo_size());
     *event = (logged_event){.earlier = latest, .lp = lp, .time = time};
     latest = event;
     logged_count++;
@@ -99,7 +99,7 @@ static char *find_difference(const checkpoint *taken, const tw_lp *lp)
     return NULL;
 }
 
-static void show(const checkpoint *taken, const tw_lp *lp, es_ross_trace *trace)
+static void show(const checkpoint *taken, const tw_lp *lp, es_ross_undo *undo)
 {
     const crv_checkpointer *const custom = taken->custom;
     const print_lpstate_f print_taken =
@@ -114,35 +114,33 @@ static void show(const checkpoint *taken, const tw_lp *lp, es_ross_trace *trace)
     }
     if (custom->print_event) {
         fputs("The event:\n", stderr);
-        custom->print_event(stderr, "  ", lp->cur_state, trace->message);
+        custom->print_event(stderr, "  ", lp->cur_state, undo->message);
     }
 }
 
-static bool compare(es_lp *context, const checkpoint *taken, const tw_lp *lp, es_ross_trace *trace,
+static bool compare(es_lp *context, const checkpoint *taken, const tw_lp *lp, es_ross_undo *undo,
                     const char *fault)
 {
     g_autofree char *difference = es_failed(context) ? NULL : find_difference(taken, lp);
     if (difference) {
-        show(taken, lp, trace);
+        show(taken, lp, undo);
         es_fail(context, "%s: %s", fault, difference);
     }
     return !es_failed(context);
 }
 
-bool es_ross_debug_check(es_lp *context, es_ross_lp *lp, const es_event *event,
-                         es_ross_trace *trace)
+bool es_ross_debug_check(es_lp *context, es_ross_lp *lp, const es_event *event, es_ross_undo *undo)
 {
     checkpoint before = take_checkpoint(&lp->model);
-    *trace = (es_ross_trace){0};
-    es_ross_forward(context, lp, event, trace);
+    *undo = (es_ross_undo){0};
+    es_ross_forward(context, lp, event, undo);
     es_ross_sends_forget();
     checkpoint after = take_checkpoint(&lp->model);
-    es_ross_reverse(lp, event->time, trace);
-    if (compare(context, &before, &lp->model, trace,
-                "the reverse handler did not undo the event")) {
-        *trace = (es_ross_trace){0};
-        es_ross_forward(context, lp, event, trace);
-        compare(context, &after, &lp->model, trace, "the event had another effect when run again");
+    es_ross_reverse(lp, event->time, undo);
+    if (compare(context, &before, &lp->model, undo, "the reverse handler did not undo the event")) {
+        *undo = (es_ross_undo){0};
+        es_ross_forward(context, lp, event, undo);
+        compare(context, &after, &lp->model, undo, "the event had another effect when run again");
     }
     clear_checkpoint(&before);
     clear_checkpoint(&after);

@@ -7,7 +7,7 @@
 #include "compat/debug.h"
 #include "compat/directory.h"
 #include "driver/console.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 enum {
     /* Half of the engine's own, so that the LP's record there has arrived. */
@@ -21,7 +21,7 @@ typedef struct anchor {
 } anchor;
 
 /* For events that commit at once. */
-static es_ross_trace *scratch;
+static es_ross_undo *scratch;
 
 static inline es_ross_lp *lp_at(const void *state)
 {
@@ -54,20 +54,20 @@ void tw_lp_suspend(tw_lp *lp, int undo_this_event, G_GNUC_UNUSED int code)
         es_ross_fail("tw_lp_suspend works only on the LP whose event handler is running");
         return;
     }
-    es_ross.lp->suspended = es_ross.trace->suspends = true;
-    es_ross.trace->irreversible = !undo_this_event;
+    es_ross.lp->suspended = es_ross.undo->suspends = true;
+    es_ross.undo->irreversible = !undo_this_event;
 }
 
-void es_ross_reverse(es_ross_lp *lp, double time, es_ross_trace *trace)
+void es_ross_reverse(es_ross_lp *lp, double time, es_ross_undo *undo)
 {
-    es_ross_enter(ES_ROSS_REVERSING, lp, time, trace);
-    if (!trace->irreversible)
-        lp->model.type->revent(lp->model.cur_state, &trace->bits, trace->message, &lp->model);
-    if (trace->suspends)
+    es_ross_enter(ES_ROSS_REVERSING, lp, time, undo);
+    if (!undo->irreversible)
+        lp->model.type->revent(lp->model.cur_state, &undo->bits, undo->message, &lp->model);
+    if (undo->suspends)
         lp->suspended = false;
-    for (uint32_t i = 0; i < trace->created; i++)
+    for (uint32_t i = 0; i < undo->created; i++)
         es_clcg4_step_back(lp->ties);
-    es_ross_keepsakes_undo(trace);
+    es_ross_attachments_undo(undo);
 }
 
 /* Only a sequential run knows that no later event has run. */
@@ -97,7 +97,7 @@ static void run_and_commit(es_lp *context, void *state, const es_event *event)
     prefetch();
     if (ES_UNLIKELY(is_dropped(event)))
         return;
-    *scratch = (es_ross_trace){0};
+    *scratch = (es_ross_undo){0};
     es_ross_forward(context, lp_at(state), event, scratch);
     conclude(context);
     if (ES_LIKELY(!context->error))
@@ -119,21 +119,21 @@ static void reverse(G_GNUC_UNUSED es_lp *context, void *state, const es_event *e
 static void commit(es_lp *context, const es_event *event)
 {
     es_ross_lp *const lp = lp_at(context->record->state);
-    es_ross_trace *const trace = event->undo;
-    if (ES_UNLIKELY(trace->suspends))
+    es_ross_undo *const undo = event->undo;
+    if (ES_UNLIKELY(undo->suspends))
         es_say("note: LP %" PRIu64 " was suspended at time %.15g by an event that committed, so "
                "it handles no later event",
                lp->model.gid, event->time);
-    es_ross_commit(lp, event->time, trace);
+    es_ross_commit(lp, event->time, undo);
 }
 
 static void run_to_undo(es_lp *context, void *state, const es_event *event)
 {
-    es_ross_trace *const trace =
+    es_ross_undo *const undo =
         event->time < es_ross.end ? es_ross_debug_log(lp_at(state), event->time) : NULL;
-    es_ross.dropped += !trace;
-    if (trace) {
-        es_ross_forward(context, lp_at(state), event, trace);
+    es_ross.dropped += !undo;
+    if (undo) {
+        es_ross_forward(context, lp_at(state), event, undo);
         conclude(context);
     }
 }
@@ -173,12 +173,12 @@ static void describe(es_setup *setup, G_GNUC_UNUSED void *params)
     const tw_synch mode = g_tw_synchronization_protocol;
     es_lp_type type = {.state_size = sizeof(anchor), .init = attach, .hash = hash_streams};
     if (mode == OPTIMISTIC || mode == OPTIMISTIC_REALTIME) {
-        type.undo_size = es_ross_trace_size();
+        type.undo_size = es_ross_undo_size();
         type.event = speculate;
         type.reverse = reverse;
         type.commit = commit;
     } else {
-        scratch = g_realloc(scratch, es_ross_trace_size());
+        scratch = g_realloc(scratch, es_ross_undo_size());
         type.event = mode == OPTIMISTIC_DEBUG            ? run_to_undo
                      : mode == SEQUENTIAL_ROLLBACK_CHECK ? run_twice
                                                          : run_and_commit;

@@ -4,7 +4,7 @@
 #define ES_ROSS_GLOBALS_H
 
 #include "compat/include/ross.h"
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 /* Not in ross.h, because some models have a static variable of this name. */
 extern ES_API unsigned nkp_per_pe;
@@ -18,15 +18,15 @@ typedef struct es_ross_lp {
 } es_ross_lp;
 
 /* What a forward handler leaves for the reverse and commit handlers. It starts zeroed. */
-typedef struct es_ross_trace {
+typedef struct es_ross_undo {
     tw_bf bits;
     uint32_t created;  /* events, each of which drew from the hidden stream */
     uint32_t past_end; /* those of them that were discarded */
     bool irreversible; /* its `revent` must not run */
     bool suspends;
-    struct es_ross_keepsake *keepsakes; /* the newest first */
-    _Alignas(8) uint8_t message[];      /* the model's writable copy */
-} es_ross_trace;
+    struct es_ross_attachment *attachments; /* the newest first */
+    _Alignas(8) uint8_t message[];          /* the model's writable copy */
+} es_ross_undo;
 
 /* What the program is doing. The first four come in this order. */
 typedef enum es_ross_stage {
@@ -45,7 +45,7 @@ typedef struct es_ross_process {
     /* The event whose handler is running. Before the first, only its time of 0 is set. */
     tw_event event;
     es_ross_lp *lp;
-    es_ross_trace *trace;
+    es_ross_undo *undo;
     es_lp *context;
 
     es_sim *sim;

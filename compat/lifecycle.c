@@ -10,7 +10,7 @@
 #include "compat/statistics.h"
 #include "driver/console.h"
 #include "driver/driver.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 enum {
     STATE_ALIGNMENT = 16,

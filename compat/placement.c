@@ -68,9 +68,9 @@ static bool check_request(tw_lpid count, size_t message_size, GError **error)
         return es_error(error, ES_ERROR_FAILED,
                         "tw_define_lps needs from 1 to %d LPs on each rank, not %" PRIu64, INT_MAX,
                         count);
-    if (message_size > ES_MAX_PAYLOAD - sizeof(es_ross_trace))
+    if (message_size > ES_MAX_PAYLOAD - sizeof(es_ross_undo))
         return es_error(error, ES_ERROR_FAILED, "a message may have at most %zu bytes, not %zu",
-                        ES_MAX_PAYLOAD - sizeof(es_ross_trace), message_size);
+                        ES_MAX_PAYLOAD - sizeof(es_ross_undo), message_size);
     if (g_tw_nkp < 1)
         return es_error(error, ES_ERROR_FAILED, "a rank needs at least one KP; see --nkp");
     if (g_tw_mapping > CUSTOM || (g_tw_mapping == CUSTOM && !g_tw_custom_initial_mapping))

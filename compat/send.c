@@ -110,8 +110,8 @@ static inline tw_event *create(tw_lpid target, double offset, tw_lp *sender, dou
     const double draw = es_clcg4_next(es_ross_lp_of(sender)->ties);
     const bool past_end = made->event.recv_ts >= g_tw_ts_end;
     if (ES_LIKELY(forward)) {
-        es_ross.trace->created++;
-        es_ross.trace->past_end += past_end;
+        es_ross.undo->created++;
+        es_ross.undo->past_end += past_end;
     } else {
         es_ross.past_end += past_end;
     }

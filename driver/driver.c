@@ -18,7 +18,7 @@ typedef struct flags {
     bool overwrite, json, quiet, dry_run;
 } flags;
 
-const es_option es_driver_flags[] = {
+const es_option es_run_flags[] = {
     {.key = "out",
      .type = ES_TEXT,
      .offset = offsetof(flags, out),
@@ -44,7 +44,7 @@ const es_option es_driver_flags[] = {
     {0},
 };
 
-es_arguments *es_driver_arguments(const es_call *call, const es_config *config, GError **error)
+es_arguments *es_run_arguments(const es_call *call, const es_config *config, GError **error)
 {
     return es_arguments_parse(&es_run_command, call, config, &(flags){0}, error);
 }
@@ -59,9 +59,9 @@ typedef struct driver {
     es_config *config;
     es_sim *sim;
     es_power *power;
-    es_folder *folder;
+    es_result_folder *folder;
     es_trace *trace;
-    es_process_usage usage;
+    es_resources resources;
 } driver;
 
 static bool check_destinations(const flags *given, const char *settings, GError **error)
@@ -69,11 +69,11 @@ static bool check_destinations(const flags *given, const char *settings, GError 
     if (given->trace && settings && es_same_file(given->trace, settings))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s is the file of settings; name another",
                         given->trace);
-    if (given->trace && given->out && es_folder_claims(given->out, given->trace))
+    if (given->trace && given->out && es_result_folder_claims(given->out, given->trace))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s belongs to --out; name another file",
                         given->trace);
     return (!given->trace || es_trace_check(given->trace, given->overwrite, error)) &&
-           (!given->out || es_folder_check(given->out, given->overwrite, error));
+           (!given->out || es_result_folder_check(given->out, given->overwrite, error));
 }
 
 static bool configure(driver *self, const es_call *call, GError **error)
@@ -115,7 +115,8 @@ static bool prepare(driver *self, GError **error)
         g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
         g_autofree char *settings = es_settings_save(
             &self->job, self->ranks, self->front_end ? self->front_end->command : command);
-        self->folder = es_folder_open(self->flags.out, self->flags.overwrite, settings, error);
+        self->folder =
+            es_result_folder_open(self->flags.out, self->flags.overwrite, settings, error);
     }
     if (!es_error_agree(self->job.comm, error))
         return false;
@@ -135,7 +136,7 @@ static const es_outcome *simulate(driver *self)
         self->flags.out ? es_timeline_open(self->job.comm, self->power, self->folder) : NULL;
 
     es_sim_observe(self->sim, es_interrupt_observer(self->sim));
-    es_sim_observe(self->sim, es_usage_observer(&self->usage));
+    es_sim_observe(self->sim, es_resources_observer(&self->resources));
     es_sim_observe(self->sim, es_power_observer(self->power));
     if (timeline)
         es_sim_observe(self->sim, es_timeline_observer(timeline));
@@ -153,18 +154,18 @@ static const es_outcome *simulate(driver *self)
 
 /* The summary is written last, so that a folder which has one is whole. If the disk fails, the
  * summary says so and is still printed: the figures of a long run are not lost with it. */
-static void save(const driver *self, const es_report *report, json_t *summary, GError **error)
+static void save(const driver *self, const es_finished_run *report, json_t *summary, GError **error)
 {
     g_autofree char *ranks = es_ranks_csv(report);
-    if (!es_folder_end_timeline(self->folder, error) ||
-        !es_folder_write(self->folder, ES_RANKS_FILE, ranks, error))
+    if (!es_result_folder_end_timeline(self->folder, error) ||
+        !es_result_folder_write(self->folder, ES_RANKS_FILE, ranks, error))
         es_summary_fail(summary, (*error)->message);
     g_autofree char *text = es_summary_json(summary);
-    if (!es_folder_write(self->folder, ES_SUMMARY_FILE, text, *error ? NULL : error))
+    if (!es_result_folder_write(self->folder, ES_SUMMARY_FILE, text, *error ? NULL : error))
         es_summary_fail(summary, (*error)->message);
 }
 
-static void publish(const driver *self, const es_report *report, GError **error)
+static void publish(const driver *self, const es_finished_run *report, GError **error)
 {
     json_t *const summary = es_summary_new(report);
     if (self->folder)
@@ -185,9 +186,10 @@ static void explain_stop(const driver *self, const es_outcome *outcome)
 
 static int run(driver *self, GError **error)
 {
-    es_report report = {.job = &self->job, .outcome = simulate(self), .rank_count = self->ranks};
+    es_finished_run report = {
+        .job = &self->job, .outcome = simulate(self), .rank_count = self->ranks};
     report.power = es_power_finish(self->power, report.outcome);
-    g_autofree es_rank_figures *ranks = es_ranks_gather(&report, &self->usage);
+    g_autofree es_rank_figures *ranks = es_ranks_gather(&report, &self->resources);
     report.ranks = ranks;
     say_power_notes(self);
     if (self->leads) {
@@ -203,9 +205,9 @@ static int run(driver *self, GError **error)
     return !lost && report.outcome->status == ES_COMPLETED ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
-static int rehearse(const driver *self)
+static int dry_run(const driver *self)
 {
-    g_autofree char *json = es_rehearsal_json(&self->job, self->sim, self->power);
+    g_autofree char *json = es_dry_run_json(&self->job, self->sim, self->power);
     if (self->leads)
         fputs(self->flags.json ? json : "The settings are valid. Nothing was run.\n", stdout);
     return EXIT_SUCCESS;
@@ -213,7 +215,7 @@ static int rehearse(const driver *self)
 
 static void release(driver *self)
 {
-    g_clear_pointer(&self->folder, es_folder_close);
+    g_clear_pointer(&self->folder, es_result_folder_close);
     g_clear_pointer(&self->trace, es_trace_close);
     g_clear_pointer(&self->power, es_power_close);
     g_clear_pointer(&self->sim, es_sim_close);
@@ -230,7 +232,7 @@ int es_drive(MPI_Comm comm, const es_call *call)
                    .ranks = (uint32_t)ranks,
                    .leads = rank == 0,
                    .front_end = call->front_end,
-                   .usage = es_usage_start()};
+                   .resources = es_resources_start()};
     if (es_arguments_ask_help(call)) {
         if (self.leads)
             es_help_usage(stdout, &es_run_command);
@@ -243,7 +245,7 @@ int es_drive(MPI_Comm comm, const es_call *call)
     if (configure(&self, call, &error)) {
         interrupt = es_interrupt_catch();
         if (prepare(&self, &error))
-            status = self.flags.dry_run ? rehearse(&self) : run(&self, &error);
+            status = self.flags.dry_run ? dry_run(&self) : run(&self, &error);
     }
     if (error)
         status = self.leads ? es_complain(error) : error->code;

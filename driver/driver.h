@@ -5,7 +5,7 @@
 #include <mpi.h>
 
 #include "driver/arguments.h"
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 /* What another model interface adds to a run. Both functions are collective. */
 typedef struct es_front_end {
@@ -14,7 +14,7 @@ typedef struct es_front_end {
     void (*after)(es_sim *sim);  /* nothing is reported yet, so it may amend the outcome */
 } es_front_end;
 
-extern const es_option es_driver_flags[];
+extern const es_option es_run_flags[];
 
 /* Fails if the launcher's processes did not become the ranks of one job. */
 bool es_check_launcher(GError **error);
@@ -24,6 +24,6 @@ bool es_check_launcher(GError **error);
 int es_drive(MPI_Comm comm, const es_call *call);
 
 /* The file and the settings that a call names, for what must be known before there are ranks. */
-es_arguments *es_driver_arguments(const es_call *call, const es_config *config, GError **error);
+es_arguments *es_run_arguments(const es_call *call, const es_config *config, GError **error);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef ES_DRIVER_INTERRUPT_H
 #define ES_DRIVER_INTERRUPT_H
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef struct es_interrupt es_interrupt;
 

@@ -8,7 +8,7 @@
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 
-bool es_module_is_path(const char *name)
+bool es_model_is_path(const char *name)
 {
     return strchr(name, '/') || g_str_has_suffix(name, ".so");
 }
@@ -33,7 +33,7 @@ static GModule *open_object(const char *path, GError **error)
     return module;
 }
 
-const es_model *es_module_load(const char *path, GError **error)
+const es_model *es_model_load(const char *path, GError **error)
 {
     GModule *const module = open_object(path, error);
     if (!module)

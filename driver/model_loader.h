@@ -6,10 +6,10 @@
 #include "engine/error.h"
 
 /* Whether a model's name is meant as the path of a shared object. */
-bool es_module_is_path(const char *name);
+bool es_model_is_path(const char *name);
 
 /* The model that the object offers with ES_EXPORT_MODEL. It stays loaded until the process ends. */
-const es_model *es_module_load(const char *path, GError **error);
+const es_model *es_model_load(const char *path, GError **error);
 
 /* Refuses a model whose name or options could not be configured. */
 bool es_model_validate(const es_model *model, GError **error);

@@ -19,7 +19,7 @@ bool es_check_launcher(GError **error)
                     started);
 }
 
-int es_launch(int (*work)(MPI_Comm comm, const es_call *call), const es_call *call)
+int es_with_mpi(int (*work)(MPI_Comm comm, const es_call *call), const es_call *call)
 {
     int borrowed = 0;
     int ended = 0;

@@ -8,6 +8,6 @@
 
 /* Returns the exit status of `work` on MPI_COMM_WORLD. Unless the program has started MPI itself,
  * this starts and ends it. */
-int es_launch(int (*work)(MPI_Comm comm, const es_call *call), const es_call *call);
+int es_with_mpi(int (*work)(MPI_Comm comm, const es_call *call), const es_call *call);
 
 #endif

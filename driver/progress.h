@@ -2,7 +2,7 @@
 #ifndef ES_DRIVER_PROGRESS_H
 #define ES_DRIVER_PROGRESS_H
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef struct es_progress_mark {
     double wall_s, gvt;

@@ -7,25 +7,25 @@
 #include "engine/host/clock.h"
 #include "engine/host/platform.h"
 
-es_process_usage es_usage_start(void)
+es_resources es_resources_start(void)
 {
-    return (es_process_usage){.started_at = es_clock_now(), .setup_s = NAN, .cpu_s = NAN};
+    return (es_resources){.started_at = es_clock_now(), .setup_s = NAN, .cpu_s = NAN};
 }
 
 static void begin(void *usage)
 {
-    es_process_usage *const self = usage;
+    es_resources *const self = usage;
     self->setup_s = es_clock_now() - self->started_at;
     self->cpu_at_begin_s = es_clock_processor_s();
 }
 
 static void end(void *usage, G_GNUC_UNUSED const es_sample *sample)
 {
-    es_process_usage *const self = usage;
+    es_resources *const self = usage;
     self->cpu_s = es_clock_processor_s() - self->cpu_at_begin_s;
 }
 
-es_observer es_usage_observer(es_process_usage *usage)
+es_observer es_resources_observer(es_resources *usage)
 {
     return (es_observer){.self = usage, .begin = begin, .end = end};
 }
@@ -33,7 +33,7 @@ es_observer es_usage_observer(es_process_usage *usage)
 /* getrusage is the second choice: its peak includes that of the program that started this one. */
 double es_peak_rss_mb(void)
 {
-    if (es_machine_simulated) /* all the ranks and the simulator share one process */
+    if (es_platform_simulated) /* all the ranks and the simulator share one process */
         return NAN;
     static const char label[] = "\nVmHWM:";
     g_autofree char *status = NULL;

@@ -6,7 +6,7 @@
 #include "driver/simgrid_settings.h"
 #include "engine/config/names.h"
 #include "engine/host/platform.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 #include "power/power.h"
 #include "protocols/protocols.h"
 
@@ -42,7 +42,7 @@ es_config *es_settings_new(const es_model *const *models, GError **error)
         for (const es_section *const *section = (*protocol)->sections; *section; section++)
             es_config_declare(config, *section);
     es_config_declare(config, &es_power_section);
-    es_config_declare(config, &es_cluster_section);
+    es_config_declare(config, &es_simgrid_section);
     for (const es_model *const *model = models; *model; model++)
         if (!declare_model(config, *model, error))
             return NULL;
@@ -61,7 +61,7 @@ static bool is_engine_section(const char *name)
             if (es_name_equal((*section)->name, name))
                 return true;
     return es_name_equal(es_run_section.name, name) || es_name_equal(es_power_section.name, name) ||
-           es_name_equal(es_cluster_section.name, name);
+           es_name_equal(es_simgrid_section.name, name);
 }
 
 /* Declares the model of the shared object that run.model names, if it names one. That model takes
@@ -69,9 +69,9 @@ static bool is_engine_section(const char *name)
 static bool load_module(es_config *config, const es_model **model, GError **error)
 {
     const char *const path = es_config_text(config, "run.model");
-    if (!es_module_is_path(path))
+    if (!es_model_is_path(path))
         return true;
-    *model = es_module_load(path, error);
+    *model = es_model_load(path, error);
     if (*model && es_model_validate(*model, error)) {
         if (!is_engine_section((*model)->name))
             es_config_undeclare(config, (*model)->name);
@@ -176,7 +176,7 @@ const char **es_settings_sections(const es_job *job)
     for (const es_section *const *section = job->protocol->sections; *section; section++)
         names[count++] = (*section)->name;
     names[count++] = es_power_section.name;
-    names[count] = es_machine_simulated ? es_cluster_section.name : NULL;
+    names[count] = es_platform_simulated ? es_simgrid_section.name : NULL;
     return names;
 }
 
@@ -198,7 +198,7 @@ void es_settings_note_unread(const es_job *job, const es_sim *sim)
             if (!es_config_is_set(job->config, name))
                 continue;
             g_autoptr(GError) note = NULL;
-            if (es_name_equal(section->name, es_cluster_section.name))
+            if (es_name_equal(section->name, es_simgrid_section.name))
                 es_error(&note, ES_ERROR_USAGE,
                          "%s: has no effect, as this program was built without SimGrid", name);
             else
@@ -213,8 +213,8 @@ void es_settings_note_unread(const es_job *job, const es_sim *sim)
 char *es_settings_save(const es_job *job, uint32_t ranks, const char *command)
 {
     GString *const text = g_string_new(NULL);
-    g_autofree char *launcher = es_machine_simulated ? g_strdup("the SimGrid build's")
-                                                     : g_strdup_printf("mpirun -np %u", ranks);
+    g_autofree char *launcher = es_platform_simulated ? g_strdup("the SimGrid build's")
+                                                      : g_strdup_printf("mpirun -np %u", ranks);
     g_string_printf(text, "# %s. To repeat this run: %s %s\n", PACKAGE_STRING, launcher, command);
     g_autofree const char **read = es_settings_sections(job);
     for (size_t i = 0; read[i]; i++) {

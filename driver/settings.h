@@ -3,7 +3,7 @@
 #define ES_DRIVER_SETTINGS_H
 
 #include "driver/arguments.h"
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 /* A configuration with every section declared: of the run, the models, the protocols and power. */
 es_config *es_settings_new(const es_model *const *models, GError **error);

@@ -1,6 +1,6 @@
 #include "driver/simgrid_settings.h"
 
-#define FIELD(name, field) .key = (name), .offset = offsetof(es_cluster_settings, field)
+#define FIELD(name, field) .key = (name), .offset = offsetof(es_simgrid_settings, field)
 
 static const es_option options[] = {
     {FIELD("ranks", ranks), .type = ES_INTEGER, .preset = "auto", .min = 1, .max = 4096,
@@ -21,9 +21,9 @@ static const es_option options[] = {
     {0},
 };
 
-const es_section es_cluster_section = {
+const es_section es_simgrid_section = {
     .name = "simgrid",
     .help = "the simulated cluster, in a program built with SimGrid",
     .options = options,
-    .size = sizeof(es_cluster_settings),
+    .size = sizeof(es_simgrid_settings),
 };

@@ -7,14 +7,14 @@
 /* Gives simgrid.ranks where that is `auto`, so that `env` can be a study's launcher. */
 #define ES_RANKS_VARIABLE "ERGOSIM_RANKS"
 
-typedef struct es_cluster_settings {
+typedef struct es_simgrid_settings {
     uint64_t ranks; /* 0 for auto */
     uint64_t cores; /* of a node; 0 puts all ranks on one */
     double latency_s, local_latency_s;
     uint64_t bandwidth, local_bandwidth; /* bytes a second */
     double overhead_s;
-} es_cluster_settings;
+} es_simgrid_settings;
 
-extern const es_section es_cluster_section;
+extern const es_section es_simgrid_section;
 
 #endif

@@ -28,6 +28,7 @@ libcore_a_SOURCES += \
 	engine/net/transport.c engine/net/transport.h \
 	engine/net/wire.c engine/net/wire.h \
 	engine/pe/conservative.c \
+	engine/pe/pe.h \
 	engine/pe/polling.c \
 	engine/pe/protocol.h \
 	engine/pe/stats.c engine/pe/stats.h \
@@ -36,6 +37,6 @@ libcore_a_SOURCES += \
 	engine/queue/queue.c engine/queue/queue.h \
 	engine/queue/rung.c engine/queue/rung.h \
 	engine/queue/sort.c engine/queue/sort.h \
-	engine/run/run.c engine/run/run.h \
+	engine/run/execute.c \
 	engine/run/settings.c \
-	engine/run/sim.c engine/run/sim.h
+	engine/run/simulation.c engine/run/simulation.h

@@ -26,7 +26,7 @@ static void close_meter(es_power *power)
     power->meter = NULL;
 }
 
-static bool try_driver(es_power *power, const es_driver *driver, GError **error)
+static bool try_driver(es_power *power, const es_dvfs_driver *driver, GError **error)
 {
     es_host *const host = &power->host;
     power->driver = driver;
@@ -55,11 +55,11 @@ static bool choose_driver(es_power *power, GError **error)
     const uint32_t choice = power->settings->dvfs;
     const bool needed = power->governor->sets_frequency || es_power_steers_cap(power);
     if (power->host.leader) {
-        power->domains.ladders = g_new0(es_ladder, power->host.cores);
+        power->domains.pstates = g_new0(es_pstates, power->host.cores);
         power->domains.of_core = g_new0(uint32_t, power->host.cores);
     }
     if (choice > 0) {
-        if (!try_driver(power, es_drivers[choice - 1], error)) {
+        if (!try_driver(power, es_dvfs_drivers[choice - 1], error)) {
             g_prefix_error(error, "power.dvfs: ");
             return false;
         }
@@ -68,7 +68,7 @@ static bool choose_driver(es_power *power, GError **error)
         return true;
     }
     /* The last driver cannot fail. */
-    for (const es_driver *const *next = es_drivers; needed && !power->driver; next++) {
+    for (const es_dvfs_driver *const *next = es_dvfs_drivers; needed && !power->driver; next++) {
         g_autoptr(GError) reason = NULL;
         if (!try_driver(power, *next, &reason))
             es_note(power->notes, "frequencies are emulated, as %s is unavailable: %s",
@@ -162,6 +162,6 @@ void es_backends_close(es_power *power)
     es_backends_restore(power);
     close_driver(power);
     close_meter(power);
-    g_free(power->domains.ladders);
+    g_free(power->domains.pstates);
     g_free(power->domains.of_core);
 }

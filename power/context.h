@@ -39,9 +39,9 @@ struct es_power {
     es_ledger ledger;
 
     const es_governor *governor;
-    const es_meter *meter;     /* NULL if energy is not wanted */
-    const es_driver *driver;   /* NULL if nothing sets frequencies */
-    const es_limiter *limiter; /* NULL unless the hardware holds the cap */
+    const es_meter *meter;        /* NULL if energy is not wanted */
+    const es_dvfs_driver *driver; /* NULL if nothing sets frequencies */
+    const es_limiter *limiter;    /* NULL unless the hardware holds the cap */
 
     /* On the node's leader only: */
     void *meter_state, *driver_state;

@@ -67,10 +67,10 @@ static void send_report(es_control *self, const es_sample *sample, double wish_h
     es_ledger *const ledger = &self->power->ledger;
     es_ledger_update(ledger, sample);
     self->report->wish_hz = wish_hz;
-    self->report->usage = es_usage_of(sample);
+    self->report->usage = es_work_totals_of(sample);
     self->report->cores_j = ledger->energy_j;
     for (uint32_t thread = 0; thread < ledger->count; thread++)
-        self->report->waiting_s[thread] = sample->cores[thread].waiting_s;
+        self->report->waiting_s[thread] = sample->threads[thread].waiting_s;
     es_mailbox_post(self->reports, 0, self->report);
 }
 

@@ -18,7 +18,7 @@ void es_host_init(es_host *host, MPI_Comm comm, uint32_t threads)
     int ranks = 0;
     int all = 0;
     MPI_Comm_size(comm, &all);
-    host->comm = es_machine_node(comm);
+    host->comm = es_platform_node(comm);
     MPI_Comm_rank(host->comm, &rank);
     MPI_Comm_size(host->comm, &ranks);
     host->leader = rank == 0;
@@ -81,7 +81,7 @@ bool es_host_locate(es_host *host, const es_sim *sim, GError **error)
     const bool found = find_binding(&binding);
     g_autofree place *own = g_new(place, host->threads);
     for (uint32_t thread = 0; thread < host->threads; thread++) {
-        const int32_t cpu = es_sim_core_cpu(sim, thread);
+        const int32_t cpu = es_sim_thread_cpu(sim, thread);
         own[thread] = cpu >= 0 ? pinned_to(cpu) : binding;
     }
 

@@ -5,7 +5,7 @@
 
 #include <hwloc.h>
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef struct es_host {
     MPI_Comm comm;

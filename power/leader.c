@@ -19,7 +19,7 @@ static const double LIMITER_TOLERANCE = 1.02;
 
 typedef struct member {
     double wish_hz;
-    es_usage usage;
+    es_work_totals usage;
     double cores_j;
     double cores_w; /* over its last two reports */
     bool changed;
@@ -50,7 +50,7 @@ static void update_knobs(es_leader *self)
 {
     const es_power *const power = self->power;
     for (uint32_t domain = 0; domain < self->cap.count; domain++)
-        self->cap.knobs[domain] = (es_knob){.ladder = &power->domains.ladders[domain],
+        self->cap.knobs[domain] = (es_knob){.pstates = &power->domains.pstates[domain],
                                             .controller = true,
                                             .state = self->cap.knobs[domain].state};
     for (uint32_t index = 0; index < power->host.cores; index++) {
@@ -58,7 +58,7 @@ static void update_knobs(es_leader *self)
         const double wish_hz = self->members[index / power->host.threads].wish_hz;
         knob->cores++;
         knob->controller &= es_host_is_controller(&power->host, index);
-        knob->wish = MAX(knob->wish, es_ladder_nearest(knob->ladder, wish_hz));
+        knob->wish = MAX(knob->wish, es_pstates_nearest(knob->pstates, wish_hz));
         knob->useful = fmax(knob->useful, self->cores[index].useful);
         knob->busy = fmax(knob->busy, self->cores[index].busy);
     }
@@ -77,7 +77,7 @@ static bool apply_states(es_leader *self, GError **error)
     for (uint32_t index = 0; index < power->host.cores; index++) {
         const uint32_t domain = power->domains.of_core[index];
         const es_knob *const knob = &self->cap.knobs[domain];
-        const double hz = knob->ladder->hz[knob->state];
+        const double hz = knob->pstates->hz[knob->state];
         if (hz == self->hz[index])
             continue;
         if (power->driver->set_domain &&
@@ -105,7 +105,7 @@ static void note_split(const es_leader *self)
     for (uint32_t index = 0; index < power->host.cores; index += power->host.threads) {
         const es_knob *const knob = &self->cap.knobs[power->domains.of_core[index]];
         const double least_w =
-            power->profile.idle_w + es_profile_dynamic_w(&power->profile, knob->ladder->hz[0]);
+            power->profile.idle_w + es_profile_dynamic_w(&power->profile, knob->pstates->hz[0]);
         if (!knob->controller)
             es_note(power->notes, "a controller thread shares its frequency with a processing "
                                   "thread, so the cap cannot be split between their roles");
@@ -122,7 +122,7 @@ static void assume_awake(es_leader *self)
 {
     const es_power *const power = self->power;
     for (uint32_t index = 0; index < power->host.cores; index++) {
-        const double hz = power->driver ? self->hz[index] : es_ladder_top(&power->profile.ladder);
+        const double hz = power->driver ? self->hz[index] : es_pstates_top(&power->profile.pstates);
         self->members[index / power->host.threads].cores_w +=
             power->profile.idle_w + es_profile_dynamic_w(&power->profile, hz);
     }

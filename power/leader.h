@@ -9,7 +9,7 @@
 /* Running totals, so that a report may be skipped. */
 typedef struct es_rank_report {
     double wish_hz;
-    es_usage usage;
+    es_work_totals usage;
     double cores_j;     /* the ledger's */
     double waiting_s[]; /* of each thread */
 } es_rank_report;

@@ -5,7 +5,7 @@ void es_ledger_init(es_ledger *ledger, const es_profile *profile, uint32_t cores
     *ledger =
         (es_ledger){.profile = profile, .count = cores, .cores = g_new0(es_ledger_core, cores)};
     for (uint32_t core = 0; core < cores; core++)
-        ledger->cores[core].hz = es_ladder_top(&profile->ladder);
+        ledger->cores[core].hz = es_pstates_top(&profile->pstates);
 }
 
 void es_ledger_clear(es_ledger *ledger)
@@ -28,7 +28,7 @@ void es_ledger_update(es_ledger *ledger, const es_sample *sample)
     const double span_s = sample->wall_s - ledger->wall_s;
     for (uint32_t index = 0; index < ledger->count; index++) {
         es_ledger_core *const core = &ledger->cores[index];
-        const double awake_s = sample->wall_s - sample->cores[index].asleep_s;
+        const double awake_s = sample->wall_s - sample->threads[index].asleep_s;
         const double joules =
             span_s * ledger->profile->idle_w +
             (awake_s - core->awake_s) * es_profile_dynamic_w(ledger->profile, core->hz);

@@ -35,7 +35,7 @@ static es_power *create(const es_job *job, es_sim *sim)
                         .energy = unknown_energy,
                         .mark = {.power_w = NAN}};
     MPI_Comm_dup(job->comm, &power->comm);
-    es_host_init(&power->host, power->comm, es_sim_core_count(sim));
+    es_host_init(&power->host, power->comm, es_sim_thread_count(sim));
     return power;
 }
 
@@ -53,14 +53,14 @@ static bool read_settings(es_power *power, const es_job *job, double *hz, GError
     return es_error_agree(power->comm, error);
 }
 
-/* Collective over the node. The ladder of this rank's main thread. */
-static es_ladder own_ladder(const es_power *power)
+/* Collective over the node. The P-states of this rank's main thread. */
+static es_pstates own_pstates(const es_power *power)
 {
     const es_host *const host = &power->host;
-    g_autofree es_ladder *all = g_new(es_ladder, host->leader ? host->ranks : 1);
+    g_autofree es_pstates *all = g_new(es_pstates, host->leader ? host->ranks : 1);
     for (uint32_t rank = 0; host->leader && rank < host->ranks; rank++)
-        all[rank] = power->domains.ladders[power->domains.of_core[rank * host->threads]];
-    es_ladder own;
+        all[rank] = power->domains.pstates[power->domains.of_core[rank * host->threads]];
+    es_pstates own;
     MPI_Scatter(all, sizeof own, MPI_BYTE, &own, sizeof own, MPI_BYTE, 0, host->comm);
     return own;
 }
@@ -72,19 +72,19 @@ static bool start_governor(es_power *power, double *hz, GError **error)
         *hz = INFINITY;
         return true;
     }
-    const es_ladder ladder = own_ladder(power);
-    if (*hz > 0 && !es_ladder_has(&ladder, *hz)) {
-        g_autofree char *states = es_ladder_text(&ladder);
+    const es_pstates pstates = own_pstates(power);
+    if (*hz > 0 && !es_pstates_has(&pstates, *hz)) {
+        g_autofree char *states = es_pstates_text(&pstates);
         es_error(error, ES_ERROR_USAGE,
                  "power.frequency: %g MHz is not a state of %s; use one of %s", *hz / 1e6,
                  power->driver->setting ? "this processor" : "the profile", states);
     }
     if (!es_error_agree(power->comm, error))
         return false;
-    const uint32_t state = *hz > 0 ? es_ladder_nearest(&ladder, *hz) : ladder.nominal;
-    *hz = ladder.hz[state];
+    const uint32_t state = *hz > 0 ? es_pstates_nearest(&pstates, *hz) : pstates.nominal;
+    *hz = pstates.hz[state];
     if (power->governor->decide && power->ranks > 1)
-        power->steering = es_steering_open(power, &ladder, state);
+        power->steering = es_steering_open(power, &pstates, state);
     return true;
 }
 
@@ -97,7 +97,7 @@ static bool start(es_power *power, const es_job *job, GError **error)
     power->wish_hz = hz;
     if (power->driver || power->limiter)
         power->control = es_control_open(power, hz, error);
-    if (power->host.leader && power->meter && !es_machine_simulated) {
+    if (power->host.leader && power->meter && !es_platform_simulated) {
         power->sensors = es_thermal_find();
         power->next_temperature_s = power->sensors->len > 0 ? 0 : INFINITY;
     }

@@ -5,7 +5,7 @@
 #ifndef ES_POWER_H
 #define ES_POWER_H
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef struct es_power es_power;
 

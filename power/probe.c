@@ -28,7 +28,7 @@ static void probe_meter(GString *text, const es_meter *meter)
         meter->probe(text);
 }
 
-static void probe_driver(GString *text, const es_driver *driver)
+static void probe_driver(GString *text, const es_dvfs_driver *driver)
 {
     g_autoptr(GError) error = NULL;
     g_autoptr(GString) details = g_string_new(NULL);
@@ -72,7 +72,7 @@ char *es_power_probe(void)
     for (const es_meter *const *meter = es_meters; *meter; meter++)
         probe_meter(text, *meter);
     g_string_append(text, "Frequency (power.dvfs)\n");
-    for (const es_driver *const *driver = es_drivers; *driver; driver++)
+    for (const es_dvfs_driver *const *driver = es_dvfs_drivers; *driver; driver++)
         probe_driver(text, *driver);
     g_string_append(text, "Governors (power.governor)\n");
     for (const es_governor *const *governor = es_governors; *governor; governor++)

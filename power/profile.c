@@ -49,23 +49,23 @@ static bool read_state(es_profile *profile, const es_ini_entry *entry, GError **
     if (!es_option_parse(&hz_option, entry->key, &hz, error) ||
         !es_option_parse(&volts_option, entry->value, &volts, error))
         return false;
-    es_ladder *const ladder = &profile->ladder;
-    if (ladder->count == ES_MAX_STATES)
+    es_pstates *const pstates = &profile->pstates;
+    if (pstates->count == ES_MAX_STATES)
         return es_error(error, ES_ERROR_USAGE, "a profile has at most %d states", ES_MAX_STATES);
 
     uint32_t place = 0;
-    while (place < ladder->count && ladder->hz[place] < hz - 1)
+    while (place < pstates->count && pstates->hz[place] < hz - 1)
         place++;
-    if (place < ladder->count && ladder->hz[place] < hz + 1)
+    if (place < pstates->count && pstates->hz[place] < hz + 1)
         return es_error(error, ES_ERROR_USAGE, "this frequency is given twice");
     if ((place > 0 && profile->volts[place - 1] > volts) ||
-        (place < ladder->count && profile->volts[place] < volts))
+        (place < pstates->count && profile->volts[place] < volts))
         return es_error(error, ES_ERROR_USAGE, "a higher frequency cannot have a lower voltage");
-    for (uint32_t state = ladder->count++; state > place; state--) {
-        ladder->hz[state] = ladder->hz[state - 1];
+    for (uint32_t state = pstates->count++; state > place; state--) {
+        pstates->hz[state] = pstates->hz[state - 1];
         profile->volts[state] = profile->volts[state - 1];
     }
-    ladder->hz[place] = hz;
+    pstates->hz[place] = hz;
     profile->volts[place] = volts;
     return true;
 }
@@ -85,13 +85,13 @@ static bool complete(const draft *self, GError **error)
     for (uint32_t key = 0; key < KEYS; key++)
         if (!self->given[key])
             return es_error(error, ES_ERROR_USAGE, "[profile] does not give %s", keys[key]);
-    if (profile->ladder.count == 0)
+    if (profile->pstates.count == 0)
         return es_error(error, ES_ERROR_USAGE, "[volts] needs a line such as 2.2GHz = 0.9");
     profile->static_w = self->constants.static_w;
     profile->idle_w = self->constants.idle_w;
     profile->capacitance_f = self->constants.capacitance_nf * 1e-9;
-    profile->ladder.nominal = es_ladder_nearest(&profile->ladder, self->constants.nominal_hz);
-    return es_ladder_has(&profile->ladder, self->constants.nominal_hz) ||
+    profile->pstates.nominal = es_pstates_nearest(&profile->pstates, self->constants.nominal_hz);
+    return es_pstates_has(&profile->pstates, self->constants.nominal_hz) ||
            es_error(error, ES_ERROR_USAGE, "nominal is not one of the frequencies in [volts]");
 }
 
@@ -139,21 +139,21 @@ bool es_profile_load(es_profile *profile, MPI_Comm comm, const char *name, GErro
 
 char *es_profile_checksum(const es_profile *profile)
 {
-    const es_ladder *const ladder = &profile->ladder;
+    const es_pstates *const pstates = &profile->pstates;
     const double figures[] = {profile->capacitance_f, profile->idle_w, profile->static_w,
-                              ladder->nominal};
-    const gssize row = (gssize)(ladder->count * sizeof(double));
+                              pstates->nominal};
+    const gssize row = (gssize)(pstates->count * sizeof(double));
     g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
     g_checksum_update(sum, (const guchar *)figures, sizeof figures);
-    g_checksum_update(sum, (const guchar *)ladder->hz, row);
+    g_checksum_update(sum, (const guchar *)pstates->hz, row);
     g_checksum_update(sum, (const guchar *)profile->volts, row);
     return g_strndup(g_checksum_get_string(sum), 16);
 }
 
 static double volts_at(const es_profile *profile, double hz)
 {
-    const double *const states = profile->ladder.hz;
-    const uint32_t top = profile->ladder.count - 1;
+    const double *const states = profile->pstates.hz;
+    const uint32_t top = profile->pstates.count - 1;
     if (hz <= states[0] || top == 0)
         return profile->volts[0];
     uint32_t above = 1;

@@ -7,7 +7,7 @@
 #include "power/pstates.h"
 
 typedef struct es_profile {
-    es_ladder ladder;
+    es_pstates pstates;
     double volts[ES_MAX_STATES];
     double capacitance_f; /* C, per core */
     double idle_w;        /* per core */

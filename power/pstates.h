@@ -9,21 +9,21 @@ enum {
     ES_MAX_STATES = 64
 };
 
-typedef struct es_ladder {
+typedef struct es_pstates {
     uint32_t count;
     uint32_t nominal;         /* where the governors start */
     double hz[ES_MAX_STATES]; /* ascending */
-} es_ladder;
+} es_pstates;
 
-double es_ladder_top(const es_ladder *ladder);
+double es_pstates_top(const es_pstates *pstates);
 
 /* Infinity gives the top state. */
-uint32_t es_ladder_nearest(const es_ladder *ladder, double hz);
+uint32_t es_pstates_nearest(const es_pstates *pstates, double hz);
 
 /* Whether some state is within 0.5% of `hz`: drivers list such figures as 2,194 MHz. */
-bool es_ladder_has(const es_ladder *ladder, double hz);
+bool es_pstates_has(const es_pstates *pstates, double hz);
 
 /* "1500, 2200, 2800 MHz". The caller frees it. */
-char *es_ladder_text(const es_ladder *ladder);
+char *es_pstates_text(const es_pstates *pstates);
 
 #endif

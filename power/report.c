@@ -50,7 +50,7 @@ static void add_threads(const es_power *power, const es_sample *sample, double s
         role *const own = &roles[thread > 0];
         own->threads++;
         own->wall_s += sample->wall_s;
-        own->waiting_s += sample->cores[thread].waiting_s;
+        own->waiting_s += sample->threads[thread].waiting_s;
         own->cycles += power->driver ? power->ledger.cores[thread].cycles : NAN;
         own->energy_j += scale * power->ledger.cores[thread].energy_j;
     }

@@ -22,7 +22,7 @@ static const es_option options[] = {
      .type = ES_CHOICE,
      .offset = offsetof(es_power_settings, dvfs),
      .preset = "auto",
-     .choices = es_driver_names,
+     .choices = es_dvfs_driver_names,
      .help = "how a governor or cap sets frequencies: on the processor, or by slowing the work"},
     {.key = "profile",
      .type = ES_TEXT,
@@ -134,7 +134,7 @@ void es_power_settings_note_ignored(const es_job *job, es_sim *sim)
     ignore_unless(!decides || ranks > 1, sim, "governor",
                   "on one rank, beyond setting the starting frequency");
     ignore_unless(capped, sim, "cap_mode", "without power.cap");
-    ignore_unless(steered && es_sim_core_count(sim) > 1, sim, "controller_power",
+    ignore_unless(steered && es_sim_thread_count(sim) > 1, sim, "controller_power",
                   "without timewarp.workers and a cap in dvfs mode");
 }
 

@@ -11,7 +11,7 @@ typedef enum es_cap_mode {
 
 typedef struct es_power_settings {
     uint32_t meter; /* an index into es_meter_names */
-    uint32_t dvfs;  /* an index into es_driver_names */
+    uint32_t dvfs;  /* an index into es_dvfs_driver_names */
     const char *profile;
     uint32_t governor; /* an index into es_governors */
     const char *frequency;

@@ -4,16 +4,16 @@
 
 /* What rank 0 knows of a rank. */
 typedef struct subject {
-    es_usage judged; /* at the last decision */
-    es_usage latest;
+    es_work_totals judged; /* at the last decision */
+    es_work_totals latest;
     bool fresh; /* `latest` is newer */
 } subject;
 
 struct es_steering {
     const es_power *power;
-    es_mailbox *reports; /* of es_usage */
+    es_mailbox *reports; /* of es_work_totals */
     es_mailbox *orders;  /* of a state */
-    es_ladder ladder;
+    es_pstates pstates;
     uint32_t state;
     double next_report_s;
     /* On rank 0: */
@@ -34,21 +34,21 @@ static void note_no_headroom(const es_steering *self)
             power->governor->name);
 }
 
-es_steering *es_steering_open(es_power *power, const es_ladder *ladder, uint32_t state)
+es_steering *es_steering_open(es_power *power, const es_pstates *pstates, uint32_t state)
 {
     const uint32_t known = power->rank == 0 ? power->ranks : 0;
     es_steering *const self = g_new(es_steering, 1);
     *self = (es_steering){
         .power = power,
-        .reports = es_mailbox_open(power->comm, ES_TAG_REPORT, sizeof(es_usage)),
+        .reports = es_mailbox_open(power->comm, ES_TAG_REPORT, sizeof(es_work_totals)),
         .orders = es_mailbox_open(power->comm, ES_TAG_ORDER, sizeof(uint32_t)),
-        .ladder = *ladder,
+        .pstates = *pstates,
         .state = state,
         .next_report_s = power->settings->interval_s,
         .governed = g_new0(es_governed, known),
         .subjects = g_new0(subject, known),
     };
-    const es_governed own = {.state = state, .top = ladder->count - 1};
+    const es_governed own = {.state = state, .top = pstates->count - 1};
     MPI_Gather(&own, sizeof own, MPI_BYTE, self->governed, sizeof own, MPI_BYTE, 0, power->comm);
     if (power->rank == 0 && power->governor->needs_headroom)
         note_no_headroom(self);
@@ -81,12 +81,12 @@ double es_steering_tick(es_steering *self, const es_sample *sample)
 {
     if (sample->wall_s >= self->next_report_s) {
         const double interval_s = self->power->settings->interval_s;
-        const es_usage usage = es_usage_of(sample);
+        const es_work_totals usage = es_work_totals_of(sample);
         es_mailbox_post(self->reports, 0, &usage);
         self->next_report_s = sample->wall_s + interval_s;
     }
     uint32_t rank = 0;
-    for (const es_usage *usage; (usage = es_mailbox_poll(self->reports, &rank));) {
+    for (const es_work_totals *usage; (usage = es_mailbox_poll(self->reports, &rank));) {
         self->fresh += !self->subjects[rank].fresh;
         self->subjects[rank].fresh = true;
         self->subjects[rank].latest = *usage;
@@ -95,7 +95,7 @@ double es_steering_tick(es_steering *self, const es_sample *sample)
         decide(self);
     for (const uint32_t *state; (state = es_mailbox_poll(self->orders, NULL));)
         self->state = *state;
-    return self->ladder.hz[self->state];
+    return self->pstates.hz[self->state];
 }
 
 void es_steering_close(es_steering *self)

@@ -7,8 +7,8 @@
 
 typedef struct es_steering es_steering;
 
-/* Collective. This rank starts at `state` on its own ladder. */
-es_steering *es_steering_open(es_power *power, const es_ladder *ladder, uint32_t state);
+/* Collective. This rank starts at `state` of its own P-states. */
+es_steering *es_steering_open(es_power *power, const es_pstates *pstates, uint32_t state);
 
 /* Returns the frequency that the governor wants for this rank. */
 double es_steering_tick(es_steering *self, const es_sample *sample);

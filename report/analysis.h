@@ -8,11 +8,11 @@
 #include "study/trial.h"
 
 /* A configuration, with what its runs showed. */
-typedef struct es_standing {
+typedef struct es_aggregate {
     const es_point *point;
     const es_trial *trials; /* one for each repeat */
     uint32_t completed;
-    const struct es_standing *baseline; /* in the same workload; may be itself, or NULL */
+    const struct es_aggregate *baseline; /* in the same workload; may be itself, or NULL */
     const char *digest; /* NULL without a completed run; "differs" if its own runs disagree */
     /* Energy is comparable only where this is the same address: "measured", "modelled, profile
      * generic". It is NULL without energy, and if the runs had different sources. */
@@ -21,10 +21,10 @@ typedef struct es_standing {
     bool oversubscribed, emulated;
     const char *family_name; /* its variant, or else its protocol */
     uint32_t family;         /* numbers those */
-} es_standing;
+} es_aggregate;
 
 typedef struct es_workload {
-    GPtrArray *standings;
+    GPtrArray *aggregates;
     const char *label;       /* "" if it is the only one */
     const es_trial *first;   /* its first completed run, or NULL */
     const es_trial *dissent; /* the first with another digest or other results than that, or NULL */
@@ -36,9 +36,9 @@ typedef struct es_analysis {
     const es_layout *layout;
     const GArray *trials;
     es_labels *labels;
-    es_standing *standings; /* one for each configuration */
+    es_aggregate *aggregates; /* one for each configuration */
     es_workload *workloads;
-    GPtrArray *rows; /* the standings, by workload */
+    GPtrArray *rows; /* the aggregates, by workload */
 } es_analysis;
 
 es_analysis *es_analysis_new(es_study *study, const es_layout *layout, const GArray *trials);
@@ -46,11 +46,11 @@ void es_analysis_free(es_analysis *analysis);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_analysis, es_analysis_free)
 
 /* In the field's own unit, or for a ratio, in none. */
-es_estimate es_analysis_estimate(const es_analysis *analysis, const es_standing *standing,
+es_estimate es_analysis_estimate(const es_analysis *analysis, const es_aggregate *aggregate,
                                  const es_column *column);
 
 /* The ratio to the baseline, whatever the column's own relation. */
-es_estimate es_analysis_ratio(const es_analysis *analysis, const es_standing *standing,
+es_estimate es_analysis_ratio(const es_analysis *analysis, const es_aggregate *aggregate,
                               const es_column *column);
 
 /* A column that is known to exist. */
@@ -60,10 +60,10 @@ es_column es_analysis_column(const es_analysis *analysis, const char *name);
 GArray *es_analysis_expand(const es_analysis *analysis, const GArray *columns,
                            const GPtrArray *rows);
 
-/* New arrays, which own nothing: those of the standings that a selector matches, and the different
+/* New arrays, which own nothing: those of the aggregates that a selector matches, and the different
  * energy sources among them. */
-GPtrArray *es_standings_matching(const GPtrArray *standings, const es_sheet *selector);
-GPtrArray *es_standings_sources(const GPtrArray *standings);
+GPtrArray *es_aggregates_matching(const GPtrArray *aggregates, const es_key_values *selector);
+GPtrArray *es_aggregates_sources(const GPtrArray *aggregates);
 
 /* "measured", "modelled, profile generic", or NULL if the run has no energy. A new string. */
 char *es_energy_source(const json_t *summary);

@@ -29,12 +29,12 @@ int es_column_decimals(const es_column *column, const double *values, size_t cou
                : es_decimals(values, count, column->traits & ES_EXACT ? 6 : 3);
 }
 
-const char *es_marks(const es_standing *standing, const es_column *column)
+const char *es_marks(const es_aggregate *aggregate, const es_column *column)
 {
-    const es_standing *const other =
-        column->relation != ES_ABSOLUTE && standing->baseline ? standing->baseline : standing;
-    const bool crowded = standing->oversubscribed || other->oversubscribed;
-    const bool emulated = standing->emulated || other->emulated;
+    const es_aggregate *const other =
+        column->relation != ES_ABSOLUTE && aggregate->baseline ? aggregate->baseline : aggregate;
+    const bool crowded = aggregate->oversubscribed || other->oversubscribed;
+    const bool emulated = aggregate->emulated || other->emulated;
     if (!(column->traits & ES_TIMED))
         return "";
     return crowded ? (emulated ? ES_CROWDED_MARK ES_EMULATED_MARK : ES_CROWDED_MARK)
@@ -93,29 +93,29 @@ void es_source_explain(es_document *document, GPtrArray *notes, const char *sour
         es_document_add(document, notes, "The source of energy is: %s.", word);
 }
 
-void es_sources_explain(es_document *document, GPtrArray *notes, const GPtrArray *standings)
+void es_sources_explain(es_document *document, GPtrArray *notes, const GPtrArray *aggregates)
 {
-    g_autoptr(GPtrArray) sources = es_standings_sources(standings);
+    g_autoptr(GPtrArray) sources = es_aggregates_sources(aggregates);
     if (sources->len == 1)
         es_source_explain(document, notes, sources->pdata[0]);
     else if (sources->len > 1)
         es_document_add(document, notes,
                         "Energy comes from %u sources, and is compared only within each.",
                         sources->len);
-    for (guint i = 0; i < standings->len; i++)
-        if (((const es_standing *)standings->pdata[i])->mixed_sources)
+    for (guint i = 0; i < aggregates->len; i++)
+        if (((const es_aggregate *)aggregates->pdata[i])->mixed_sources)
             es_document_add(document, notes,
                             "Where the runs of one row had different sources of energy, it is left "
                             "out.");
 }
 
-const char *es_caption_marks(const GPtrArray *standings)
+const char *es_caption_marks(const GPtrArray *aggregates)
 {
     bool crowded = false;
     bool emulated = false;
-    for (guint i = 0; i < standings->len; i++) {
-        crowded |= ((const es_standing *)standings->pdata[i])->oversubscribed;
-        emulated |= ((const es_standing *)standings->pdata[i])->emulated;
+    for (guint i = 0; i < aggregates->len; i++) {
+        crowded |= ((const es_aggregate *)aggregates->pdata[i])->oversubscribed;
+        emulated |= ((const es_aggregate *)aggregates->pdata[i])->emulated;
     }
     if (crowded)
         return emulated ? " Work was emulated by sleeping. " ES_CROWDED_MARK "Oversubscribed."

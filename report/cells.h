@@ -20,7 +20,7 @@ es_scale es_scale_for(const es_column *column, double largest);
 int es_column_decimals(const es_column *column, const double *values, size_t count);
 
 /* The marks that a figure of that column takes from its configuration. */
-const char *es_marks(const es_standing *standing, const es_column *column);
+const char *es_marks(const es_aggregate *aggregate, const es_column *column);
 
 /* Adds a mean with its interval, and to the table the notes for its marks. */
 void es_cell_add(es_document *document, es_table *table, es_estimate estimate, double factor,
@@ -28,11 +28,11 @@ void es_cell_add(es_document *document, es_table *table, es_estimate estimate, d
 void es_marks_explain(es_document *document, es_table *table, const char *marks);
 
 /* Adds a note on each source of energy in those rows. */
-void es_sources_explain(es_document *document, GPtrArray *notes, const GPtrArray *standings);
+void es_sources_explain(es_document *document, GPtrArray *notes, const GPtrArray *aggregates);
 void es_source_explain(es_document *document, GPtrArray *notes, const char *source);
 
 /* A sentence for a chart of those rows if their times need a warning, after a space; or "". */
-const char *es_caption_marks(const GPtrArray *standings);
+const char *es_caption_marks(const GPtrArray *aggregates);
 
 /* "(J, modelled)" or "", and "Energy (J, modelled)". The source may be NULL. */
 const char *es_unit_label(es_document *document, const char *unit, const char *source);

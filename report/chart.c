@@ -29,16 +29,17 @@ void es_chart_free(es_chart *chart)
     g_free(chart);
 }
 
-es_series *es_chart_series(es_chart *chart, const char *name, es_stroke stroke, uint32_t colour)
+es_series *es_chart_series(es_chart *chart, const char *name, es_series_style style,
+                           uint32_t colour)
 {
     for (guint i = 0; i < chart->series->len; i++) {
         es_series *const known = chart->series->pdata[i];
-        if (known->stroke == stroke && strcmp(known->name, name) == 0)
+        if (known->style == style && strcmp(known->name, name) == 0)
             return known;
     }
     es_series *const series = g_new(es_series, 1);
     *series = (es_series){.name = name,
-                          .stroke = stroke,
+                          .style = style,
                           .colour = colour,
                           .data = g_array_new(FALSE, FALSE, sizeof(es_datum))};
     g_ptr_array_add(chart->series, series);
@@ -100,7 +101,7 @@ char *es_chart_csv(const es_chart *chart)
             const es_datum *const datum = &g_array_index(series->data, es_datum, j);
             es_csv_text(out, series->name);
             es_csv_text(out, bars ? chart->rows->pdata[(guint)datum->y] : datum->label);
-            es_csv_number(out, series->stroke == ES_LEVEL ? NAN : datum->x);
+            es_csv_number(out, series->style == ES_LEVEL ? NAN : datum->x);
             add_margin(out, datum->x_margin);
             if (!bars) {
                 es_csv_number(out, datum->y);

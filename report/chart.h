@@ -11,7 +11,7 @@ enum {
     ES_COLOURS = 8 /* that are easy to tell apart */
 };
 
-typedef enum es_stroke {
+typedef enum es_series_style {
     ES_BAR,   /* from 0 to x, in the row y */
     ES_STACK, /* the same, but after the earlier series' */
     ES_POINTS,
@@ -20,7 +20,7 @@ typedef enum es_stroke {
     ES_STEPS,
     ES_LEVEL, /* its one y, across the chart */
     ES_FRONT  /* a staircase behind the others */
-} es_stroke;
+} es_series_style;
 
 typedef struct es_datum {
     double x, y;
@@ -30,7 +30,7 @@ typedef struct es_datum {
 
 typedef struct es_series {
     const char *name;
-    es_stroke stroke;
+    es_series_style style;
     uint32_t colour; /* any number */
     GArray *data;
 } es_series;
@@ -53,7 +53,8 @@ void es_chart_free(es_chart *chart);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_chart, es_chart_free)
 
 /* The series of that name, which is added if it is new. */
-es_series *es_chart_series(es_chart *chart, const char *name, es_stroke stroke, uint32_t colour);
+es_series *es_chart_series(es_chart *chart, const char *name, es_series_style style,
+                           uint32_t colour);
 
 /* Passes over a datum that has no x or no y. */
 void es_series_add(es_series *series, es_datum datum);
@@ -73,21 +74,21 @@ char *es_chart_script(const es_chart *chart, const char *name);
 
 /* ---- The charts of one report ---- */
 
-typedef struct es_gallery {
+typedef struct es_chart_files {
     es_document *document;
     char *folder;
     GHashTable *names; /* that are taken */
     guint left_out;
     char *trouble; /* why gnuplot drew nothing, or NULL */
     GError *error; /* the first file that could not be written */
-} es_gallery;
+} es_chart_files;
 
-es_gallery es_gallery_open(es_document *document, const char *report_folder);
+es_chart_files es_chart_files_open(es_document *document, const char *report_folder);
 
 /* Does nothing for a chart without data. */
-void es_gallery_add(es_gallery *gallery, const es_chart *chart);
+void es_chart_files_add(es_chart_files *charts, const es_chart *chart);
 
 /* Says what is missing, in the document and to the user. */
-bool es_gallery_close(es_gallery *gallery, GError **error);
+bool es_chart_files_close(es_chart_files *charts, GError **error);
 
 #endif

@@ -13,17 +13,17 @@ enum {
     TIMEOUT_S = 60
 };
 
-es_gallery es_gallery_open(es_document *document, const char *report_folder)
+es_chart_files es_chart_files_open(es_document *document, const char *report_folder)
 {
     g_autofree char *gnuplot = g_find_program_in_path("gnuplot");
-    return (es_gallery){.document = document,
-                        .folder = g_build_filename(report_folder, ES_FIGURES_FOLDER, NULL),
-                        .names = g_hash_table_new(g_str_hash, g_str_equal),
-                        .trouble = gnuplot ? NULL : g_strdup("gnuplot is not installed")};
+    return (es_chart_files){.document = document,
+                            .folder = g_build_filename(report_folder, ES_FIGURES_FOLDER, NULL),
+                            .names = g_hash_table_new(g_str_hash, g_str_equal),
+                            .trouble = gnuplot ? NULL : g_strdup("gnuplot is not installed")};
 }
 
 /* Letters, digits and hyphens only, as it stands in a path, a link and a script. */
-static const char *claim_name(es_gallery *self, const char *wanted)
+static const char *claim_name(es_chart_files *self, const char *wanted)
 {
     g_autoptr(GString) stem = g_string_new(NULL);
     for (const char *at = wanted; *at && stem->len < LONGEST_NAME; at++)
@@ -67,7 +67,7 @@ static char *fit_for_page(const char *svg, const char *name)
 }
 
 /* -d keeps the user's own start-up files out of the report. */
-static char *draw(es_gallery *self, const char *name, const char *script, const char *picture)
+static char *draw(es_chart_files *self, const char *name, const char *script, const char *picture)
 {
     g_auto(GStrv) words = g_new0(char *, 4);
     words[0] = g_find_program_in_path("gnuplot");
@@ -96,52 +96,52 @@ static bool has_data(const es_chart *chart)
     return false;
 }
 
-void es_gallery_add(es_gallery *gallery, const es_chart *chart)
+void es_chart_files_add(es_chart_files *charts, const es_chart *chart)
 {
-    if (gallery->error || !has_data(chart))
+    if (charts->error || !has_data(chart))
         return;
-    if (g_hash_table_size(gallery->names) == MOST_CHARTS) {
-        gallery->left_out++;
+    if (g_hash_table_size(charts->names) == MOST_CHARTS) {
+        charts->left_out++;
         return;
     }
-    const char *const name = claim_name(gallery, chart->name);
+    const char *const name = claim_name(charts, chart->name);
     g_autofree char *data_file = g_strconcat(name, ".csv", NULL);
     g_autofree char *script_file = g_strconcat(name, ".gp", NULL);
     g_autofree char *picture = g_strconcat(name, ".svg", NULL);
     g_autofree char *data = es_chart_csv(chart);
     g_autofree char *script = es_chart_script(chart, name);
-    if (!es_folder_make(gallery->folder, &gallery->error) ||
-        !es_file_remove(gallery->folder, picture, &gallery->error) ||
-        !es_file_write(gallery->folder, data_file, data, &gallery->error) ||
-        !es_file_write(gallery->folder, script_file, script, &gallery->error) || gallery->trouble)
+    if (!es_folder_make(charts->folder, &charts->error) ||
+        !es_file_remove(charts->folder, picture, &charts->error) ||
+        !es_file_write(charts->folder, data_file, data, &charts->error) ||
+        !es_file_write(charts->folder, script_file, script, &charts->error) || charts->trouble)
         return;
-    g_autofree char *svg = draw(gallery, name, script_file, picture);
+    g_autofree char *svg = draw(charts, name, script_file, picture);
     const es_figure figure = {.section = chart->section,
                               .name = name,
                               .caption = chart->caption,
-                              .svg = svg ? es_document_keep(gallery->document, "%s", svg) : NULL};
+                              .svg = svg ? es_document_keep(charts->document, "%s", svg) : NULL};
     if (svg)
-        g_array_append_val(gallery->document->figures, figure);
+        g_array_append_val(charts->document->figures, figure);
 }
 
-bool es_gallery_close(es_gallery *gallery, GError **error)
+bool es_chart_files_close(es_chart_files *charts, GError **error)
 {
-    es_document *const document = gallery->document;
-    if (gallery->trouble && g_hash_table_size(gallery->names) > 0) {
+    es_document *const document = charts->document;
+    if (charts->trouble && g_hash_table_size(charts->names) > 0) {
         es_document_add(
             document, document->findings,
             "Charts are missing, as %s. Their data and scripts are in " ES_FIGURES_FOLDER
             "/, and 'ergosim report' draws them where gnuplot works.",
-            gallery->trouble);
-        es_say("note: charts are missing, as %s; the tables are all there", gallery->trouble);
+            charts->trouble);
+        es_say("note: charts are missing, as %s; the tables are all there", charts->trouble);
     }
-    if (gallery->left_out > 0)
+    if (charts->left_out > 0)
         es_document_add(document, document->notes, "%u charts beyond the first %d are left out.",
-                        gallery->left_out, MOST_CHARTS);
-    g_hash_table_unref(gallery->names);
-    g_free(gallery->folder);
-    g_free(gallery->trouble);
-    if (gallery->error)
-        g_propagate_error(error, gallery->error);
-    return !gallery->error;
+                        charts->left_out, MOST_CHARTS);
+    g_hash_table_unref(charts->names);
+    g_free(charts->folder);
+    g_free(charts->trouble);
+    if (charts->error)
+        g_propagate_error(error, charts->error);
+    return !charts->error;
 }

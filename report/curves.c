@@ -10,18 +10,19 @@ static const double wide_x = 8;
 static const double wide_y = 50;
 
 typedef struct sweep {
-    es_gallery *gallery;
+    es_chart_files *charts;
     const es_analysis *analysis;
     const char *key;
     bool by_variant; /* the variants step through it, and with it through whatever else they set */
 } sweep;
 
 /* NaN for a configuration that stays out of the sweep, or has a word for its value. */
-static double position(const sweep *self, const es_standing *standing)
+static double position(const sweep *self, const es_aggregate *aggregate)
 {
-    const char *const text = es_point_shown(standing->point, self->key);
+    const char *const text = es_point_shown(aggregate->point, self->key);
     double number = NAN;
-    return text && !es_point_is_pinned(standing->point, self->key) && es_value_number(text, &number)
+    return text && !es_point_is_pinned(aggregate->point, self->key) &&
+                   es_value_number(text, &number)
                ? number
                : NAN;
 }
@@ -63,23 +64,23 @@ static void choose_scales(es_chart *chart)
 }
 
 /* A configuration that has no place on the axis is a level. */
-static void add_standing(const sweep *self, es_chart *chart, const es_standing *standing,
-                         es_estimate estimate, double factor)
+static void add_aggregate(const sweep *self, es_chart *chart, const es_aggregate *aggregate,
+                          es_estimate estimate, double factor)
 {
-    es_document *const document = self->gallery->document;
-    const double x = position(self, standing);
+    es_document *const document = self->charts->document;
+    const double x = position(self, aggregate);
     const char *const except = self->by_variant ? "variant" : self->key;
     g_autofree char *method =
-        es_label_method(self->analysis->labels, standing->point, isnan(x) ? NULL : except);
-    const char *const mark = standing->oversubscribed ? ES_CROWDED_MARK : "";
+        es_label_method(self->analysis->labels, aggregate->point, isnan(x) ? NULL : except);
+    const char *const mark = aggregate->oversubscribed ? ES_CROWDED_MARK : "";
     /* Where the axis counts threads, a mark goes with the place on it, and elsewhere with the
      * curve. */
     const bool on_axis = !isnan(x) && (self->by_variant || strcmp(self->key, ES_RANKS) == 0 ||
                                        strcmp(self->key, "timewarp.workers") == 0);
     const char *const name = es_document_keep(document, "%s%s", method, on_axis ? "" : mark);
-    const char *const value = es_point_shown(standing->point, self->key);
+    const char *const value = es_point_shown(aggregate->point, self->key);
     es_series *const series =
-        es_chart_series(chart, name, isnan(x) ? ES_LEVEL : ES_CURVE, standing->family);
+        es_chart_series(chart, name, isnan(x) ? ES_LEVEL : ES_CURVE, aggregate->family);
     const es_datum datum = {
         .x = isnan(x) ? 0 : x,
         .y = estimate.mean * factor,
@@ -93,7 +94,7 @@ static void add_standing(const sweep *self, es_chart *chart, const es_standing *
 static void add_chart(const sweep *self, const GPtrArray *panel, const char *label,
                       const es_column *column, const char *source)
 {
-    es_document *const document = self->gallery->document;
+    es_document *const document = self->charts->document;
     double largest = 0;
     for (guint i = 0; i < panel->len; i++)
         largest = fmax(largest, es_analysis_estimate(self->analysis, panel->pdata[i], column).mean);
@@ -108,21 +109,21 @@ static void add_chart(const sweep *self, const GPtrArray *panel, const char *lab
         .x_label = self->key,
         .y_label = es_axis_label(document, column->heading, scale.unit, source)});
     for (guint i = 0; i < panel->len; i++) {
-        const es_standing *const standing = panel->pdata[i];
-        const es_estimate estimate = es_analysis_estimate(self->analysis, standing, column);
-        if (!isnan(estimate.mean) && (!source || standing->source == source))
-            add_standing(self, chart, standing, estimate, scale.factor);
+        const es_aggregate *const aggregate = panel->pdata[i];
+        const es_estimate estimate = es_analysis_estimate(self->analysis, aggregate, column);
+        if (!isnan(estimate.mean) && (!source || aggregate->source == source))
+            add_aggregate(self, chart, aggregate, estimate, scale.factor);
     }
     if (chart->ticks->len < 2)
         return;
     choose_scales(chart);
     es_chart_tell_apart(chart);
-    es_gallery_add(self->gallery, chart);
+    es_chart_files_add(self->charts, chart);
 }
 
 static void add_panel(const sweep *self, const GPtrArray *panel, const char *label)
 {
-    g_autoptr(GPtrArray) sources = es_standings_sources(panel);
+    g_autoptr(GPtrArray) sources = es_aggregates_sources(panel);
     const GArray *const columns = self->analysis->layout->curves;
     for (guint i = 0; i < columns->len; i++) {
         const es_column *const column = &g_array_index(columns, es_column, i);
@@ -134,14 +135,14 @@ static void add_panel(const sweep *self, const GPtrArray *panel, const char *lab
 }
 
 /* What the variants set is no part of it: their names stand in the key of the chart. */
-static char *name_panel(const sweep *self, const es_standing *standing)
+static char *name_panel(const sweep *self, const es_aggregate *aggregate)
 {
     const es_labels *const labels = self->analysis->labels;
     GString *const name = g_string_new(NULL);
     for (guint i = 0; i < labels->workload->len; i++) {
         const char *const key = labels->workload->pdata[i];
-        const char *const value = es_point_shown(standing->point, key);
-        if (value && strcmp(key, self->key) != 0 && es_sheet_find(labels->study->sweep, key))
+        const char *const value = es_point_shown(aggregate->point, key);
+        if (value && strcmp(key, self->key) != 0 && es_key_values_find(labels->study->sweep, key))
             g_string_append_printf(name, "%s%s %s", name->len > 0 ? ", " : "",
                                    es_label_key(labels, key), value);
     }
@@ -176,27 +177,28 @@ static bool variants_step_through(const es_study *study, const char *key)
 {
     g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     for (guint i = 0; i < study->variants->len; i++) {
-        const char *const text = es_sheet_text(study->variants->pdata[i], key);
+        const char *const text = es_key_values_text(study->variants->pdata[i], key);
         double number = 0;
         if (!text || !es_value_number(text, &number) ||
             !g_hash_table_add(seen, es_value_normal(text)))
             return false;
     }
-    return !es_sheet_find(study->sweep, key);
+    return !es_key_values_find(study->sweep, key);
 }
 
-void es_add_curves(es_gallery *gallery, const es_analysis *analysis)
+void es_add_curves(es_chart_files *charts, const es_analysis *analysis)
 {
     const es_study *const study = analysis->study;
-    sweep self = {.gallery = gallery, .analysis = analysis};
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(study->sweep, i)); i++) {
+    sweep self = {.charts = charts, .analysis = analysis};
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(study->sweep, i)); i++) {
         self.key = entry->name;
         add_sweep(&self);
     }
     self.by_variant = true;
     for (guint i = 0;
-         study->variants->len > 1 && (entry = es_sheet_at(study->variants->pdata[0], i)); i++) {
+         study->variants->len > 1 && (entry = es_key_values_at(study->variants->pdata[0], i));
+         i++) {
         self.key = entry->name;
         if (variants_step_through(study, self.key)) {
             add_sweep(&self);

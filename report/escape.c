@@ -120,7 +120,7 @@ void es_csv_text(GString *out, const char *text)
     if (strchr(cell, ';') && !strpbrk(cell, "\","))
         g_string_append_printf(out, "\"%s\",", cell);
     else
-        es_row_text((es_row){.text = out}, NULL, cell);
+        es_csv_row_text((es_csv_row){.text = out}, NULL, cell);
 }
 
 void es_csv_number(GString *out, double value)
@@ -133,5 +133,5 @@ void es_csv_number(GString *out, double value)
 
 void es_csv_end_row(GString *out)
 {
-    es_row_end((es_row){.text = out});
+    es_csv_row_end((es_csv_row){.text = out});
 }

@@ -5,14 +5,14 @@
 #include "report/escape.h"
 #include "report/sections.h"
 
-/* The swept keys under their own names, and the variant. With no standing, their headings. */
-static void add_keys(GString *out, const es_study *study, const es_standing *standing)
+/* The swept keys under their own names, and the variant. With no aggregate, their headings. */
+static void add_keys(GString *out, const es_study *study, const es_aggregate *aggregate)
 {
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(study->sweep, i)); i++)
-        es_csv_text(out, standing ? es_point_shown(standing->point, entry->name) : entry->name);
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(study->sweep, i)); i++)
+        es_csv_text(out, aggregate ? es_point_shown(aggregate->point, entry->name) : entry->name);
     if (study->variants->len > 0)
-        es_csv_text(out, standing ? standing->point->variant : "variant");
+        es_csv_text(out, aggregate ? aggregate->point->variant : "variant");
 }
 
 /* ---- runs.csv ---- */
@@ -31,7 +31,7 @@ static void flatten(json_t *flat, const char *prefix, json_t *object)
 }
 
 /* The study's verdict replaces the run's own: it knows of a timeout, or of a lost summary. */
-static json_t *fields_of(const es_standing *standing, const es_trial *trial)
+static json_t *fields_of(const es_aggregate *aggregate, const es_trial *trial)
 {
     json_t *const flat = json_object();
     flatten(flat, "", trial->summary);
@@ -41,7 +41,7 @@ static json_t *fields_of(const es_standing *standing, const es_trial *trial)
     if (trial->crowded)
         json_object_set_new(flat, "oversubscribed", json_true());
     if (!trial->summary) {
-        const es_point *const point = standing->point;
+        const es_point *const point = aggregate->point;
         json_object_set_new(flat, "model", json_string(point->effective->label));
         json_object_set_new(flat, "protocol", json_string(es_point_value(point, ES_PROTOCOL)));
         json_object_set_new(flat, "ranks", json_integer(point->ranks));
@@ -56,7 +56,7 @@ static void add_field(GString *out, const json_t *value)
     if (json_is_integer(value))
         g_string_append_printf(out, "%" JSON_INTEGER_FORMAT ",", json_integer_value(value));
     else if (json_is_real(value))
-        es_row_time((es_row){.text = out}, NULL, json_real_value(value));
+        es_csv_row_time((es_csv_row){.text = out}, NULL, json_real_value(value));
     else if (json_is_boolean(value))
         es_csv_text(out, json_is_true(value) ? "true" : "false");
     else
@@ -73,11 +73,11 @@ static json_t *field_names(const es_analysis *analysis)
             const es_trial *const trial = &g_array_index(analysis->trials, es_trial, i);
             if ((trial->state == ES_TRIAL_COMPLETED) != completed)
                 continue;
-            json_auto_t *fields = fields_of(&analysis->standings[trial->point], trial);
+            json_auto_t *fields = fields_of(&analysis->aggregates[trial->point], trial);
             json_object_update_missing(names, fields);
         }
     }
-    if (es_sheet_find(analysis->study->sweep, ES_RANKS))
+    if (es_key_values_find(analysis->study->sweep, ES_RANKS))
         json_object_del(names, ES_RANKS);
     return names;
 }
@@ -94,8 +94,8 @@ char *es_runs_csv(const es_analysis *analysis)
         const es_trial *const trial = es_trial_in_turn(analysis->study, analysis->trials, turn);
         if (trial->state == ES_TRIAL_PENDING)
             continue;
-        json_auto_t *fields = fields_of(&analysis->standings[trial->point], trial);
-        add_keys(out, analysis->study, &analysis->standings[trial->point]);
+        json_auto_t *fields = fields_of(&analysis->aggregates[trial->point], trial);
+        add_keys(out, analysis->study, &analysis->aggregates[trial->point]);
         for (void *at = json_object_iter(names); at; at = json_object_iter_next(names, at))
             add_field(out, json_object_get(fields, json_object_iter_key(at)));
         es_csv_end_row(out);
@@ -142,49 +142,49 @@ static void add_estimate(GString *out, const char *heading, const char *suffix,
     es_csv_text(out, margin);
 }
 
-static void add_facts(GString *out, const es_analysis *analysis, const es_standing *standing,
+static void add_facts(GString *out, const es_analysis *analysis, const es_aggregate *aggregate,
                       bool header)
 {
-    const es_point *const point = standing->point;
-    g_autofree char *runs = g_strdup_printf("%u", standing->completed);
+    const es_point *const point = aggregate->point;
+    g_autofree char *runs = g_strdup_printf("%u", aggregate->completed);
     g_autofree char *baseline =
-        standing->baseline ? es_label_method(analysis->labels, standing->baseline->point, NULL)
-                           : NULL;
+        aggregate->baseline ? es_label_method(analysis->labels, aggregate->baseline->point, NULL)
+                            : NULL;
     const bool disagrees = analysis->workloads[point->workload].dissent;
     const json_t *summary = NULL;
-    for (uint32_t repeat = 0; standing->source && repeat < analysis->study->values.repeats;
+    for (uint32_t repeat = 0; aggregate->source && repeat < analysis->study->values.repeats;
          repeat++)
-        if (standing->trials[repeat].state == ES_TRIAL_COMPLETED)
-            summary = standing->trials[repeat].summary;
+        if (aggregate->trials[repeat].state == ES_TRIAL_COMPLETED)
+            summary = aggregate->trials[repeat].summary;
     const char *const facts[][2] = {
         {"protocol", es_point_value(point, ES_PROTOCOL)},
         {ES_RANKS, es_point_value(point, ES_RANKS)},
         {"runs", runs},
         {"baseline", baseline},
-        {"digest", standing->digest},
+        {"digest", aggregate->digest},
         {"digest_mismatch", disagrees ? "true" : "false"},
-        {"oversubscribed", standing->oversubscribed ? "true" : "false"},
-        {"emulated_work", standing->emulated ? "true" : "false"},
+        {"oversubscribed", aggregate->oversubscribed ? "true" : "false"},
+        {"emulated_work", aggregate->emulated ? "true" : "false"},
         {"energy_source",
-         standing->mixed_sources ? "mixed" : es_json_text(summary, "energy_source")},
+         aggregate->mixed_sources ? "mixed" : es_json_text(summary, "energy_source")},
         {"power_profile", es_json_text(summary, "power_profile")},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
-        if (!es_sheet_find(analysis->study->sweep, facts[i][0]))
+        if (!es_key_values_find(analysis->study->sweep, facts[i][0]))
             es_csv_text(out, facts[i][!header]);
 }
 
 static void add_row(GString *out, const es_analysis *analysis, const GArray *columns,
-                    const es_standing *standing, bool header)
+                    const es_aggregate *aggregate, bool header)
 {
-    add_keys(out, analysis->study, header ? NULL : standing);
-    add_facts(out, analysis, standing, header);
+    add_keys(out, analysis->study, header ? NULL : aggregate);
+    add_facts(out, analysis, aggregate, header);
     for (guint i = 0; i < columns->len; i++) {
         const es_column *const column = &g_array_index(columns, es_column, i);
         const char *const heading = header ? column->name : NULL;
-        add_estimate(out, heading, "", es_analysis_estimate(analysis, standing, column));
+        add_estimate(out, heading, "", es_analysis_estimate(analysis, aggregate, column));
         if (column->relation == ES_ABSOLUTE)
-            add_estimate(out, heading, "_ratio", es_analysis_ratio(analysis, standing, column));
+            add_estimate(out, heading, "_ratio", es_analysis_ratio(analysis, aggregate, column));
     }
     es_csv_end_row(out);
 }

@@ -44,10 +44,10 @@ static void alert_to_digests(es_document *document, const es_analysis *analysis,
 {
     g_autoptr(GHashTable) folders = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, free_list);
     g_autoptr(GPtrArray) digests = g_ptr_array_new_with_free_func(g_free);
-    for (guint i = 0; i < workload->standings->len; i++) {
-        const es_standing *const standing = workload->standings->pdata[i];
+    for (guint i = 0; i < workload->aggregates->len; i++) {
+        const es_aggregate *const aggregate = workload->aggregates->pdata[i];
         for (uint32_t repeat = 0; repeat < analysis->study->values.repeats; repeat++) {
-            const es_trial *const trial = &standing->trials[repeat];
+            const es_trial *const trial = &aggregate->trials[repeat];
             const char *const digest = es_json_text(trial->summary, "digest");
             if (trial->state != ES_TRIAL_COMPLETED)
                 continue;
@@ -80,7 +80,7 @@ static void alert_to_failures(es_document *document, const es_analysis *analysis
         if (trial->state != ES_TRIAL_FAILED)
             continue;
         g_autofree char *label =
-            es_label_point(analysis->labels, analysis->standings[trial->point].point);
+            es_label_point(analysis->labels, analysis->aggregates[trial->point].point);
         es_document_add(document, document->alerts, "%s (%s): %s", trial->folder, label,
                         trial->message);
         told++;
@@ -121,7 +121,7 @@ void es_add_alerts(es_document *document, const es_analysis *analysis)
 /* ---- Findings ---- */
 
 typedef struct entrant {
-    const es_standing *standing;
+    const es_aggregate *aggregate;
     es_estimate estimate;
 } entrant;
 
@@ -140,9 +140,9 @@ static void add_lead(GString *text, const es_analysis *analysis, const GArray *f
     for (guint i = 1; i < field->len; i++) {
         const entrant *const other = &g_array_index(field, entrant, i);
         if (es_within_noise(best->estimate, other->estimate))
-            g_ptr_array_add(ties, es_label_method(analysis->labels, other->standing->point, NULL));
+            g_ptr_array_add(ties, es_label_method(analysis->labels, other->aggregate->point, NULL));
     }
-    g_autofree char *second = es_label_method(analysis->labels, next->standing->point, NULL);
+    g_autofree char *second = es_label_method(analysis->labels, next->aggregate->point, NULL);
     const bool known = !isnan(best->estimate.error + next->estimate.error);
     if (!es_within_noise(best->estimate, next->estimate))
         g_string_append_printf(text, " The next, %s, takes %.*f%% more%s.", second,
@@ -162,19 +162,19 @@ static void name_best(es_document *document, const es_analysis *analysis,
     const es_column column = es_analysis_column(analysis, source ? "energy_j" : "wall_s");
     g_autoptr(GArray) field = g_array_new(FALSE, FALSE, sizeof(entrant));
     bool crowded = false;
-    for (guint i = 0; i < workload->standings->len; i++) {
-        const es_standing *const standing = workload->standings->pdata[i];
-        const entrant next = {standing, es_analysis_estimate(analysis, standing, &column)};
-        if (isnan(next.estimate.mean) || (source && standing->source != source))
+    for (guint i = 0; i < workload->aggregates->len; i++) {
+        const es_aggregate *const aggregate = workload->aggregates->pdata[i];
+        const entrant next = {aggregate, es_analysis_estimate(analysis, aggregate, &column)};
+        if (isnan(next.estimate.mean) || (source && aggregate->source != source))
             continue;
         g_array_append_val(field, next);
-        crowded |= standing->oversubscribed;
+        crowded |= aggregate->oversubscribed;
     }
     if (field->len < 2)
         return;
     g_array_sort(field, by_mean);
     const entrant *const best = &g_array_index(field, entrant, 0);
-    g_autofree char *label = es_label_method(analysis->labels, best->standing->point, NULL);
+    g_autofree char *label = es_label_method(analysis->labels, best->aggregate->point, NULL);
     g_autoptr(GString) text = g_string_new(source ? "Most frugal" : "Fastest");
     g_string_append_printf(text, "%s%s: %s, at %s %s", *workload->label ? " with " : "",
                            workload->label, label, es_digits_alone(document, best->estimate.mean),
@@ -193,7 +193,7 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
     guint compared = 0;
     for (uint32_t i = 0; i < analysis->study->workloads; i++) {
         const es_workload *const workload = &analysis->workloads[i];
-        g_autoptr(GPtrArray) sources = es_standings_sources(workload->standings);
+        g_autoptr(GPtrArray) sources = es_aggregates_sources(workload->aggregates);
         agree &= !workload->dissent;
         if (workload->dissent)
             continue;
@@ -201,8 +201,8 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
         for (guint j = 0; j < sources->len; j++)
             name_best(document, analysis, workload, sources->pdata[j]);
         guint runs = 0;
-        for (guint j = 0; j < workload->standings->len; j++)
-            runs += ((const es_standing *)workload->standings->pdata[j])->completed;
+        for (guint j = 0; j < workload->aggregates->len; j++)
+            runs += ((const es_aggregate *)workload->aggregates->pdata[j])->completed;
         compared += runs > 1 ? runs : 0;
     }
     if (agree && compared > 0)
@@ -217,10 +217,10 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
 
 /* ---- The method ---- */
 
-static void list_settings(GString *text, const es_sheet *sheet, const es_study *unless_varying)
+static void list_settings(GString *text, const es_key_values *list, const es_study *unless_varying)
 {
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(sheet, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(list, i)); i++)
         if (!unless_varying || !es_study_varies(unless_varying, entry->name))
             g_string_append_printf(text, "%s%s = %s", text->len > 0 ? "; " : "", entry->name,
                                    entry->text);
@@ -229,13 +229,13 @@ static void list_settings(GString *text, const es_sheet *sheet, const es_study *
 static void describe_settings(es_document *document, const es_study *study)
 {
     const es_point *const first = es_study_point(study, 0);
-    g_autoptr(es_sheet) common = es_sheet_new("", "");
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(first->effective, i)); i++)
+    g_autoptr(es_key_values) common = es_key_values_new("", "");
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(first->effective, i)); i++)
         if (es_point_in_workload(first, entry->name))
-            es_sheet_set(common, *entry);
-    for (guint i = 0; (entry = es_sheet_at(first->given, i)); i++)
-        es_sheet_set(common, *entry);
+            es_key_values_set(common, *entry);
+    for (guint i = 0; (entry = es_key_values_at(first->given, i)); i++)
+        es_key_values_set(common, *entry);
     g_autoptr(GString) text = g_string_new(NULL);
     list_settings(text, common, study);
     es_document_add(document, document->notes, "In every run: %s.", text->str);
@@ -243,7 +243,7 @@ static void describe_settings(es_document *document, const es_study *study)
     if (text->len > 0)
         es_document_add(document, document->notes, "Swept: %s.", text->str);
     for (guint i = 0; i < study->variants->len; i++) {
-        const es_sheet *const variant = study->variants->pdata[i];
+        const es_key_values *const variant = study->variants->pdata[i];
         list_settings(g_string_truncate(text, 0), variant, NULL);
         es_document_add(document, document->notes, "Variant %s: %s.", variant->label,
                         text->len > 0 ? text->str : "nothing more");

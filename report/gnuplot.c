@@ -86,7 +86,7 @@ static void add_data(GString *out, const es_chart *chart, range *x, range *y)
             const es_datum *const datum = &g_array_index(series->data, es_datum, j);
             range across = interval(datum->x, datum->x_margin, chart->log_x);
             const range up = interval(datum->y, datum->y_margin, chart->log_y);
-            if (series->stroke == ES_STACK) {
+            if (series->style == ES_STACK) {
                 across.low = stacked[(guint)datum->y];
                 across.high = stacked[(guint)datum->y] += datum->x;
             }
@@ -94,7 +94,7 @@ static void add_data(GString *out, const es_chart *chart, range *x, range *y)
             for (size_t k = 0; k < G_N_ELEMENTS(cells); k++)
                 add_number(out, k > 0 ? " " : "", cells[k]);
             g_string_append_c(out, '\n');
-            if (series->stroke != ES_LEVEL)
+            if (series->style != ES_LEVEL)
                 *x = (range){fmin(x->low, across.low), fmax(x->high, across.high)};
             *y = (range){fmin(y->low, fmax(up.low, chart->log_y ? datum->y / 2 : up.low)),
                          fmax(y->high, up.high)};
@@ -165,7 +165,7 @@ static void set_log_ticks(GString *out, range y)
 
 static void frame_bars(GString *out, const es_chart *chart, range x)
 {
-    const bool stacked = series_at(chart, 0)->stroke == ES_STACK;
+    const bool stacked = series_at(chart, 0)->style == ES_STACK;
     glong longest = 0;
     for (guint i = 0; i < chart->rows->len; i++) {
         add_text(out, i == 0 ? "set ytics scale 0 (" : ", ", chart->rows->pdata[i], true);
@@ -209,7 +209,7 @@ static void frame_plot(GString *out, const es_chart *chart, range x, range y)
 
 static bool has_key(const es_series *series)
 {
-    return series->stroke != ES_BAR && series->data->len > 0;
+    return series->style != ES_BAR && series->data->len > 0;
 }
 
 /* Returns its height. It stands above the plot, in as many columns as its longest name allows. */
@@ -238,7 +238,7 @@ static int set_key(GString *out, const es_chart *chart)
 
 static void label_bars(GString *out, const es_series *series)
 {
-    for (guint i = 0; series->stroke == ES_BAR && i < series->data->len; i++) {
+    for (guint i = 0; series->style == ES_BAR && i < series->data->len; i++) {
         const es_datum *const datum = &g_array_index(series->data, es_datum, i);
         add_text(out, "set label ", datum->label ? datum->label : "", false);
         add_number(out, " at ", datum->x + margin_of(datum->x_margin));
@@ -250,7 +250,7 @@ static void label_bars(GString *out, const es_series *series)
 /* The staircase goes on to the edges, so that a front of one point shows too. */
 static void extend_front(GString *out, const es_series *series)
 {
-    for (guint end = 0; series->stroke == ES_FRONT && series->data->len > 0 && end < 2; end++) {
+    for (guint end = 0; series->style == ES_FRONT && series->data->len > 0 && end < 2; end++) {
         const es_datum *const datum =
             &g_array_index(series->data, es_datum, end * (series->data->len - 1));
         add_number(out, "set arrow from ", datum->x);
@@ -282,28 +282,28 @@ static void plot_series(GString *out, const es_series *series, guint index)
         [ES_STEPS] = "using 1:2 with steps lw 2",
         [ES_FRONT] = "using 1:2 with steps lw 1.4 dt 2",
     };
-    const es_stroke stroke = series->stroke;
+    const es_series_style style = series->style;
     const char *const colour =
-        stroke == ES_FRONT
+        style == ES_FRONT
             ? "#555555"
-            : (stroke == ES_STACK ? stack_colours : colours)[series->colour % ES_COLOURS];
-    if (stroke == ES_LEVEL) {
+            : (style == ES_STACK ? stack_colours : colours)[series->colour % ES_COLOURS];
+    if (style == ES_LEVEL) {
         add_number(out, "", g_array_index(series->data, es_datum, 0).y);
         g_string_append(out, " with lines lw 1.8 dt 2");
     } else {
-        g_string_append_printf(out, "$d%u %s", index, styles[stroke]);
+        g_string_append_printf(out, "$d%u %s", index, styles[style]);
     }
-    if (stroke == ES_POINTS || stroke == ES_CURVE)
+    if (style == ES_POINTS || style == ES_CURVE)
         g_string_append_printf(out, " pt %d", marks[series->colour % G_N_ELEMENTS(marks)]);
-    if (stroke == ES_STEPS) /* equal frequencies would hide one another */
+    if (style == ES_STEPS) /* equal frequencies would hide one another */
         g_string_append_printf(out, " dt %u", index % 5 + 1);
     g_string_append_printf(out, " lc rgb '%s'", colour);
     add_text(out, " title ", has_key(series) ? series->name : "", false);
     g_autofree char *pale = g_strconcat("#60", colour + 1, NULL);
-    if (stroke == ES_BAR || stroke == ES_POINTS)
+    if (style == ES_BAR || style == ES_POINTS)
         plot_intervals(out, index, "($4 > $3 ? $3 : NaN):2:($4-$3):(0)",
-                       stroke == ES_BAR ? "#222222" : pale);
-    if (stroke == ES_CURVE || stroke == ES_POINTS)
+                       style == ES_BAR ? "#222222" : pale);
+    if (style == ES_CURVE || style == ES_POINTS)
         plot_intervals(out, index, "1:($6 > $5 ? $5 : NaN):(0):($6-$5)", pale);
 }
 

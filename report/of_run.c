@@ -31,12 +31,12 @@ static void add_figure(es_document *document, es_table *table, const es_column *
     const es_scale scale = es_scale_for(column, value);
     const double shown = value * scale.factor;
     g_autofree char *source = column->traits & ES_ENERGY ? es_energy_source(summary) : NULL;
-    const es_standing standing = {
+    const es_aggregate aggregate = {
         .oversubscribed = json_is_true(json_object_get(summary, "oversubscribed")),
         .emulated = json_is_true(json_object_get(summary, "emulated_work"))};
     es_table_add(table, es_axis_label(document, column->heading, scale.unit, source), "");
     es_cell_add(document, table, es_estimate_mean(&value, 1), scale.factor,
-                es_column_decimals(column, &shown, 1), es_marks(&standing, column));
+                es_column_decimals(column, &shown, 1), es_marks(&aggregate, column));
     if (source)
         es_source_explain(document, table->notes, source);
 }
@@ -91,7 +91,7 @@ static void describe(es_document *document, es_study *owner, json_t *summary)
     add_table(document, owner, "The protocol's details", "protocol_details", summary);
 }
 
-static bool add_phases(es_gallery *gallery, const es_csv *ranks, GError **error)
+static bool add_phases(es_chart_files *charts, const es_csv *ranks, GError **error)
 {
     g_autoptr(es_chart) chart = es_chart_new(
         (es_chart){.section = "By rank",
@@ -100,7 +100,7 @@ static bool add_phases(es_gallery *gallery, const es_csv *ranks, GError **error)
                                                       : "Where the time of each rank went.",
                    .x_label = "Time (s), over the rank's threads"});
     for (guint row = 0; row < MIN(ranks->rows, MOST_BARS); row++)
-        es_chart_row(chart, es_document_keep(gallery->document, "rank %u", row));
+        es_chart_row(chart, es_document_keep(charts->document, "rank %u", row));
     for (es_phase phase = 0; phase < ES_PHASES; phase++) {
         g_autofree char *name = g_strdup_printf("phase_%s_s", es_phase_name(phase));
         g_autofree double *seconds = es_csv_numbers(ranks, name, error);
@@ -110,7 +110,7 @@ static bool add_phases(es_gallery *gallery, const es_csv *ranks, GError **error)
             es_series_add(es_chart_series(chart, es_phase_name(phase), ES_STACK, phase),
                           (es_datum){.x = seconds[row], .y = row});
     }
-    es_gallery_add(gallery, chart);
+    es_chart_files_add(charts, chart);
     return true;
 }
 
@@ -150,10 +150,11 @@ static bool add_charts(es_document *document, const char *folder, json_t *summar
         es_document_add(document, document->alerts,
                         "There are no samples in " ES_TIMELINE_FILE
                         ", and so no charts over time.");
-    es_gallery gallery = es_gallery_open(document, folder);
-    const bool read = (!timeline || es_add_traces(&gallery, timeline, ranks, summary, error)) &&
-                      (!ranks || add_phases(&gallery, ranks, error));
-    return es_gallery_close(&gallery, read ? error : NULL) && read;
+    es_chart_files charts = es_chart_files_open(document, folder);
+    const bool read =
+        (!timeline || es_add_timeline_charts(&charts, timeline, ranks, summary, error)) &&
+        (!ranks || add_phases(&charts, ranks, error));
+    return es_chart_files_close(&charts, read ? error : NULL) && read;
 }
 
 bool es_report_run(const char *folder, GError **error)

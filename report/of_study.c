@@ -38,14 +38,14 @@ static void tell(const es_document *document, const char *tables, const char *fo
 static bool save_page(const char *folder, es_document *document, const es_analysis *analysis,
                       GError **error)
 {
-    es_gallery gallery = es_gallery_open(document, folder);
+    es_chart_files charts = es_chart_files_open(document, folder);
     const bool curves_first = analysis->study->workloads > 2;
     if (curves_first)
-        es_add_curves(&gallery, analysis);
-    es_add_comparisons(&gallery, analysis);
+        es_add_curves(&charts, analysis);
+    es_add_comparisons(&charts, analysis);
     if (!curves_first)
-        es_add_curves(&gallery, analysis);
-    return es_gallery_close(&gallery, error) &&
+        es_add_curves(&charts, analysis);
+    return es_chart_files_close(&charts, error) &&
            save(folder, ES_REPORT_FILE, es_document_html(document), error);
 }
 
@@ -67,7 +67,7 @@ bool es_report_study(const char *folder, es_study *study, const es_layout *layou
 
     bool any = false;
     for (guint i = 0; i < study->points->len; i++)
-        any |= analysis->standings[i].completed > 0;
+        any |= analysis->aggregates[i].completed > 0;
     g_autofree char *tables =
         any ? es_document_text(document) : g_strdup("No run has completed.\n");
     const bool saved =

@@ -19,7 +19,7 @@ typedef struct builder {
 /* The mean over the configurations, as a paper's summary table has it. */
 static es_estimate ours(const builder *self, const GPtrArray *matched, const es_column *column)
 {
-    g_autoptr(GPtrArray) sources = es_standings_sources(matched);
+    g_autoptr(GPtrArray) sources = es_aggregates_sources(matched);
     if (matched->len == 0 || (column->traits & ES_ENERGY && sources->len > 1))
         return es_unknown;
     es_estimate mean = es_analysis_estimate(self->analysis, matched->pdata[0], column);
@@ -65,7 +65,7 @@ static void add_csv_row(const builder *self, const es_published_row *row, guint 
                         const GPtrArray *matched, es_estimate estimate)
 {
     const es_column *const column = &g_array_index(self->published->columns, es_column, index);
-    g_autoptr(GPtrArray) sources = es_standings_sources(matched);
+    g_autoptr(GPtrArray) sources = es_aggregates_sources(matched);
     es_csv_text(self->csv, self->published->title);
     es_csv_text(self->csv, self->published->source);
     es_csv_text(self->csv, row->selector->label);
@@ -82,7 +82,7 @@ static void add_csv_row(const builder *self, const es_published_row *row, guint 
 static void add_row(const builder *self, const es_published_row *row)
 {
     es_document *const document = self->document;
-    g_autoptr(GPtrArray) matched = es_standings_matching(self->candidates, row->selector);
+    g_autoptr(GPtrArray) matched = es_aggregates_matching(self->candidates, row->selector);
     const char *const label = row->selector->label;
     es_table_add(self->table,
                  matched->len == 1 ? label
@@ -127,7 +127,7 @@ char *es_add_published(es_document *document, const es_analysis *analysis)
     for (guint i = 0; i < analysis->layout->published->len; i++) {
         const es_published *const published =
             &g_array_index(analysis->layout->published, es_published, i);
-        g_autoptr(GPtrArray) candidates = es_standings_matching(analysis->rows, published->common);
+        g_autoptr(GPtrArray) candidates = es_aggregates_matching(analysis->rows, published->common);
         const builder self = {
             .document = document,
             .analysis = analysis,

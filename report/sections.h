@@ -18,8 +18,8 @@ void es_add_tables(es_document *document, const es_analysis *analysis);
 char *es_add_published(es_document *document, const es_analysis *analysis);
 
 /* Bars, the Pareto front and the phases for each workload; and curves over each swept number. */
-void es_add_comparisons(es_gallery *gallery, const es_analysis *analysis);
-void es_add_curves(es_gallery *gallery, const es_analysis *analysis);
+void es_add_comparisons(es_chart_files *charts, const es_analysis *analysis);
+void es_add_curves(es_chart_files *charts, const es_analysis *analysis);
 
 /* New strings: a row for each run, and one for each configuration. */
 char *es_runs_csv(const es_analysis *analysis);

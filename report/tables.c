@@ -27,7 +27,7 @@ typedef struct builder {
     const char *source; /* the one source of energy, or NULL */
 } builder;
 
-static const es_standing *row_at(const builder *self, guint row)
+static const es_aggregate *row_at(const builder *self, guint row)
 {
     return self->rows->pdata[row];
 }
@@ -49,7 +49,7 @@ static void choose_keys(const builder *self)
     const es_labels *const labels = self->analysis->labels;
     const es_study *const study = self->analysis->study;
     for (guint i = 0; i < labels->workload->len; i++)
-        if (es_sheet_find(study->sweep, labels->workload->pdata[i]))
+        if (es_key_values_find(study->sweep, labels->workload->pdata[i]))
             offer_key(self, labels->workload->pdata[i], false);
     offer_key(self, "variant", false);
     offer_key(self, ES_PROTOCOL, false);
@@ -65,11 +65,11 @@ static shown plan_column(const builder *self, const es_column *column, bool rati
     shown result = {.column = *column};
     double largest = 0;
     for (guint row = 0; row < self->rows->len; row++) {
-        const es_standing *const standing = row_at(self, row);
-        largest = fmax(largest, es_analysis_estimate(self->analysis, standing, column).mean);
+        const es_aggregate *const aggregate = row_at(self, row);
+        largest = fmax(largest, es_analysis_estimate(self->analysis, aggregate, column).mean);
         result.with_ratio |= ratios && column->traits & ES_COMPARED &&
-                             standing->baseline != standing &&
-                             !isnan(es_analysis_ratio(self->analysis, standing, column).mean);
+                             aggregate->baseline != aggregate &&
+                             !isnan(es_analysis_ratio(self->analysis, aggregate, column).mean);
     }
     result.scale = es_scale_for(column, largest);
     return result;
@@ -78,7 +78,7 @@ static shown plan_column(const builder *self, const es_column *column, bool rati
 static void choose_columns(builder *self, const es_table_plan *plan)
 {
     g_autoptr(GArray) columns = es_analysis_expand(self->analysis, plan->columns, self->rows);
-    g_autoptr(GPtrArray) sources = es_standings_sources(self->rows);
+    g_autoptr(GPtrArray) sources = es_aggregates_sources(self->rows);
     bool energy = false;
     for (guint i = 0; i < columns->len; i++) {
         const shown next = plan_column(self, &g_array_index(columns, es_column, i), plan->ratios);
@@ -134,32 +134,32 @@ static void add_headings(const builder *self)
 
 /* ---- Rows ---- */
 
-static void add_labels(const builder *self, const es_standing *standing, bool starts_group)
+static void add_labels(const builder *self, const es_aggregate *aggregate, bool starts_group)
 {
     es_table *const table = self->table;
     for (guint i = 0; i < self->keys->len; i++) {
         const char *const name = self->keys->pdata[i];
-        const char *const value = es_point_shown(standing->point, name);
-        const bool repeated = !starts_group && es_point_in_workload(standing->point, name);
-        const bool unread = es_point_is_pinned(standing->point, name) && strchr(name, '.') &&
-                            !es_sheet_find(standing->point->effective, name);
+        const char *const value = es_point_shown(aggregate->point, name);
+        const bool repeated = !starts_group && es_point_in_workload(aggregate->point, name);
+        const bool unread = es_point_is_pinned(aggregate->point, name) && strchr(name, '.') &&
+                            !es_key_values_find(aggregate->point->effective, name);
         es_table_add(table, repeated ? "" : value && !unread ? value : ES_NO_FIGURE, "");
     }
     if (self->with_runs)
         es_table_add(table,
-                     es_document_keep(self->document, "%u of %u", standing->completed,
+                     es_document_keep(self->document, "%u of %u", aggregate->completed,
                                       (uint32_t)self->analysis->study->values.repeats),
                      "");
     if (self->with_digests)
-        es_table_add(table, standing->digest ? standing->digest : ES_NO_FIGURE, "");
+        es_table_add(table, aggregate->digest ? aggregate->digest : ES_NO_FIGURE, "");
     if (self->with_sources)
-        es_table_add(table, standing->source ? standing->source : ES_NO_FIGURE, "");
+        es_table_add(table, aggregate->source ? aggregate->source : ES_NO_FIGURE, "");
 }
 
 static void explain_baseline(const builder *self)
 {
     const es_study *const study = self->analysis->study;
-    const es_sheet *const baseline = self->analysis->layout->baseline;
+    const es_key_values *const baseline = self->analysis->layout->baseline;
     if (baseline)
         es_document_add(self->document, self->table->notes, "The baseline is %s%s%s.",
                         baseline->label, study->workloads > 1 ? ", on the same workload" : "",
@@ -168,19 +168,19 @@ static void explain_baseline(const builder *self)
                                                   : "");
 }
 
-static void add_ratio(const builder *self, const es_standing *standing, const es_column *column)
+static void add_ratio(const builder *self, const es_aggregate *aggregate, const es_column *column)
 {
-    const double ratio = es_analysis_ratio(self->analysis, standing, column).mean;
+    const double ratio = es_analysis_ratio(self->analysis, aggregate, column).mean;
     if (isnan(ratio)) {
         es_table_add(self->table, ES_NO_FIGURE, "");
         return;
     }
-    const es_estimate own = es_analysis_estimate(self->analysis, standing, column);
-    const es_estimate other = es_analysis_estimate(self->analysis, standing->baseline, column);
+    const es_estimate own = es_analysis_estimate(self->analysis, aggregate, column);
+    const es_estimate other = es_analysis_estimate(self->analysis, aggregate->baseline, column);
     const bool noise = own.mean != other.mean && es_within_noise(own, other);
     es_column relative = *column;
     relative.relation = ES_RATIO;
-    const char *const marks = es_marks(standing, &relative);
+    const char *const marks = es_marks(aggregate, &relative);
     es_table_add(self->table,
                  es_document_keep(self->document, "%s%s", noise ? NOISE_MARK : "",
                                   es_digits(self->document, ratio, ratio < 1000 ? 2 : 0)),
@@ -188,16 +188,16 @@ static void add_ratio(const builder *self, const es_standing *standing, const es
     es_marks_explain(self->document, self->table, marks);
 }
 
-static void add_row(const builder *self, const es_standing *standing, bool starts_group)
+static void add_row(const builder *self, const es_aggregate *aggregate, bool starts_group)
 {
-    add_labels(self, standing, starts_group);
+    add_labels(self, aggregate, starts_group);
     for (guint i = 0; i < self->columns->len; i++) {
         const shown *const each = &g_array_index(self->columns, shown, i);
         es_cell_add(self->document, self->table,
-                    es_analysis_estimate(self->analysis, standing, &each->column),
-                    each->scale.factor, each->decimals, es_marks(standing, &each->column));
+                    es_analysis_estimate(self->analysis, aggregate, &each->column),
+                    each->scale.factor, each->decimals, es_marks(aggregate, &each->column));
         if (each->with_ratio)
-            add_ratio(self, standing, &each->column);
+            add_ratio(self, aggregate, &each->column);
     }
 }
 
@@ -221,7 +221,7 @@ static void add_group(const builder *self, guint first, guint end)
 
 static void add_table(es_document *document, const es_analysis *analysis, const es_table_plan *plan)
 {
-    g_autoptr(GPtrArray) rows = es_standings_matching(analysis->rows, plan->rows);
+    g_autoptr(GPtrArray) rows = es_aggregates_matching(analysis->rows, plan->rows);
     if (rows->len == 0)
         return;
     g_autoptr(GPtrArray) keys = g_ptr_array_new_with_free_func(g_free);

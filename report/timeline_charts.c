@@ -21,25 +21,25 @@ static const char *const column_names[COLUMNS] = {
     "frequency_mhz", "power_w"};
 
 /* The rows of one rank. */
-typedef struct lane {
+typedef struct rank_history {
     const char *name, *host;
     GArray *rows; /* guint, in order of time */
-} lane;
+} rank_history;
 
 typedef struct tracer {
-    es_gallery *gallery;
+    es_chart_files *charts;
     es_document *document;
     double *columns[COLUMNS];
-    GArray *lanes;
+    GArray *histories;
     bool crowded;
 } tracer;
 
-static const lane *lane_at(const tracer *self, guint index)
+static const rank_history *history_at(const tracer *self, guint index)
 {
-    return &g_array_index(self->lanes, lane, index);
+    return &g_array_index(self->histories, rank_history, index);
 }
 
-static double cell(const tracer *self, const lane *rank, guint sample, int column)
+static double cell(const tracer *self, const rank_history *rank, guint sample, int column)
 {
     return self->columns[column][g_array_index(rank->rows, guint, sample)];
 }
@@ -89,14 +89,15 @@ static void summarise(es_chart *chart)
             values[2] = fmin(values[2], value);
         }
         for (uint32_t k = 0; k < G_N_ELEMENTS(names); k++)
-            es_series_add(es_chart_series(chart, names[k], first->stroke, k),
+            es_series_add(es_chart_series(chart, names[k], first->style, k),
                           (es_datum){.x = time, .y = values[k]});
     }
     g_ptr_array_remove_range(chart->series, 0, count);
 }
 
 /* Adds a rank's line: the column, plus a second one unless that is COLUMNS. */
-static void add_line(const tracer *self, es_chart *chart, const lane *rank, int column, int more)
+static void add_line(const tracer *self, es_chart *chart, const rank_history *rank, int column,
+                     int more)
 {
     for (guint i = 0; i < rank->rows->len; i++) {
         const es_datum datum = {.x = cell(self, rank, i, WALL),
@@ -114,10 +115,10 @@ static void add_line(const tracer *self, es_chart *chart, const lane *rank, int 
 
 static void add_lines(const tracer *self, es_chart *chart, int column, int more)
 {
-    for (guint i = 0; i < self->lanes->len; i++)
-        add_line(self, chart, lane_at(self, i), column, more);
+    for (guint i = 0; i < self->histories->len; i++)
+        add_line(self, chart, history_at(self, i), column, more);
     summarise(chart);
-    es_gallery_add(self->gallery, chart);
+    es_chart_files_add(self->charts, chart);
 }
 
 /* The cap holds for a node, so the ranks of each are added up, at the times of its first. */
@@ -130,14 +131,14 @@ static void add_power(const tracer *self, json_t *summary)
                   es_document_keep(
                       self->document, "Power of %s (%s)%s.", summary ? "each node" : "all ranks",
                       source ? source : "measured or modelled", cap_w > 0 ? ", and the cap" : ""));
-    for (guint i = 0; i < self->lanes->len; i++) {
+    for (guint i = 0; i < self->histories->len; i++) {
         g_autoptr(es_chart) own = es_chart_new((es_chart){0});
-        add_line(self, own, lane_at(self, i), POWER, COLUMNS);
+        add_line(self, own, history_at(self, i), POWER, COLUMNS);
         if (own->series->len == 0)
             continue;
         const GArray *const data = ((const es_series *)own->series->pdata[0])->data;
         GArray *const node =
-            es_chart_series(chart, lane_at(self, i)->host, ES_LINE, chart->series->len)->data;
+            es_chart_series(chart, history_at(self, i)->host, ES_LINE, chart->series->len)->data;
         for (guint j = 0; j < node->len; j++)
             g_array_index(node, es_datum, j).y +=
                 value_at(data, g_array_index(node, es_datum, j).x);
@@ -153,17 +154,17 @@ static void add_power(const tracer *self, json_t *summary)
         es_series_add(es_chart_series(chart, es_document_keep(self->document, "cap, %g W", cap_w),
                                       ES_LEVEL, chart->series->len),
                       (es_datum){.y = cap_w});
-    es_gallery_add(self->gallery, chart);
+    es_chart_files_add(self->charts, chart);
 }
 
 static void add_charts(const tracer *self, json_t *summary)
 {
     g_autoptr(es_chart) gvt = new_chart(self, "gvt", "GVT (simulated time)",
                                         "GVT: the time before which every event is committed.");
-    lane first = *lane_at(self, 0);
+    rank_history first = *history_at(self, 0);
     first.name = "";
     add_line(self, gvt, &first, GVT, COLUMNS);
-    es_gallery_add(self->gallery, gvt);
+    es_chart_files_add(self->charts, gvt);
 
     g_autoptr(es_chart) rollbacks =
         new_chart(self, "rollbacks", "Rollbacks so far", "Rollbacks on each rank, of both kinds.");
@@ -180,14 +181,14 @@ static void add_charts(const tracer *self, json_t *summary)
     add_power(self, summary);
 }
 
-static void clear_lane(void *element)
+static void clear_history(void *element)
 {
-    if (((lane *)element)->rows)
-        g_array_unref(((lane *)element)->rows);
+    if (((rank_history *)element)->rows)
+        g_array_unref(((rank_history *)element)->rows);
 }
 
-static bool sort_into_lanes(const tracer *self, const es_csv *timeline, const es_csv *ranks,
-                            GError **error)
+static bool sort_into_histories(const tracer *self, const es_csv *timeline, const es_csv *ranks,
+                                GError **error)
 {
     for (guint row = 0; row < timeline->rows; row++) {
         const double number = self->columns[RANK][row];
@@ -195,37 +196,37 @@ static bool sort_into_lanes(const tracer *self, const es_csv *timeline, const es
             return es_error(error, ES_ERROR_USAGE, "%s: row %u has no rank", timeline->name,
                             row + 1);
         const guint rank = (guint)number;
-        g_array_set_size(self->lanes, MAX(self->lanes->len, rank + 1));
-        lane *const own = &g_array_index(self->lanes, lane, rank);
+        g_array_set_size(self->histories, MAX(self->histories->len, rank + 1));
+        rank_history *const own = &g_array_index(self->histories, rank_history, rank);
         if (!own->rows) {
             const char *const host =
                 ranks && rank < ranks->rows ? es_csv_cell(ranks, rank, "host") : NULL;
-            *own = (lane){.name = es_document_keep(self->document, "rank %u", rank),
-                          .host = host ? host : "all ranks",
-                          .rows = g_array_new(FALSE, FALSE, sizeof(guint))};
+            *own = (rank_history){.name = es_document_keep(self->document, "rank %u", rank),
+                                  .host = host ? host : "all ranks",
+                                  .rows = g_array_new(FALSE, FALSE, sizeof(guint))};
         }
         g_array_append_val(own->rows, row);
     }
-    for (guint i = self->lanes->len; i-- > 0;)
-        if (!lane_at(self, i)->rows)
-            g_array_remove_index(self->lanes, i);
+    for (guint i = self->histories->len; i-- > 0;)
+        if (!history_at(self, i)->rows)
+            g_array_remove_index(self->histories, i);
     return true;
 }
 
-bool es_add_traces(es_gallery *gallery, const es_csv *timeline, const es_csv *ranks,
-                   json_t *summary, GError **error)
+bool es_add_timeline_charts(es_chart_files *charts, const es_csv *timeline, const es_csv *ranks,
+                            json_t *summary, GError **error)
 {
-    g_autoptr(GArray) lanes = g_array_new(FALSE, TRUE, sizeof(lane));
-    g_array_set_clear_func(lanes, clear_lane);
-    tracer self = {.gallery = gallery,
-                   .document = gallery->document,
-                   .lanes = lanes,
+    g_autoptr(GArray) histories = g_array_new(FALSE, TRUE, sizeof(rank_history));
+    g_array_set_clear_func(histories, clear_history);
+    tracer self = {.charts = charts,
+                   .document = charts->document,
+                   .histories = histories,
                    .crowded = json_is_true(json_object_get(summary, "oversubscribed"))};
     bool good = true;
     for (int i = 0; good && i < COLUMNS; i++)
         good = (self.columns[i] = es_csv_numbers(timeline, column_names[i], error)) != NULL;
-    good = good && sort_into_lanes(&self, timeline, ranks, error);
-    if (good && lanes->len > 0)
+    good = good && sort_into_histories(&self, timeline, ranks, error);
+    if (good && histories->len > 0)
         add_charts(&self, summary);
     for (int i = 0; i < COLUMNS; i++)
         g_free(self.columns[i]);

@@ -8,7 +8,7 @@
 #include "report/csv.h"
 
 /* A killed run has neither `ranks` nor `summary`, which are then NULL. */
-bool es_add_traces(es_gallery *gallery, const es_csv *timeline, const es_csv *ranks,
-                   json_t *summary, GError **error);
+bool es_add_timeline_charts(es_chart_files *charts, const es_csv *timeline, const es_csv *ranks,
+                            json_t *summary, GError **error);
 
 #endif

@@ -27,17 +27,17 @@ static bool refuse_probe(G_GNUC_UNUSED GString *text, GError **error)
 const es_meter es_rapl_meter = {
     .name = "rapl", .help = "energy measured by the processor", .open = refuse_meter};
 
-static const es_driver cpufreq = {.name = "cpufreq",
-                                  .help = "the real processor's frequencies",
-                                  .open = refuse_driver,
-                                  .probe = refuse_probe};
-static const es_driver emulated = {.name = "emulated",
-                                   .help = "slows a real thread's work",
-                                   .open = refuse_driver,
-                                   .probe = refuse_probe};
+static const es_dvfs_driver cpufreq = {.name = "cpufreq",
+                                       .help = "the real processor's frequencies",
+                                       .open = refuse_driver,
+                                       .probe = refuse_probe};
+static const es_dvfs_driver emulated = {.name = "emulated",
+                                        .help = "slows a real thread's work",
+                                        .open = refuse_driver,
+                                        .probe = refuse_probe};
 
 const es_meter *const es_meters[] = {&es_simgrid_meter, &es_model_meter, &es_rapl_meter, NULL};
 const char *const es_meter_names[] = {"auto", "simgrid", "model", "rapl", "none", NULL};
 
-const es_driver *const es_drivers[] = {&es_simgrid_driver, &cpufreq, &emulated, NULL};
-const char *const es_driver_names[] = {"auto", "simgrid", "cpufreq", "emulated", NULL};
+const es_dvfs_driver *const es_dvfs_drivers[] = {&es_simgrid_driver, &cpufreq, &emulated, NULL};
+const char *const es_dvfs_driver_names[] = {"auto", "simgrid", "cpufreq", "emulated", NULL};

@@ -72,22 +72,22 @@ static core *catch_up(void)
     return self;
 }
 
-void es_cluster_clock_open(double message_overhead_s)
+void es_simgrid_clock_open(double message_overhead_s)
 {
     core *const self = g_new(core, 1);
     *self = (core){.top_hz = sg_host_get_speed(sg_host_self()),
                    .message_overhead_s = message_overhead_s};
     sg_host_set_data(sg_host_self(), self);
-    es_cluster_clock_resume();
+    es_simgrid_clock_resume();
 }
 
-void es_cluster_clock_close(void)
+void es_simgrid_clock_close(void)
 {
     g_free(own_core());
     sg_host_set_data(sg_host_self(), NULL);
 }
 
-void es_cluster_clock_pause(void)
+void es_simgrid_clock_pause(void)
 {
     core *const self = catch_up();
     const double cycles = self->owed_s * self->top_hz;
@@ -96,7 +96,7 @@ void es_cluster_clock_pause(void)
         sg_actor_execute(cycles);
 }
 
-void es_cluster_clock_resume(void)
+void es_simgrid_clock_resume(void)
 {
     core *const self = own_core();
     self->hz = sg_host_get_speed(sg_host_self());
@@ -104,7 +104,7 @@ void es_cluster_clock_resume(void)
     lap();
 }
 
-void es_cluster_clock_charge_message(void)
+void es_simgrid_clock_charge_message(void)
 {
     core *const self = own_core();
     self->owed_s += self->message_overhead_s;
@@ -123,10 +123,10 @@ double es_clock_processor_s(void)
 
 void es_clock_sleep(double seconds)
 {
-    es_cluster_clock_pause();
+    es_simgrid_clock_pause();
     sg_actor_sleep_for(seconds);
     own_core()->asleep_s += seconds;
-    es_cluster_clock_resume();
+    es_simgrid_clock_resume();
 }
 
 void es_clock_spin(double waited_s)

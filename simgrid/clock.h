@@ -10,14 +10,14 @@
 #include "engine/host/clock.h"
 
 /* Around all else that a rank does. */
-void es_cluster_clock_open(double message_overhead_s);
-void es_cluster_clock_close(void);
+void es_simgrid_clock_open(double message_overhead_s);
+void es_simgrid_clock_close(void);
 
 /* Around each call to the simulator. Pausing lets the work that is owed take its time. */
-void es_cluster_clock_pause(void);
-void es_cluster_clock_resume(void);
+void es_simgrid_clock_pause(void);
+void es_simgrid_clock_resume(void);
 
 /* Charges the processor's cost of sending or receiving one message. */
-void es_cluster_clock_charge_message(void);
+void es_simgrid_clock_charge_message(void);
 
 #endif

@@ -16,15 +16,15 @@ static GString *new_document(void)
 /* A "flop" is a cycle. The node's static power is drawn by its first core. */
 static void add_core(GString *xml, uint64_t rank, uint64_t cores, const es_profile *profile)
 {
-    const es_ladder *const ladder = &profile->ladder;
+    const es_pstates *const pstates = &profile->pstates;
     const double idle_w = profile->idle_w + (rank % cores == 0 ? profile->static_w : 0);
     g_string_append_printf(xml, "<host id=\"core%" PRIu64 "\" pstate=\"%u\" speed=\"", rank,
-                           ladder->count - 1);
-    for (uint32_t state = 0; state < ladder->count; state++)
-        g_string_append_printf(xml, "%s%.17gf", state ? "," : "", ladder->hz[state]);
+                           pstates->count - 1);
+    for (uint32_t state = 0; state < pstates->count; state++)
+        g_string_append_printf(xml, "%s%.17gf", state ? "," : "", pstates->hz[state]);
     g_string_append(xml, "\">\n<prop id=\"wattage_per_state\" value=\"");
-    for (uint32_t state = 0; state < ladder->count; state++) {
-        const double awake_w = idle_w + es_profile_dynamic_w(profile, ladder->hz[state]);
+    for (uint32_t state = 0; state < pstates->count; state++) {
+        const double awake_w = idle_w + es_profile_dynamic_w(profile, pstates->hz[state]);
         g_string_append_printf(xml, "%s%.17g:%.17g:%.17g", state ? "," : "", idle_w, awake_w,
                                awake_w);
     }
@@ -59,7 +59,7 @@ static void add_routes(GString *xml, const level *self)
                                self->name, i, self->parent, i / self->per_parent, self->name, i);
 }
 
-static GString *describe_cluster(const es_cluster_settings *settings, const es_profile *profile)
+static GString *describe_cluster(const es_simgrid_settings *settings, const es_profile *profile)
 {
     const uint64_t nodes = (settings->ranks - 1) / settings->cores + 1;
     const level levels[] = {{.name = "core",
@@ -95,8 +95,8 @@ static GString *describe_ranks(uint64_t ranks)
     GString *const xml = new_document();
     for (uint64_t rank = 0; rank < ranks; rank++)
         g_string_append_printf(xml,
-                               "<actor host=\"core%" PRIu64 "\" function=\"" ES_PLATFORM_JOB "\">"
-                               "<prop id=\"instance_id\" value=\"" ES_PLATFORM_JOB "\"/>"
+                               "<actor host=\"core%" PRIu64 "\" function=\"" ES_CLUSTER_JOB "\">"
+                               "<prop id=\"instance_id\" value=\"" ES_CLUSTER_JOB "\"/>"
                                "<prop id=\"rank\" value=\"%" PRIu64 "\"/></actor>\n",
                                rank, rank);
     return g_string_append(xml, "</platform>\n");
@@ -118,8 +118,7 @@ static bool load(void (*reader)(const char *path), const GString *xml, GError **
                               fault->message);
 }
 
-bool es_platform_load(const es_cluster_settings *settings, const es_profile *profile,
-                      GError **error)
+bool es_cluster_load(const es_simgrid_settings *settings, const es_profile *profile, GError **error)
 {
     g_autoptr(GString) cluster = describe_cluster(settings, profile);
     g_autoptr(GString) ranks = describe_ranks(settings->ranks);
@@ -127,7 +126,7 @@ bool es_platform_load(const es_cluster_settings *settings, const es_profile *pro
            load(simgrid_load_deployment, ranks, error);
 }
 
-uint32_t es_platform_node(const_sg_host_t core)
+uint32_t es_cluster_node_of(const_sg_host_t core)
 {
     return (uint32_t)strtoul(sg_host_get_property_value(core, "node"), NULL, 10);
 }

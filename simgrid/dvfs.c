@@ -8,19 +8,19 @@
 static void *simgrid_open(const es_host *host, const es_profile *profile, es_domains *domains,
                           G_GNUC_UNUSED GError **error)
 {
-    es_domains_per_core(domains, host, &profile->ladder);
+    es_domains_per_core(domains, host, &profile->pstates);
     return domains;
 }
 
 static void simgrid_set_core(G_GNUC_UNUSED es_sim *sim, const es_profile *profile,
                              G_GNUC_UNUSED uint32_t thread, double hz)
 {
-    es_cluster_clock_pause();
-    sg_host_set_pstate(sg_host_self(), es_ladder_nearest(&profile->ladder, hz));
-    es_cluster_clock_resume();
+    es_simgrid_clock_pause();
+    sg_host_set_pstate(sg_host_self(), es_pstates_nearest(&profile->pstates, hz));
+    es_simgrid_clock_resume();
 }
 
-const es_driver es_simgrid_driver = {
+const es_dvfs_driver es_simgrid_driver = {
     .name = "simgrid",
     .help = "sets the P-states of the simulated cluster's cores",
     .open = simgrid_open,

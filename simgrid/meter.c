@@ -24,23 +24,23 @@ static void *simgrid_open(G_GNUC_UNUSED const es_profile *profile, G_GNUC_UNUSED
 static double consumed_j(const node *self)
 {
     double joules = 0;
-    es_cluster_clock_pause();
+    es_simgrid_clock_pause();
     for (guint i = 0; i < self->cores->len; i++)
         joules += sg_host_get_consumed_energy(self->cores->pdata[i]);
-    es_cluster_clock_resume();
+    es_simgrid_clock_resume();
     return joules;
 }
 
 static void simgrid_begin(void *state)
 {
     node *const self = state;
-    es_cluster_clock_pause();
+    es_simgrid_clock_pause();
     sg_host_t *const all = sg_host_list();
     for (size_t i = 0; i < sg_host_count(); i++)
-        if (es_platform_node(all[i]) == es_platform_node(sg_host_self()))
+        if (es_cluster_node_of(all[i]) == es_cluster_node_of(sg_host_self()))
             g_ptr_array_add(self->cores, all[i]);
     free((void *)all);
-    es_cluster_clock_resume();
+    es_simgrid_clock_resume();
     self->begin_j = consumed_j(self);
 }
 

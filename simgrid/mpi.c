@@ -6,26 +6,26 @@
 #include "simgrid/clock.h"
 #include "simgrid/cluster.h"
 
-const bool es_machine_simulated = true;
+const bool es_platform_simulated = true;
 
-MPI_Comm es_machine_node(MPI_Comm comm)
+MPI_Comm es_platform_node(MPI_Comm comm)
 {
     MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split(comm, (int)es_platform_node(sg_host_self()), 0, &node);
+    MPI_Comm_split(comm, (int)es_cluster_node_of(sg_host_self()), 0, &node);
     return node;
 }
 
 static int resumed(int result)
 {
-    es_cluster_clock_resume();
+    es_simgrid_clock_resume();
     return result;
 }
 
 int MPI_Isend(const void *buf, int count, MPI_Datatype datatype, int dst, int tag, MPI_Comm comm,
               MPI_Request *request)
 {
-    es_cluster_clock_charge_message();
-    es_cluster_clock_pause();
+    es_simgrid_clock_charge_message();
+    es_simgrid_clock_pause();
     return resumed(PMPI_Isend(buf, count, datatype, dst, tag, comm, request));
 }
 
@@ -41,22 +41,22 @@ int MPI_Issend(const void *buf, int count, MPI_Datatype datatype, int dest, int 
 int MPI_Irecv(void *buf, int count, MPI_Datatype datatype, int src, int tag, MPI_Comm comm,
               MPI_Request *request)
 {
-    es_cluster_clock_charge_message();
-    es_cluster_clock_pause();
+    es_simgrid_clock_charge_message();
+    es_simgrid_clock_pause();
     return resumed(PMPI_Irecv(buf, count, datatype, src, tag, comm, request));
 }
 
 int MPI_Recv(void *buf, int count, MPI_Datatype datatype, int src, int tag, MPI_Comm comm,
              MPI_Status *status)
 {
-    es_cluster_clock_charge_message();
-    es_cluster_clock_pause();
+    es_simgrid_clock_charge_message();
+    es_simgrid_clock_pause();
     return resumed(PMPI_Recv(buf, count, datatype, src, tag, comm, status));
 }
 
 int MPI_Iprobe(int source, int tag, MPI_Comm comm, int *flag, MPI_Status *status)
 {
-    es_cluster_clock_pause();
+    es_simgrid_clock_pause();
     return resumed(PMPI_Iprobe(source, tag, comm, flag, status));
 }
 
@@ -64,13 +64,13 @@ int MPI_Iprobe(int source, int tag, MPI_Comm comm, int *flag, MPI_Status *status
 int MPI_Test(MPI_Request *request, int *flag, MPI_Status *status)
 {
     MPI_Status unwanted;
-    es_cluster_clock_pause();
+    es_simgrid_clock_pause();
     return resumed(PMPI_Test(request, flag, status == MPI_STATUS_IGNORE ? &unwanted : status));
 }
 
 int MPI_Testsome(int incount, MPI_Request requests[], int *outcount, int *indices,
                  MPI_Status status[])
 {
-    es_cluster_clock_pause();
+    es_simgrid_clock_pause();
     return resumed(PMPI_Testsome(incount, requests, outcount, indices, status));
 }

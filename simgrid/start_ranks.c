@@ -30,7 +30,7 @@ static const char simulator_flags[] =
 static struct {
     es_call call;
     int (*rank_main)(const es_call *call);
-    es_cluster_settings settings;
+    es_simgrid_settings settings;
     uint64_t finished; /* ranks */
     int status;
 } job;
@@ -43,7 +43,7 @@ static bool take(es_config *config, const char *name, const char *value, const c
 {
     g_autofree char *section = g_strndup(name, strcspn(name, "."));
     const bool wanted =
-        es_name_equal(section, es_cluster_section.name) || es_name_equal(name, PROFILE);
+        es_name_equal(section, es_simgrid_section.name) || es_name_equal(name, PROFILE);
     return !wanted || es_config_assign_at(config, name, value, origin, error);
 }
 
@@ -66,7 +66,7 @@ static bool take_file(es_config *config, const char *path, GError **error)
 static bool take_arguments(es_config *config, const es_call *call, GError **error)
 {
     g_autoptr(es_config) known = es_settings_new(call->models, error);
-    g_autoptr(es_arguments) arguments = known ? es_driver_arguments(call, known, error) : NULL;
+    g_autoptr(es_arguments) arguments = known ? es_run_arguments(call, known, error) : NULL;
     if (!arguments || (arguments->path && !take_file(config, arguments->path, error)))
         return false;
     for (guint i = 0; i < arguments->settings->len; i++) {
@@ -77,11 +77,11 @@ static bool take_arguments(es_config *config, const es_call *call, GError **erro
     return true;
 }
 
-static bool read_settings(const es_call *call, es_cluster_settings *settings, es_profile *profile,
+static bool read_settings(const es_call *call, es_simgrid_settings *settings, es_profile *profile,
                           GError **error)
 {
     g_autoptr(es_config) config = es_config_new();
-    es_config_declare(config, &es_cluster_section);
+    es_config_declare(config, &es_simgrid_section);
     es_config_declare(config, &es_power_section);
     if (!take_arguments(config, call, error) || !es_config_resolve(config, error))
         return false;
@@ -90,7 +90,7 @@ static bool read_settings(const es_call *call, es_cluster_settings *settings, es
         !(es_config_assign_at(config, RANKS, ranks, ES_RANKS_VARIABLE, error) &&
           es_config_resolve(config, error)))
         return false;
-    *settings = *(const es_cluster_settings *)es_config_values(config, es_cluster_section.name);
+    *settings = *(const es_simgrid_settings *)es_config_values(config, es_simgrid_section.name);
     settings->ranks = MAX(settings->ranks, 1);
     settings->cores = settings->cores ? settings->cores : settings->ranks;
     if (es_profile_load(profile, MPI_COMM_NULL, es_config_text(config, PROFILE), error))
@@ -104,11 +104,11 @@ static bool read_settings(const es_call *call, es_cluster_settings *settings, es
 
 static void run_rank(G_GNUC_UNUSED int argc, G_GNUC_UNUSED char **argv)
 {
-    es_cluster_clock_open(job.settings.overhead_s);
+    es_simgrid_clock_open(job.settings.overhead_s);
     const int status = job.rank_main(&job.call);
     job.status = MAX(job.status, status);
     job.finished++;
-    es_cluster_clock_close();
+    es_simgrid_clock_close();
 }
 
 static bool simulate(const es_profile *profile, GError **error)
@@ -121,8 +121,8 @@ static bool simulate(const es_profile *profile, GError **error)
     simgrid_init(&count, shuffled);
     sg_host_energy_plugin_init();
     SMPI_init();
-    SMPI_app_instance_register(ES_PLATFORM_JOB, run_rank, (int)job.settings.ranks);
-    if (!es_platform_load(&job.settings, profile, error))
+    SMPI_app_instance_register(ES_CLUSTER_JOB, run_rank, (int)job.settings.ranks);
+    if (!es_cluster_load(&job.settings, profile, error))
         return false;
     simgrid_run();
     SMPI_finalize();

@@ -8,7 +8,7 @@
 #include "driver/settings.h"
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 #include "study/column.h"
 
 #define FORMAT 1
@@ -82,7 +82,7 @@ static json_t *list_details(const es_protocol *protocol)
     return names;
 }
 
-char *es_rehearsal_json(const es_job *job, const es_sim *sim, const es_power *power)
+char *es_dry_run_json(const es_job *job, const es_sim *sim, const es_power *power)
 {
     json_auto_t *all =
         json_pack("{si ss ss ss so so so}", "format", FORMAT, "status", "valid", "version",
@@ -94,14 +94,14 @@ char *es_rehearsal_json(const es_job *job, const es_sim *sim, const es_power *po
     return line;
 }
 
-static void add_names(es_study *study, es_sheet **sheet, const json_t *names)
+static void add_names(es_study *study, es_key_values **list, const json_t *names)
 {
-    *sheet = *sheet ? *sheet : es_study_sheet(study, "", study->name);
+    *list = *list ? *list : es_study_key_values(study, "", study->name);
     for (size_t i = 0; json_is_string(json_array_get(names, i)); i++)
-        es_study_set(study, *sheet, json_string_value(json_array_get(names, i)), "", study->name);
+        es_study_set(study, *list, json_string_value(json_array_get(names, i)), "", study->name);
 }
 
-bool es_rehearsal_read(es_study *study, es_point *point, const char *output)
+bool es_dry_run_read(es_study *study, es_point *point, const char *output)
 {
     const char *const start = strstr(output, opening);
     json_auto_t *all = start ? json_loads(start, JSON_DISABLE_EOF_CHECK, NULL) : NULL;
@@ -110,16 +110,16 @@ bool es_rehearsal_read(es_study *study, es_point *point, const char *output)
     if (!model || !es_json_text(all, "version") || !es_json_text(settings, ES_PROTOCOL))
         return false;
     point->version = es_study_keep(study, es_json_text(all, "version"));
-    point->effective = es_study_sheet(study, model, study->name);
+    point->effective = es_study_key_values(study, model, study->name);
     for (void *at = json_object_iter(settings); at; at = json_object_iter_next(settings, at))
         if (json_is_string(json_object_iter_value(at)))
             es_study_set(study, point->effective, json_object_iter_key(at),
                          json_string_value(json_object_iter_value(at)), study->name);
 
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (g_str_has_prefix(entry->name, ES_FLAGS))
-            es_sheet_set(point->effective, *entry);
+            es_key_values_set(point->effective, *entry);
 
     add_names(study, &study->results, json_object_get(all, "results"));
     add_names(study, &study->details, json_object_get(all, "protocol_details"));

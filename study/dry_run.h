@@ -6,9 +6,9 @@
 #include "study/study.h"
 
 /* A new string of one line, for a simulation that has been opened. */
-char *es_rehearsal_json(const es_job *job, const es_sim *sim, const es_power *power);
+char *es_dry_run_json(const es_job *job, const es_sim *sim, const es_power *power);
 
 /* Finds that line in a program's output, and fills the rest of the configuration from it. */
-bool es_rehearsal_read(es_study *study, es_point *point, const char *output);
+bool es_dry_run_read(es_study *study, es_point *point, const char *output);
 
 #endif

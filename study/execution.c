@@ -11,7 +11,7 @@
 #include "study/process.h"
 
 typedef struct runner {
-    es_campaign campaign;
+    es_execution execution;
     es_labels *labels;
     bool terminal, interrupted;
     guint finished;              /* runs that are behind us, completed or not */
@@ -47,7 +47,7 @@ static char *clock_face(double seconds)
 static char *time_left(const runner *self, double spent_s)
 {
     const double left_s =
-        es_time_left_s(self->pending, self->mean_s, self->campaign.study->points->len);
+        es_time_left_s(self->pending, self->mean_s, self->execution.study->points->len);
     if (!(left_s > spent_s))
         return g_strdup("");
     g_autofree char *span = clock_face(ceil(left_s - spent_s));
@@ -57,7 +57,7 @@ static char *time_left(const runner *self, double spent_s)
 static void redraw(void *data, double elapsed_s)
 {
     const runner *const self = data;
-    if (!self->terminal || self->campaign.quiet)
+    if (!self->terminal || self->execution.quiet)
         return;
     g_autofree char *spent = clock_face(elapsed_s);
     g_autofree char *left = time_left(self, elapsed_s);
@@ -65,7 +65,7 @@ static void redraw(void *data, double elapsed_s)
     g_autofree char *label =
         g_utf8_substring(self->current, 0, MIN(g_utf8_strlen(self->current, -1), 34));
     fprintf(stderr, ES_CLEAR_LINE "[%u/%u] %s: %s%s", self->finished + 1,
-            self->campaign.trials->len, label, spent, left);
+            self->execution.trials->len, label, spent, left);
 }
 
 static char *name_trial(const es_labels *labels, const es_trial *trial)
@@ -84,7 +84,7 @@ static void account(runner *self, const es_trial *trial)
     self->mean_s[trial->point] +=
         (trial->elapsed_s - self->mean_s[trial->point]) / ++self->timed[trial->point];
     const es_trial **const first =
-        &self->references[es_study_point(self->campaign.study, trial->point)->workload];
+        &self->references[es_study_point(self->execution.study, trial->point)->workload];
     *first = *first ? *first : trial;
     if (self->current && !es_trials_agree(trial, *first))
         es_say("MISMATCH: %s should agree with %s, and does not", trial->folder, (*first)->folder);
@@ -104,23 +104,23 @@ static void pass_notes_on(const runner *self, const char *output)
 
 static void tell(const runner *self, const es_trial *trial)
 {
-    const guint total = self->campaign.trials->len;
+    const guint total = self->execution.trials->len;
     g_autofree char *left = time_left(self, 0);
     if (trial->state == ES_TRIAL_FAILED)
         es_say("[%u/%u] %s FAILED: %s", self->finished, total, self->current, trial->message);
-    else if (trial->state == ES_TRIAL_COMPLETED && !self->campaign.quiet && !self->terminal)
+    else if (trial->state == ES_TRIAL_COMPLETED && !self->execution.quiet && !self->terminal)
         fprintf(stderr, "[%u/%u] %s: %.3g s%s\n", self->finished, total, self->current,
                 es_json_number(trial->summary, "wall_s"), left);
 }
 
 static void conclude(runner *self, es_trial *trial, const es_ending *ending)
 {
-    const es_point *const point = es_study_point(self->campaign.study, trial->point);
+    const es_point *const point = es_study_point(self->execution.study, trial->point);
     const bool whole = ending->status == 0 && !ending->timed_out;
     g_autofree char *failure = whole ? NULL : es_ending_message(ending);
-    es_trial_judge(trial, point, self->campaign.folder, failure);
+    es_trial_judge(trial, point, self->execution.folder, failure);
     trial->elapsed_s = ending->elapsed_s;
-    trial->crowded = es_launch_is_crowded(self->campaign.site, point);
+    trial->crowded = es_launch_is_crowded(self->execution.context, point);
     if (ending->interrupted && !ending->timed_out && trial->state != ES_TRIAL_COMPLETED)
         trial->state = ES_TRIAL_INTERRUPTED;
     self->interrupted = ending->interrupted;
@@ -131,12 +131,12 @@ static void conclude(runner *self, es_trial *trial, const es_ending *ending)
 
 static bool run_trial(runner *self, es_trial *trial, GError **error)
 {
-    const es_campaign *const campaign = &self->campaign;
-    g_autofree char *folder = g_build_filename(campaign->folder, trial->folder, NULL);
+    const es_execution *const execution = &self->execution;
+    g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
     g_autofree char *log = g_build_filename(folder, ES_LOG_FILE, NULL);
     g_auto(GStrv) command = es_launch_command(
-        campaign->site, es_study_point(campaign->study, trial->point), folder, error);
-    if (!command || !es_file_remove(campaign->folder, trial->folder, error) ||
+        execution->context, es_study_point(execution->study, trial->point), folder, error);
+    if (!command || !es_file_remove(execution->folder, trial->folder, error) ||
         !es_folder_make(folder, error))
         return false;
     g_free(self->current);
@@ -147,30 +147,30 @@ static bool run_trial(runner *self, es_trial *trial, GError **error)
     g_autofree char *started = g_date_time_format(now, "%FT%TZ");
     const es_process process = {.words = command,
                                 .log = log,
-                                .timeout_s = campaign->study->values.timeout_s,
+                                .timeout_s = execution->study->values.timeout_s,
                                 .tick = redraw,
                                 .self = self};
     g_autoptr(es_ending) ending = es_process_run(&process, error);
     if (!ending)
         return false;
     conclude(self, trial, ending);
-    return es_trial_record(trial, campaign->folder, command, started, error);
+    return es_trial_record(trial, execution->folder, command, started, error);
 }
 
 static bool run_all(runner *self, GError **error)
 {
-    const es_campaign *const campaign = &self->campaign;
-    const guint total = campaign->trials->len;
+    const es_execution *const execution = &self->execution;
+    const guint total = execution->trials->len;
     for (guint i = 0; i < total; i++)
-        self->pending[g_array_index(campaign->trials, es_trial, i).point]++;
+        self->pending[g_array_index(execution->trials, es_trial, i).point]++;
     for (guint i = 0; i < total; i++)
-        if (g_array_index(campaign->trials, es_trial, i).state == ES_TRIAL_COMPLETED)
-            account(self, &g_array_index(campaign->trials, es_trial, i));
+        if (g_array_index(execution->trials, es_trial, i).state == ES_TRIAL_COMPLETED)
+            account(self, &g_array_index(execution->trials, es_trial, i));
     if (self->finished > 0)
         es_say("%s: %u of %u runs were completed before",
                self->finished < total ? "resuming" : "nothing to run", self->finished, total);
     for (guint turn = 0; turn < total && !self->interrupted; turn++) {
-        es_trial *const trial = es_trial_in_turn(campaign->study, campaign->trials, turn);
+        es_trial *const trial = es_trial_in_turn(execution->study, execution->trials, turn);
         if (trial->state != ES_TRIAL_COMPLETED && !run_trial(self, trial, error))
             return false;
     }
@@ -178,16 +178,16 @@ static bool run_all(runner *self, GError **error)
     return true;
 }
 
-bool es_campaign_run(const es_campaign *campaign, GError **error)
+bool es_execution_run(const es_execution *execution, GError **error)
 {
-    const guint points = campaign->study->points->len;
-    g_autoptr(es_labels) labels = es_labels_new(campaign->study);
+    const guint points = execution->study->points->len;
+    g_autoptr(es_labels) labels = es_labels_new(execution->study);
     g_autofree uint32_t *pending = g_new0(uint32_t, points);
     g_autofree uint32_t *timed = g_new0(uint32_t, points);
     g_autofree double *mean_s = g_new0(double, points);
-    g_autofree const es_trial **references = g_new0(const es_trial *, campaign->study->workloads);
+    g_autofree const es_trial **references = g_new0(const es_trial *, execution->study->workloads);
     g_autoptr(GHashTable) notes = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
-    runner self = {.campaign = *campaign,
+    runner self = {.execution = *execution,
                    .labels = labels,
                    .terminal = es_on_terminal(),
                    .pending = pending,
@@ -202,14 +202,14 @@ bool es_campaign_run(const es_campaign *campaign, GError **error)
     return written;
 }
 
-void es_campaign_list(const es_campaign *campaign)
+void es_execution_list(const es_execution *execution)
 {
-    g_autoptr(es_labels) labels = es_labels_new(campaign->study);
-    for (guint turn = 0; turn < campaign->trials->len; turn++) {
-        const es_trial *const trial = es_trial_in_turn(campaign->study, campaign->trials, turn);
-        g_autofree char *folder = g_build_filename(campaign->folder, trial->folder, NULL);
+    g_autoptr(es_labels) labels = es_labels_new(execution->study);
+    for (guint turn = 0; turn < execution->trials->len; turn++) {
+        const es_trial *const trial = es_trial_in_turn(execution->study, execution->trials, turn);
+        g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
         g_auto(GStrv) command = es_launch_command(
-            campaign->site, es_study_point(campaign->study, trial->point), folder, NULL);
+            execution->context, es_study_point(execution->study, trial->point), folder, NULL);
         g_autofree char *text = es_launch_text(command);
         g_autofree char *label = name_trial(labels, trial);
         printf("%s  # %s\n", text, label);

@@ -5,20 +5,20 @@
 #include "study/launcher.h"
 #include "study/trial.h"
 
-typedef struct es_campaign {
+typedef struct es_execution {
     const es_study *study;
-    const es_site *site;
+    const es_launch_context *context;
     const char *folder;
     GArray *trials;
     bool quiet;
-} es_campaign;
+} es_execution;
 
 /* Runs every trial that has not completed, until a signal comes. A failed run is recorded in its
  * trial. The error is for a folder that cannot be written. */
-bool es_campaign_run(const es_campaign *campaign, GError **error);
+bool es_execution_run(const es_execution *execution, GError **error);
 
 /* Prints each run's command, in order. */
-void es_campaign_list(const es_campaign *campaign);
+void es_execution_list(const es_execution *execution);
 
 /* An estimate, from the runs that have completed, or NaN. `pending` counts the runs still to come
  * of each configuration, and `mean_s` has the mean time of its completed ones, or 0. */

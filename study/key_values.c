@@ -6,63 +6,64 @@
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
 
-es_sheet *es_sheet_new(const char *label, const char *origin)
+es_key_values *es_key_values_new(const char *label, const char *origin)
 {
-    es_sheet *const sheet = g_new(es_sheet, 1);
-    *sheet = (es_sheet){
-        .label = label, .origin = origin, .entries = g_array_new(FALSE, FALSE, sizeof(es_entry))};
-    return sheet;
+    es_key_values *const list = g_new(es_key_values, 1);
+    *list = (es_key_values){.label = label,
+                            .origin = origin,
+                            .entries = g_array_new(FALSE, FALSE, sizeof(es_key_value))};
+    return list;
 }
 
-void es_sheet_free(es_sheet *sheet)
+void es_key_values_free(es_key_values *list)
 {
-    g_array_unref(sheet->entries);
-    g_free(sheet);
+    g_array_unref(list->entries);
+    g_free(list);
 }
 
-const es_entry *es_sheet_at(const es_sheet *sheet, guint index)
+const es_key_value *es_key_values_at(const es_key_values *list, guint index)
 {
-    return index < sheet->entries->len ? &g_array_index(sheet->entries, es_entry, index) : NULL;
+    return index < list->entries->len ? &g_array_index(list->entries, es_key_value, index) : NULL;
 }
 
-static guint place_of(const es_sheet *sheet, const char *name)
+static guint place_of(const es_key_values *list, const char *name)
 {
     guint index = 0;
-    while (index < sheet->entries->len && !es_name_equal(es_sheet_at(sheet, index)->name, name))
+    while (index < list->entries->len && !es_name_equal(es_key_values_at(list, index)->name, name))
         index++;
     return index;
 }
 
-const es_entry *es_sheet_find(const es_sheet *sheet, const char *name)
+const es_key_value *es_key_values_find(const es_key_values *list, const char *name)
 {
-    return es_sheet_at(sheet, place_of(sheet, name));
+    return es_key_values_at(list, place_of(list, name));
 }
 
-const char *es_sheet_text(const es_sheet *sheet, const char *name)
+const char *es_key_values_text(const es_key_values *list, const char *name)
 {
-    const es_entry *const entry = es_sheet_find(sheet, name);
+    const es_key_value *const entry = es_key_values_find(list, name);
     return entry ? entry->text : NULL;
 }
 
-void es_sheet_set(es_sheet *sheet, es_entry entry)
+void es_key_values_set(es_key_values *list, es_key_value entry)
 {
-    const guint index = place_of(sheet, entry.name);
-    g_array_set_size(sheet->entries, MAX(sheet->entries->len, index + 1));
-    g_array_index(sheet->entries, es_entry, index) = entry;
+    const guint index = place_of(list, entry.name);
+    g_array_set_size(list->entries, MAX(list->entries->len, index + 1));
+    g_array_index(list->entries, es_key_value, index) = entry;
 }
 
-void es_sheet_remove(es_sheet *sheet, const char *name)
+void es_key_values_remove(es_key_values *list, const char *name)
 {
-    const guint index = place_of(sheet, name);
-    if (index < sheet->entries->len)
-        g_array_remove_index(sheet->entries, index);
+    const guint index = place_of(list, name);
+    if (index < list->entries->len)
+        g_array_remove_index(list->entries, index);
 }
 
-es_sheet *es_sheets_find(const GPtrArray *sheets, const char *label)
+es_key_values *es_key_values_by_label(const GPtrArray *lists, const char *label)
 {
-    for (guint i = 0; i < sheets->len; i++)
-        if (es_name_equal(((const es_sheet *)sheets->pdata[i])->label, label))
-            return sheets->pdata[i];
+    for (guint i = 0; i < lists->len; i++)
+        if (es_name_equal(((const es_key_values *)lists->pdata[i])->label, label))
+            return lists->pdata[i];
     return NULL;
 }
 

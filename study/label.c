@@ -50,14 +50,14 @@ es_labels *es_labels_new(const es_study *study)
                         .workload = g_ptr_array_new_with_free_func(g_free),
                         .method = g_ptr_array_new_with_free_func(g_free)};
     add_name(self, "variant", false);
-    if (es_sheet_find(study->sweep, ES_PROTOCOL) && sweeps(study, ES_PROTOCOL))
+    if (es_key_values_find(study->sweep, ES_PROTOCOL) && sweeps(study, ES_PROTOCOL))
         add_name(self, ES_PROTOCOL, false);
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(study->sweep, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(study->sweep, i)); i++)
         if (sweeps(study, entry->name))
             add_name(self, entry->name, is_workload(study, entry->name));
     for (guint i = 0; i < study->variants->len; i++)
-        for (guint j = 0; (entry = es_sheet_at(study->variants->pdata[i], j)); j++)
+        for (guint j = 0; (entry = es_key_values_at(study->variants->pdata[i], j)); j++)
             if (is_workload(study, entry->name))
                 add_name(self, entry->name, true);
     return self;

@@ -22,45 +22,45 @@ static uint32_t count_cores(void)
     return cores > 0 ? (uint32_t)cores : g_get_num_processors();
 }
 
-es_site *es_site_new(const char *study_path)
+es_launch_context *es_launch_context_new(const char *study_path)
 {
     char *const program = g_file_read_link("/proc/self/exe", NULL);
     g_autofree char *study = g_canonicalize_filename(study_path, NULL);
-    es_site *const site = g_new(es_site, 1);
-    *site = (es_site){.program = program ? program : g_strdup("ergosim"),
-                      .study_dir = g_path_get_dirname(study),
-                      .cores = count_cores()};
-    return site;
+    es_launch_context *const context = g_new(es_launch_context, 1);
+    *context = (es_launch_context){.program = program ? program : g_strdup("ergosim"),
+                                   .study_dir = g_path_get_dirname(study),
+                                   .cores = count_cores()};
+    return context;
 }
 
-void es_site_free(es_site *site)
+void es_launch_context_free(es_launch_context *context)
 {
-    g_free(site->program);
-    g_free(site->study_dir);
-    g_free(site);
+    g_free(context->program);
+    g_free(context->study_dir);
+    g_free(context);
 }
 
 static uint32_t count_threads(const es_point *point)
 {
     const char *const workers =
-        es_sheet_text(point->effective ? point->effective : point->given, "timewarp.workers");
+        es_key_values_text(point->effective ? point->effective : point->given, "timewarp.workers");
     double count = 0;
     return workers && es_value_number(workers, &count) ? 1 + (uint32_t)CLAMP(count, 0, 1 << 20) : 1;
 }
 
 /* ---- Placeholders ---- */
 
-static char *look_up(const es_site *site, const es_point *point, const char *name)
+static char *look_up(const es_launch_context *context, const es_point *point, const char *name)
 {
     if (es_name_equal(name, ES_RANKS))
         return g_strdup_printf("%u", point->ranks);
     if (es_name_equal(name, "threads"))
         return g_strdup_printf("%u", count_threads(point));
     if (es_name_equal(name, "study_dir"))
-        return g_strdup(site->study_dir);
+        return g_strdup(context->study_dir);
     if (es_name_equal(name, "ergosim_dir"))
-        return g_path_get_dirname(site->program);
-    return strchr(name, '.') ? g_strdup(es_sheet_text(point->given, name)) : NULL;
+        return g_path_get_dirname(context->program);
+    return strchr(name, '.') ? g_strdup(es_key_values_text(point->given, name)) : NULL;
 }
 
 /* Other braces, such as those of "${HOME}" in a script's argument, are left as they are. */
@@ -73,8 +73,9 @@ static size_t placeholder_length(const char *word, const char *at)
 }
 
 /* A word is filled after the splitting, so that a value with spaces stays one word. */
-static bool add_filled(const es_site *site, const es_point *point, const es_entry *entry,
-                       const char *word, GPtrArray *words, GError **error)
+static bool add_filled(const es_launch_context *context, const es_point *point,
+                       const es_key_value *entry, const char *word, GPtrArray *words,
+                       GError **error)
 {
     g_autoptr(GString) filled = g_string_new(NULL);
     for (const char *at = word; *at; at++) {
@@ -84,12 +85,12 @@ static bool add_filled(const es_site *site, const es_point *point, const es_entr
             continue;
         }
         g_autofree char *name = g_strndup(at + 1, length);
-        g_autofree char *value = look_up(site, point, name);
+        g_autofree char *value = look_up(context, point, name);
         if (!value)
-            return es_entry_refuse(entry, error,
-                                   "unknown {%s}; use {ranks}, {threads}, {study_dir}, "
-                                   "{ergosim_dir}, or a {section.key} that the study sets",
-                                   name);
+            return es_key_value_refuse(entry, error,
+                                       "unknown {%s}; use {ranks}, {threads}, {study_dir}, "
+                                       "{ergosim_dir}, or a {section.key} that the study sets",
+                                       name);
         g_string_append(filled, value);
         at += length + 1;
     }
@@ -101,24 +102,24 @@ static bool add_filled(const es_site *site, const es_point *point, const es_entr
 
 static bool is_usual(const es_point *point)
 {
-    const char *const text = es_sheet_text(point->given, ES_LAUNCHER);
+    const char *const text = es_key_values_text(point->given, ES_LAUNCHER);
     return !text || g_regex_match_simple("^mpi(run|exec) +--?np? +\\{ranks\\}$", text, 0, 0);
 }
 
-bool es_launch_is_crowded(const es_site *site, const es_point *point)
+bool es_launch_is_crowded(const es_launch_context *context, const es_point *point)
 {
-    return is_usual(point) && site->cores > 0 && point->ranks > site->cores;
+    return is_usual(point) && context->cores > 0 && point->ranks > context->cores;
 }
 
 /* Open MPI refuses more ranks than cores, and binds all the threads of a rank to one core. */
-static void adapt(const es_site *site, const es_point *point, GPtrArray *words)
+static void adapt(const es_launch_context *context, const es_point *point, GPtrArray *words)
 {
 #ifdef OPEN_MPI
     const bool open_mpi = true;
 #else
     const bool open_mpi = false;
 #endif
-    if (open_mpi && es_launch_is_crowded(site, point))
+    if (open_mpi && es_launch_is_crowded(context, point))
         g_ptr_array_add(words, g_strdup("--oversubscribe"));
     if (open_mpi && is_usual(point) && count_threads(point) > 1) {
         g_ptr_array_add(words, g_strdup("--bind-to"));
@@ -126,58 +127,61 @@ static void adapt(const es_site *site, const es_point *point, GPtrArray *words)
     }
 }
 
-bool es_launcher_words(const es_site *site, const es_point *point, GPtrArray *words, GError **error)
+bool es_launcher_words(const es_launch_context *context, const es_point *point, GPtrArray *words,
+                       GError **error)
 {
-    static const es_entry usual = {.name = ES_LAUNCHER, .text = ES_DEFAULT_LAUNCHER, .origin = ""};
-    const es_entry *entry = es_sheet_find(point->given, ES_LAUNCHER);
+    static const es_key_value usual = {
+        .name = ES_LAUNCHER, .text = ES_DEFAULT_LAUNCHER, .origin = ""};
+    const es_key_value *entry = es_key_values_find(point->given, ES_LAUNCHER);
     entry = entry ? entry : &usual;
     g_autofree char *lower = g_ascii_strdown(entry->text, -1);
     if (point->ranks > 1 && !strstr(lower, "{ranks}"))
-        return es_entry_refuse(entry, error, "it lacks {ranks}, so it cannot start %u ranks",
-                               point->ranks);
+        return es_key_value_refuse(entry, error, "it lacks {ranks}, so it cannot start %u ranks",
+                                   point->ranks);
     if (strcmp(lower, "none") == 0)
         return true;
     g_auto(GStrv) template = NULL;
     if (!g_shell_parse_argv(entry->text, NULL, &template, NULL))
-        return es_entry_refuse(entry, error, "it is empty, or a quote is not closed");
+        return es_key_value_refuse(entry, error, "it is empty, or a quote is not closed");
     for (char **word = template; *word; word++)
-        if (!add_filled(site, point, entry, *word, words, error))
+        if (!add_filled(context, point, entry, *word, words, error))
             return false;
-    adapt(site, point, words);
+    adapt(context, point, words);
     return true;
 }
 
 void es_flag_words(const es_point *point, GPtrArray *words)
 {
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (g_str_has_prefix(entry->name, ES_FLAGS))
             g_ptr_array_add(words, g_strconcat("--", entry->name + strlen(ES_FLAGS),
                                                *entry->text ? "=" : "", entry->text, NULL));
 }
 
-bool es_program_words(const es_site *site, const es_point *point, GPtrArray *words, GError **error)
+bool es_program_words(const es_launch_context *context, const es_point *point, GPtrArray *words,
+                      GError **error)
 {
-    const es_entry *entry = es_sheet_find(point->given, ES_PROGRAM);
+    const es_key_value *entry = es_key_values_find(point->given, ES_PROGRAM);
     if (!entry)
-        g_ptr_array_add(words, g_strdup(site->program));
-    else if (!add_filled(site, point, entry, entry->text, words, error))
+        g_ptr_array_add(words, g_strdup(context->program));
+    else if (!add_filled(context, point, entry, entry->text, words, error))
         return false;
     if (!point->bare)
         g_ptr_array_add(words, g_strdup("run"));
-    for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
+    for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (strchr(entry->name, '.') && !g_str_has_prefix(entry->name, ES_FLAGS))
             g_ptr_array_add(words, g_strdup_printf("--%s=%s", entry->name, entry->text));
     es_flag_words(point, words);
     return true;
 }
 
-char **es_launch_command(const es_site *site, const es_point *point, const char *folder,
-                         GError **error)
+char **es_launch_command(const es_launch_context *context, const es_point *point,
+                         const char *folder, GError **error)
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
-    if (!es_launcher_words(site, point, words, error) ||
-        !es_program_words(site, point, words, error))
+    if (!es_launcher_words(context, point, words, error) ||
+        !es_program_words(context, point, words, error))
         return NULL;
     g_ptr_array_add(words, g_strdup("--quiet"));
     g_ptr_array_add(words, g_strdup("--out"));

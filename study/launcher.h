@@ -5,30 +5,31 @@
 #include "study/study.h"
 
 /* What a command depends on, apart from the study. */
-typedef struct es_site {
+typedef struct es_launch_context {
     char *program;   /* this one */
     char *study_dir; /* of the study's file */
     uint32_t cores;  /* that mpirun would count here, or 0 where a scheduler hands them out */
-} es_site;
+} es_launch_context;
 
-es_site *es_site_new(const char *study_path);
-void es_site_free(es_site *site);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_site, es_site_free)
+es_launch_context *es_launch_context_new(const char *study_path);
+void es_launch_context_free(es_launch_context *context);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_launch_context, es_launch_context_free)
 
 /* Whether the usual launcher must be told to put several ranks on a core. */
-bool es_launch_is_crowded(const es_site *site, const es_point *point);
+bool es_launch_is_crowded(const es_launch_context *context, const es_point *point);
 
 /* Both append new strings to `words`: "mpirun -np 2", and "ergosim run --run.end=100". */
-bool es_launcher_words(const es_site *site, const es_point *point, GPtrArray *words,
+bool es_launcher_words(const es_launch_context *context, const es_point *point, GPtrArray *words,
                        GError **error);
-bool es_program_words(const es_site *site, const es_point *point, GPtrArray *words, GError **error);
+bool es_program_words(const es_launch_context *context, const es_point *point, GPtrArray *words,
+                      GError **error);
 
 /* Of those, only the program's own flags. */
 void es_flag_words(const es_point *point, GPtrArray *words);
 
 /* The whole command of a run that writes to `folder`. Free it with g_strfreev. */
-char **es_launch_command(const es_site *site, const es_point *point, const char *folder,
-                         GError **error);
+char **es_launch_command(const es_launch_context *context, const es_point *point,
+                         const char *folder, GError **error);
 
 /* A new string that a shell would split into those words. */
 char *es_launch_text(char *const *words);

@@ -17,24 +17,25 @@ static const struct {
 };
 
 /* An option as it was set, or else with its default and the study's name for an origin. */
-static es_entry option_entry(const es_study *study, const char *name, const char *text)
+static es_key_value option_entry(const es_study *study, const char *name, const char *text)
 {
-    const es_entry *const entry = es_sheet_find(study->options, name);
-    return (es_entry){.name = name, .text = text, .origin = entry ? entry->origin : study->name};
+    const es_key_value *const entry = es_key_values_find(study->options, name);
+    return (es_key_value){
+        .name = name, .text = text, .origin = entry ? entry->origin : study->name};
 }
 
 /* `known` holds the members of `group` that the program has named, if it has been asked. */
-static bool check_member(const es_column *column, const char *group, const es_sheet *known,
+static bool check_member(const es_column *column, const char *group, const es_key_values *known,
                          const char *lack, GError **error)
 {
     if (!known || !g_str_has_prefix(column->field, group))
         return true;
     const char *const name = column->field + strlen(group);
-    if (es_sheet_find(known, name))
+    if (es_key_values_find(known, name))
         return true;
     g_autofree const char **names = g_new0(const char *, known->entries->len + 1);
     for (guint i = 0; i < known->entries->len; i++)
-        names[i] = es_sheet_at(known, i)->name;
+        names[i] = es_key_values_at(known, i)->name;
     g_autofree char *advice = es_name_advice(name, names);
     return es_error(error, ES_ERROR_USAGE, "%s '%s'; %s", lack, name, advice);
 }
@@ -47,7 +48,7 @@ static bool check_column(const es_study *study, const es_column *column, GError 
                          "no protocol of the study has the detail", error));
 }
 
-static bool read_columns(es_study *study, const es_entry *entry, bool groups, GArray *columns,
+static bool read_columns(es_study *study, const es_key_value *entry, bool groups, GArray *columns,
                          GError **error)
 {
     g_autoptr(GError) fault = NULL;
@@ -62,7 +63,7 @@ static bool read_columns(es_study *study, const es_entry *entry, bool groups, GA
                      *item);
         g_array_append_val(columns, column);
     }
-    return !fault || es_entry_refuse(entry, error, "%s", fault->message);
+    return !fault || es_key_value_refuse(entry, error, "%s", fault->message);
 }
 
 static GArray *new_columns(void)
@@ -74,10 +75,10 @@ static GArray *new_columns(void)
 
 /* Sequential if it runs, or else the first variant if others share its workload, or else the first
  * protocol. */
-static const es_sheet *usual_baseline(es_study *study)
+static const es_key_values *usual_baseline(es_study *study)
 {
     if (es_study_varies(study, ES_PROTOCOL)) {
-        es_sheet *const sequential = es_study_sheet(study, "sequential", study->name);
+        es_key_values *const sequential = es_study_key_values(study, "sequential", study->name);
         es_study_set(study, sequential, ES_PROTOCOL, "sequential", study->name);
         if (es_selector_matches_any(sequential, study))
             return sequential;
@@ -91,15 +92,15 @@ static const es_sheet *usual_baseline(es_study *study)
     if (!es_study_varies(study, name))
         return NULL;
     const char *const value = es_point_value(point, name);
-    es_sheet *const first = es_study_sheet(study, value, study->name);
+    es_key_values *const first = es_study_key_values(study, value, study->name);
     es_study_set(study, first, name, value, study->name);
     return first;
 }
 
 static bool read_baseline(es_study *study, es_layout *layout, GError **error)
 {
-    const es_entry entry = option_entry(study, "baseline", study->values.baseline);
-    const bool is_variant = es_sheets_find(study->variants, entry.text) != NULL;
+    const es_key_value entry = option_entry(study, "baseline", study->values.baseline);
+    const bool is_variant = es_key_values_by_label(study->variants, entry.text) != NULL;
     if (!is_variant && es_name_equal(entry.text, "none"))
         return true;
     if (!is_variant && es_name_equal(entry.text, "auto")) {
@@ -110,7 +111,8 @@ static bool read_baseline(es_study *study, es_layout *layout, GError **error)
     if (!layout->baseline || es_selector_matches_any(layout->baseline, study))
         return layout->baseline != NULL;
     if (!study->narrowed || g_str_has_prefix(entry.origin, "--"))
-        return es_entry_refuse(&entry, error, "no configuration of the study is '%s'", entry.text);
+        return es_key_value_refuse(&entry, error, "no configuration of the study is '%s'",
+                                   entry.text);
     g_autofree char *note = g_strdup_printf(
         "The baseline, %s, is not among the configurations, so there are no ratios.", entry.text);
     layout->note = es_study_keep(study, note);
@@ -127,7 +129,7 @@ static es_table_plan *add_table(es_layout *layout, const char *title)
     return &g_array_index(layout->tables, es_table_plan, layout->tables->len - 1);
 }
 
-static bool read_table_entry(es_study *study, const es_entry *entry, es_table_plan *plan,
+static bool read_table_entry(es_study *study, const es_key_value *entry, es_table_plan *plan,
                              GError **error)
 {
     static const char *const keys[] = {"columns", "rows", "ratios", NULL};
@@ -137,31 +139,32 @@ static bool read_table_entry(es_study *study, const es_entry *entry, es_table_pl
         return read_columns(study, entry, true, plan->columns, error);
     if (es_name_equal(entry->name, "ratios"))
         return es_option_parse(&ratios, entry->text, plan, &fault) ||
-               es_entry_refuse(entry, error, "%s", fault->message);
+               es_key_value_refuse(entry, error, "%s", fault->message);
     if (!es_name_equal(entry->name, "rows")) {
         g_autofree char *advice = es_name_advice(entry->name, keys);
-        return es_entry_refuse(entry, error, "unknown key; %s", advice);
+        return es_key_value_refuse(entry, error, "unknown key; %s", advice);
     }
     plan->rows = es_selector_parse(study, entry, entry->text, error);
-    return plan->rows &&
-           (study->narrowed || es_selector_matches_any(plan->rows, study) ||
-            es_entry_refuse(entry, error, "no configuration of the study is '%s'", entry->text));
+    return plan->rows && (study->narrowed || es_selector_matches_any(plan->rows, study) ||
+                          es_key_value_refuse(entry, error, "no configuration of the study is '%s'",
+                                              entry->text));
 }
 
-static bool read_table(es_study *study, const es_sheet *sheet, es_layout *layout, GError **error)
+static bool read_table(es_study *study, const es_key_values *list, es_layout *layout,
+                       GError **error)
 {
-    es_table_plan *const plan = add_table(layout, sheet->label);
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(sheet, i)); i++)
+    es_table_plan *const plan = add_table(layout, list->label);
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(list, i)); i++)
         if (!read_table_entry(study, entry, plan, error))
             return false;
     return plan->columns->len > 0 ||
-           es_error(error, ES_ERROR_USAGE, "%s: this table needs 'columns = ...'", sheet->origin);
+           es_error(error, ES_ERROR_USAGE, "%s: this table needs 'columns = ...'", list->origin);
 }
 
 static bool read_tables(es_study *study, es_layout *layout, GError **error)
 {
-    const es_entry own = option_entry(study, "columns", study->values.columns);
+    const es_key_value own = option_entry(study, "columns", study->values.columns);
     if (own.text && !read_columns(study, &own, true, add_table(layout, "Results")->columns, error))
         return false;
     for (guint i = 0; i < study->tables->len; i++)
@@ -169,7 +172,7 @@ static bool read_tables(es_study *study, es_layout *layout, GError **error)
             return false;
     const bool chosen = layout->tables->len > 0;
     for (size_t i = 0; !chosen && i < G_N_ELEMENTS(usual_tables); i++) {
-        const es_entry usual = option_entry(study, "columns", usual_tables[i].columns);
+        const es_key_value usual = option_entry(study, "columns", usual_tables[i].columns);
         read_columns(study, &usual, true, add_table(layout, usual_tables[i].title)->columns, NULL);
     }
     return true;
@@ -217,7 +220,8 @@ static void clear_row(void *row)
     g_array_unref(((es_published_row *)row)->values);
 }
 
-static bool read_row(es_study *study, const es_entry *entry, es_published *table, GError **error)
+static bool read_row(es_study *study, const es_key_value *entry, es_published *table,
+                     GError **error)
 {
     es_published_row row = {.selector = es_selector_parse(study, entry, entry->name, error)};
     if (!row.selector)
@@ -226,35 +230,35 @@ static bool read_row(es_study *study, const es_entry *entry, es_published *table
     g_array_append_val(table->rows, row);
     g_autoptr(GError) fault = NULL;
     return read_numbers(entry->text, table->columns, row.values, &fault) ||
-           es_entry_refuse(entry, error, "%s", fault->message);
+           es_key_value_refuse(entry, error, "%s", fault->message);
 }
 
-static bool read_published(es_study *study, const es_sheet *sheet, es_layout *layout,
+static bool read_published(es_study *study, const es_key_values *list, es_layout *layout,
                            GError **error)
 {
     static const char *const keys[] = {"source", "columns", "rows", NULL};
-    const es_published empty = {.title = sheet->label,
-                                .source = es_sheet_text(sheet, "source"),
+    const es_published empty = {.title = list->label,
+                                .source = es_key_values_text(list, "source"),
                                 .columns = new_columns(),
                                 .rows = g_array_new(FALSE, FALSE, sizeof(es_published_row))};
     g_array_set_clear_func(empty.rows, clear_row);
     g_array_append_val(layout->published, empty);
     es_published *const table =
         &g_array_index(layout->published, es_published, layout->published->len - 1);
-    const es_entry *const columns = es_sheet_find(sheet, "columns");
-    const es_entry *const common = es_sheet_find(sheet, "rows");
+    const es_key_value *const columns = es_key_values_find(list, "columns");
+    const es_key_value *const common = es_key_values_find(list, "rows");
     if (!table->source || !*table->source || !columns)
-        return es_error(error, ES_ERROR_USAGE, "%s: published values need '%s = ...'",
-                        sheet->origin, columns ? "source" : "columns");
+        return es_error(error, ES_ERROR_USAGE, "%s: published values need '%s = ...'", list->origin,
+                        columns ? "source" : "columns");
     if (!read_columns(study, columns, false, table->columns, error) ||
         (common && !(table->common = es_selector_parse(study, common, common->text, error))))
         return false;
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(sheet, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(list, i)); i++)
         if (es_name_find(entry->name, keys) < 0 && !read_row(study, entry, table, error))
             return false;
     return table->rows->len > 0 ||
-           es_error(error, ES_ERROR_USAGE, "%s: this section has no values", sheet->origin);
+           es_error(error, ES_ERROR_USAGE, "%s: this section has no values", list->origin);
 }
 
 /* ---- The whole ---- */
@@ -279,7 +283,7 @@ es_layout *es_layout_read(es_study *study, GError **error)
                           .published = g_array_new(FALSE, FALSE, sizeof(es_published))};
     g_array_set_clear_func(layout->tables, clear_table);
     g_array_set_clear_func(layout->published, clear_published);
-    const es_entry curves = option_entry(study, "curves", study->values.curves);
+    const es_key_value curves = option_entry(study, "curves", study->values.curves);
     if (!read_baseline(study, layout, error) || !read_tables(study, layout, error) ||
         !read_columns(study, &curves, false, layout->curves, error))
         return NULL;

@@ -10,7 +10,7 @@ static GPtrArray *bare_names(const es_study *study)
 {
     GPtrArray *const names = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < study->variants->len; i++)
-        g_ptr_array_add(names, g_strdup(((const es_sheet *)study->variants->pdata[i])->label));
+        g_ptr_array_add(names, g_strdup(((const es_key_values *)study->variants->pdata[i])->label));
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
         g_ptr_array_add(names, g_strdup((*protocol)->name));
     g_ptr_array_add(names, NULL);
@@ -26,8 +26,8 @@ static bool is_key(const es_study *study, const char *name)
 }
 
 /* A variant's name, a protocol's, "KEY VALUE" or "KEY=VALUE". */
-static bool add_term(es_study *study, es_sheet *selector, const es_entry *entry, const char *term,
-                     GError **error)
+static bool add_term(es_study *study, es_key_values *selector, const es_key_value *entry,
+                     const char *term, GError **error)
 {
     g_autoptr(GPtrArray) names = bare_names(study);
     const int32_t bare = es_name_find(term, (const char *const *)names->pdata);
@@ -40,27 +40,28 @@ static bool add_term(es_study *study, es_sheet *selector, const es_entry *entry,
         value = names->pdata[bare];
     } else if (!*value || !is_key(study, name)) {
         g_autofree char *advice = es_name_advice(term, (const char *const *)names->pdata);
-        return es_entry_refuse(entry, error,
-                               "'%s' is no variant or protocol, nor a key of this study with a "
-                               "value; %s",
-                               term, advice);
+        return es_key_value_refuse(entry, error,
+                                   "'%s' is no variant or protocol, nor a key of this study with a "
+                                   "value; %s",
+                                   term, advice);
     }
-    if (es_sheet_find(selector, name))
-        return es_entry_refuse(entry, error, "no configuration has two values of %s at once", name);
+    if (es_key_values_find(selector, name))
+        return es_key_value_refuse(entry, error, "no configuration has two values of %s at once",
+                                   name);
     es_study_set(study, selector, name, value, entry->origin);
     return true;
 }
 
-const es_sheet *es_selector_parse(es_study *study, const es_entry *entry, const char *text,
-                                  GError **error)
+const es_key_values *es_selector_parse(es_study *study, const es_key_value *entry, const char *text,
+                                       GError **error)
 {
-    es_sheet *const selector = es_study_sheet(study, text, entry->origin);
-    if (es_sheets_find(study->variants, text)) /* its name may hold commas */
+    es_key_values *const selector = es_study_key_values(study, text, entry->origin);
+    if (es_key_values_by_label(study->variants, text)) /* its name may hold commas */
         return add_term(study, selector, entry, text, error) ? selector : NULL;
     g_autoptr(GError) fault = NULL;
     g_auto(GStrv) terms = es_ini_split(text, &fault);
     if (!terms) {
-        es_entry_refuse(entry, error, "%s", fault->message);
+        es_key_value_refuse(entry, error, "%s", fault->message);
         return NULL;
     }
     for (char **term = terms; *term; term++)
@@ -69,10 +70,10 @@ const es_sheet *es_selector_parse(es_study *study, const es_entry *entry, const 
     return selector;
 }
 
-bool es_selector_matches(const es_sheet *selector, const es_point *point)
+bool es_selector_matches(const es_key_values *selector, const es_point *point)
 {
-    const es_entry *term = NULL;
-    for (guint i = 0; selector && (term = es_sheet_at(selector, i)); i++) {
+    const es_key_value *term = NULL;
+    for (guint i = 0; selector && (term = es_key_values_at(selector, i)); i++) {
         const char *const value = es_point_value(point, term->name);
         if (es_name_equal(term->name, "variant") ? !es_name_equal(term->text, value)
                                                  : !es_value_equal(term->text, value))
@@ -81,7 +82,7 @@ bool es_selector_matches(const es_sheet *selector, const es_point *point)
     return true;
 }
 
-bool es_selector_matches_any(const es_sheet *selector, const es_study *study)
+bool es_selector_matches_any(const es_key_values *selector, const es_study *study)
 {
     for (guint i = 0; i < study->points->len; i++)
         if (es_selector_matches(selector, es_study_point(study, i)))

@@ -5,13 +5,13 @@
 
 #include "study/study.h"
 
-/* A sheet, which the study owns, of the keys and values to match. The study must have been checked.
+/* A list, which the study owns, of the keys and values to match. The study must have been checked.
  * An error blames `entry`. */
-const es_sheet *es_selector_parse(es_study *study, const es_entry *entry, const char *text,
-                                  GError **error);
+const es_key_values *es_selector_parse(es_study *study, const es_key_value *entry, const char *text,
+                                       GError **error);
 
 /* A NULL selector matches everything. */
-bool es_selector_matches(const es_sheet *selector, const es_point *point);
-bool es_selector_matches_any(const es_sheet *selector, const es_study *study);
+bool es_selector_matches(const es_key_values *selector, const es_point *point);
+bool es_selector_matches_any(const es_key_values *selector, const es_study *study);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "study/study.h"
 
-/* `size` may be NULL. `flags` is an array of es_entry, each named as in a [size] section. */
+/* `size` may be NULL. `flags` is an array of es_key_value, each named as in a [size] section. */
 es_study *es_study_read(const es_ini *ini, const char *size, const GArray *flags, GError **error);
 
 #endif

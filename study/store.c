@@ -23,37 +23,37 @@ static const char *const own_files[] = {
 
 /* ---- Writing ---- */
 
-static json_t *pack_sheet(const es_sheet *sheet)
+static json_t *pack_list(const es_key_values *list)
 {
     json_t *const object = json_object();
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(sheet, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(list, i)); i++)
         json_object_set_new(object, entry->name, json_string(entry->text));
     return object;
 }
 
-static json_t *pack_sheets(const GPtrArray *sheets)
+static json_t *pack_lists(const GPtrArray *lists)
 {
-    json_t *const list = json_array();
-    for (guint i = 0; i < sheets->len; i++) {
-        const es_sheet *const sheet = sheets->pdata[i];
-        json_array_append_new(
-            list, json_pack("{ss so}", "name", sheet->label, "keys", pack_sheet(sheet)));
+    json_t *const packed = json_array();
+    for (guint i = 0; i < lists->len; i++) {
+        const es_key_values *const list = lists->pdata[i];
+        json_array_append_new(packed,
+                              json_pack("{ss so}", "name", list->label, "keys", pack_list(list)));
     }
-    return list;
+    return packed;
 }
 
 static json_t *pack_point(const es_point *point)
 {
     json_t *const pinned = json_array();
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (entry->pinned)
             json_array_append_new(pinned, json_string(entry->name));
     return json_pack("{ss si ss ss so so so}", "variant", point->variant, "ranks",
                      (int)point->ranks, "version", point->version, "model", point->effective->label,
-                     "given", pack_sheet(point->given), "pinned", pinned, "effective",
-                     pack_sheet(point->effective));
+                     "given", pack_list(point->given), "pinned", pinned, "effective",
+                     pack_list(point->effective));
 }
 
 static bool save(const char *folder, const es_study *study, GError **error)
@@ -61,20 +61,20 @@ static bool save(const char *folder, const es_study *study, GError **error)
     json_t *const points = json_array();
     for (guint i = 0; i < study->points->len; i++)
         json_array_append_new(points, pack_point(es_study_point(study, i)));
-    json_t *const options = pack_sheet(study->options);
+    json_t *const options = pack_list(study->options);
     g_autofree char *repeats = g_strdup_printf("%u", (uint32_t)study->values.repeats);
     json_object_set_new(options, "repeats", json_string(repeats));
     json_auto_t *all = json_pack(
         "{si ss ss ss so so so so so so}", "format", FORMAT, "version", PACKAGE_VERSION, "file",
-        study->name, "size", study->size, "study", options, "sweep", pack_sheet(study->sweep),
-        "variants", pack_sheets(study->variants), "tables", pack_sheets(study->tables), "published",
-        pack_sheets(study->published), "configurations", points);
+        study->name, "size", study->size, "study", options, "sweep", pack_list(study->sweep),
+        "variants", pack_lists(study->variants), "tables", pack_lists(study->tables), "published",
+        pack_lists(study->published), "configurations", points);
     return es_file_write_json(folder, ES_STUDY_FILE, all, error);
 }
 
 /* ---- Reading ---- */
 
-static bool unpack_sheet(es_study *study, json_t *object, es_sheet *sheet)
+static bool unpack_list(es_study *study, json_t *object, es_key_values *list)
 {
     if (!json_is_object(object) || json_object_size(object) > 4 * ES_MOST_ENTRIES)
         return false;
@@ -82,20 +82,20 @@ static bool unpack_sheet(es_study *study, json_t *object, es_sheet *sheet)
         const char *const text = json_string_value(json_object_iter_value(at));
         if (!text)
             return false;
-        es_study_set(study, sheet, json_object_iter_key(at), text, ES_STUDY_FILE);
+        es_study_set(study, list, json_object_iter_key(at), text, ES_STUDY_FILE);
     }
     return true;
 }
 
-static bool unpack_sheets(es_study *study, const json_t *list, GPtrArray *sheets)
+static bool unpack_lists(es_study *study, const json_t *list, GPtrArray *lists)
 {
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *const item = json_array_get(list, i);
         const char *const name = es_json_text(item, "name");
-        es_sheet *const sheet = es_study_sheet(study, name, ES_STUDY_FILE);
-        if (!name || !unpack_sheet(study, json_object_get(item, "keys"), sheet))
+        es_key_values *const list = es_study_key_values(study, name, ES_STUDY_FILE);
+        if (!name || !unpack_list(study, json_object_get(item, "keys"), list))
             return false;
-        g_ptr_array_add(sheets, sheet);
+        g_ptr_array_add(lists, list);
     }
     return json_is_array(list);
 }
@@ -107,19 +107,20 @@ static bool unpack_point(es_study *study, json_t *object)
     const es_point point = {.variant = es_study_keep(study, es_json_text(object, "variant")),
                             .ranks = ranks >= 1 && ranks <= G_MAXINT32 ? (uint32_t)ranks : 0,
                             .version = es_study_keep(study, es_json_text(object, "version")),
-                            .given = es_study_sheet(study, "", ES_STUDY_FILE),
-                            .effective = es_study_sheet(study, model, ES_STUDY_FILE)};
+                            .given = es_study_key_values(study, "", ES_STUDY_FILE),
+                            .effective = es_study_key_values(study, model, ES_STUDY_FILE)};
     if (!model || !point.variant || !point.ranks || !point.version ||
-        !unpack_sheet(study, json_object_get(object, "given"), point.given) ||
-        !unpack_sheet(study, json_object_get(object, "effective"), point.effective) ||
-        !es_sheet_find(point.effective, ES_PROTOCOL))
+        !unpack_list(study, json_object_get(object, "given"), point.given) ||
+        !unpack_list(study, json_object_get(object, "effective"), point.effective) ||
+        !es_key_values_find(point.effective, ES_PROTOCOL))
         return false;
     const json_t *const pinned = json_object_get(object, "pinned");
     for (size_t i = 0; json_is_string(json_array_get(pinned, i)); i++) {
         const char *const name = json_string_value(json_array_get(pinned, i));
-        const es_entry *const entry = es_sheet_find(point.given, name);
+        const es_key_value *const entry = es_key_values_find(point.given, name);
         if (entry)
-            es_sheet_set(point.given, (es_entry){entry->name, entry->text, entry->origin, true});
+            es_key_values_set(point.given,
+                              (es_key_value){entry->name, entry->text, entry->origin, true});
     }
     g_array_append_val(study->points, point);
     return true;
@@ -133,11 +134,11 @@ static bool unpack(es_study *study, json_t *all)
             return false;
     study->size = es_study_keep(study, es_json_text(all, "size"));
     return study->points->len > 0 && study->size &&
-           unpack_sheet(study, json_object_get(all, "study"), study->options) &&
-           unpack_sheet(study, json_object_get(all, "sweep"), study->sweep) &&
-           unpack_sheets(study, json_object_get(all, "variants"), study->variants) &&
-           unpack_sheets(study, json_object_get(all, "tables"), study->tables) &&
-           unpack_sheets(study, json_object_get(all, "published"), study->published);
+           unpack_list(study, json_object_get(all, "study"), study->options) &&
+           unpack_list(study, json_object_get(all, "sweep"), study->sweep) &&
+           unpack_lists(study, json_object_get(all, "variants"), study->variants) &&
+           unpack_lists(study, json_object_get(all, "tables"), study->tables) &&
+           unpack_lists(study, json_object_get(all, "published"), study->published);
 }
 
 es_study *es_store_load(const char *folder, GError **error)
@@ -167,19 +168,20 @@ static char *tell_change(const char *name, const char *before, const char *now)
                                  now ? now : "not set");
 }
 
-static char *compare_sheets(const es_sheet *names, const es_sheet *before, const es_sheet *now)
+static char *compare_lists(const es_key_values *names, const es_key_values *before,
+                           const es_key_values *now)
 {
     char *change = NULL;
-    const es_entry *entry = NULL;
-    for (guint i = 0; !change && (entry = es_sheet_at(names, i)); i++)
-        change = tell_change(entry->name, es_sheet_text(before, entry->name),
-                             es_sheet_text(now, entry->name));
+    const es_key_value *entry = NULL;
+    for (guint i = 0; !change && (entry = es_key_values_at(names, i)); i++)
+        change = tell_change(entry->name, es_key_values_text(before, entry->name),
+                             es_key_values_text(now, entry->name));
     return change;
 }
 
 static const char *launcher_of(const es_point *point)
 {
-    const char *const text = es_sheet_text(point->given, ES_LAUNCHER);
+    const char *const text = es_key_values_text(point->given, ES_LAUNCHER);
     return text ? text : ES_DEFAULT_LAUNCHER;
 }
 
@@ -189,8 +191,8 @@ static char *compare_points(const es_point *before, const es_point *now)
     static const char *const names[] = {"variant", ES_RANKS, ES_PROGRAM};
     char *change = tell_change("the program's version", before->version, now->version);
     change = change ? change : tell_change(ES_LAUNCHER, launcher_of(before), launcher_of(now));
-    change = change ? change : compare_sheets(now->effective, before->effective, now->effective);
-    change = change ? change : compare_sheets(before->effective, before->effective, now->effective);
+    change = change ? change : compare_lists(now->effective, before->effective, now->effective);
+    change = change ? change : compare_lists(before->effective, before->effective, now->effective);
     for (size_t i = 0; !change && i < G_N_ELEMENTS(names); i++)
         change =
             tell_change(names[i], es_point_value(before, names[i]), es_point_value(now, names[i]));

@@ -36,9 +36,9 @@ const es_section es_study_section = {.name = "study",
                                      .options = options,
                                      .size = sizeof(es_study_options)};
 
-static void free_sheet(void *sheet)
+static void free_list(void *list)
 {
-    es_sheet_free(sheet);
+    es_key_values_free(list);
 }
 
 es_study *es_study_new(const char *name)
@@ -50,10 +50,10 @@ es_study *es_study_new(const char *name)
                         .published = g_ptr_array_new(),
                         .points = g_array_new(FALSE, FALSE, sizeof(es_point)),
                         .strings = g_string_chunk_new(4096),
-                        .sheets = g_ptr_array_new_with_free_func(free_sheet)};
+                        .lists = g_ptr_array_new_with_free_func(free_list)};
     study->name = es_study_keep(study, name);
-    study->options = es_study_sheet(study, "", name);
-    study->sweep = es_study_sheet(study, "", name);
+    study->options = es_study_key_values(study, "", name);
+    study->sweep = es_study_key_values(study, "", name);
     return study;
 }
 
@@ -63,7 +63,7 @@ void es_study_free(es_study *study)
     g_ptr_array_unref(study->tables);
     g_ptr_array_unref(study->published);
     g_array_unref(study->points);
-    g_ptr_array_unref(study->sheets);
+    g_ptr_array_unref(study->lists);
     g_string_chunk_free(study->strings);
     g_free(study);
 }
@@ -73,27 +73,28 @@ const char *es_study_keep(es_study *study, const char *text)
     return text ? g_string_chunk_insert_const(study->strings, text) : NULL;
 }
 
-es_sheet *es_study_sheet(es_study *study, const char *label, const char *origin)
+es_key_values *es_study_key_values(es_study *study, const char *label, const char *origin)
 {
-    es_sheet *const sheet = es_sheet_new(es_study_keep(study, label), es_study_keep(study, origin));
-    g_ptr_array_add(study->sheets, sheet);
-    return sheet;
+    es_key_values *const list =
+        es_key_values_new(es_study_keep(study, label), es_study_keep(study, origin));
+    g_ptr_array_add(study->lists, list);
+    return list;
 }
 
-void es_study_set(es_study *study, es_sheet *sheet, const char *name, const char *text,
+void es_study_set(es_study *study, es_key_values *list, const char *name, const char *text,
                   const char *origin)
 {
-    es_sheet_set(sheet, (es_entry){.name = es_study_keep(study, name),
-                                   .text = es_study_keep(study, text),
-                                   .origin = es_study_keep(study, origin)});
+    es_key_values_set(list, (es_key_value){.name = es_study_keep(study, name),
+                                           .text = es_study_keep(study, text),
+                                           .origin = es_study_keep(study, origin)});
 }
 
 bool es_study_resolve(es_study *study, GError **error)
 {
     g_autoptr(es_config) config = es_config_new();
     es_config_declare(config, &es_study_section);
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(study->options, i)); i++) {
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(study->options, i)); i++) {
         g_autofree char *name = g_strjoin(".", es_study_section.name, entry->name, NULL);
         if (!es_config_assign_at(config, name, entry->text, entry->origin, error))
             return false;
@@ -117,8 +118,8 @@ void es_study_group(es_study *study)
     es_point *point = NULL;
     for (guint i = 0; (point = es_study_point(study, i)); i++) {
         g_autoptr(GString) identity = g_string_new(NULL);
-        const es_entry *entry = NULL;
-        for (guint j = 0; (entry = es_sheet_at(point->effective, j)); j++)
+        const es_key_value *entry = NULL;
+        for (guint j = 0; (entry = es_key_values_at(point->effective, j)); j++)
             if (es_point_in_workload(point, entry->name))
                 g_string_append_printf(identity, "%s=%s\n", entry->name, entry->text);
         if (!g_hash_table_contains(seen, identity->str))
@@ -129,7 +130,7 @@ void es_study_group(es_study *study)
     study->workloads = g_hash_table_size(seen);
 }
 
-bool es_entry_refuse(const es_entry *entry, GError **error, const char *format, ...)
+bool es_key_value_refuse(const es_key_value *entry, GError **error, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -149,19 +150,20 @@ const char *es_point_value(const es_point *point, const char *name)
 {
     if (es_name_equal(name, "variant"))
         return point->variant;
-    const char *const effective = point->effective ? es_sheet_text(point->effective, name) : NULL;
-    return effective ? effective : es_sheet_text(point->given, name);
+    const char *const effective =
+        point->effective ? es_key_values_text(point->effective, name) : NULL;
+    return effective ? effective : es_key_values_text(point->given, name);
 }
 
 const char *es_point_shown(const es_point *point, const char *name)
 {
-    const char *const given = es_sheet_text(point->given, name);
+    const char *const given = es_key_values_text(point->given, name);
     return given && !es_name_equal(name, ES_PROTOCOL) ? given : es_point_value(point, name);
 }
 
 bool es_point_is_pinned(const es_point *point, const char *name)
 {
-    const es_entry *const entry = es_sheet_find(point->given, name);
+    const es_key_value *const entry = es_key_values_find(point->given, name);
     return entry && entry->pinned;
 }
 

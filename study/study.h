@@ -41,30 +41,30 @@ extern const es_section es_study_section;
 typedef struct es_point {
     const char *variant; /* "" in a study without variants */
     uint32_t ranks;
-    es_sheet *given; /* what the study sets, as typed */
+    es_key_values *given; /* what the study sets, as typed */
     /* Once it is checked: */
-    es_sheet *effective; /* all that the program says it will read, each in one spelling */
-    const char *version; /* of the program */
-    bool bare;           /* the program takes a run's flags without the word "run" */
-    uint32_t workload;   /* equal for configurations that must give the same digest */
+    es_key_values *effective; /* all that the program says it will read, each in one spelling */
+    const char *version;      /* of the program */
+    bool bare;                /* the program takes a run's flags without the word "run" */
+    uint32_t workload;        /* equal for configurations that must give the same digest */
 } es_point;
 
-/* It owns every sheet and string below. */
+/* It owns every list and string below. */
 typedef struct es_study {
     const char *name; /* of its file, for messages */
     const char *size; /* the label of the [size] in use, or "" */
     bool narrowed;    /* a size or a flag may have removed what the rest of the file refers to */
-    es_sheet *options;
+    es_key_values *options;
     es_study_options values;                  /* of `options`, once resolved */
-    es_sheet *sweep;                          /* each text is a list */
-    GPtrArray *variants, *tables, *published; /* of es_sheet */
+    es_key_values *sweep;                     /* each text is a list */
+    GPtrArray *variants, *tables, *published; /* of es_key_values */
     GArray *points;
     uint32_t workloads;
     /* The names of the models' results and the protocols' details. NULL until it is checked, and so
      * in a stored study. */
-    es_sheet *results, *details;
+    es_key_values *results, *details;
     GStringChunk *strings;
-    GPtrArray *sheets;
+    GPtrArray *lists;
 } es_study;
 
 es_study *es_study_new(const char *name);
@@ -72,10 +72,10 @@ void es_study_free(es_study *study);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_study, es_study_free)
 
 const char *es_study_keep(es_study *study, const char *text);
-es_sheet *es_study_sheet(es_study *study, const char *label, const char *origin);
+es_key_values *es_study_key_values(es_study *study, const char *label, const char *origin);
 
 /* Copies the strings. */
-void es_study_set(es_study *study, es_sheet *sheet, const char *name, const char *text,
+void es_study_set(es_study *study, es_key_values *list, const char *name, const char *text,
                   const char *origin);
 
 /* Fills `values`. */
@@ -85,7 +85,7 @@ bool es_study_resolve(es_study *study, GError **error);
 void es_study_group(es_study *study);
 
 /* Refuses an entry, saying where it was set. */
-bool es_entry_refuse(const es_entry *entry, GError **error, const char *format, ...)
+bool es_key_value_refuse(const es_key_value *entry, GError **error, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 
 /* ---- Configurations ---- */

@@ -5,15 +5,15 @@
 
 #include "study/study.h"
 
-typedef struct es_effects es_effects;
+typedef struct es_unused_keys es_unused_keys;
 
-es_effects *es_effects_new(void);
-void es_effects_free(es_effects *effects);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_effects, es_effects_free)
+es_unused_keys *es_unused_keys_new(void);
+void es_unused_keys_free(es_unused_keys *unused);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_unused_keys, es_unused_keys_free)
 
 /* `output` is that of the configuration's dry run, with its notes. */
-void es_effects_take(es_effects *effects, const es_point *point, const char *output);
+void es_unused_keys_take(es_unused_keys *unused, const es_point *point, const char *output);
 
-void es_effects_tell(const es_effects *effects);
+void es_unused_keys_tell(const es_unused_keys *unused);
 
 #endif

@@ -22,9 +22,9 @@ static const char memory_alone[] = "--" MEMORY "=1GB";
 
 typedef struct checker {
     es_study *study;
-    const es_site *site;
+    const es_launch_context *context;
     const es_model *const *models;
-    es_effects *effects;
+    es_unused_keys *unused;
     const char *program; /* the last that a configuration named; the next two are of that one */
     bool bare;
     bool dependent; /* it cannot start without its launcher */
@@ -34,17 +34,17 @@ typedef struct checker {
 
 static bool is_ours(const es_point *point)
 {
-    const char *const model = es_sheet_text(point->given, "run.model");
-    return !es_sheet_find(point->given, ES_PROGRAM) && !(model && strpbrk(model, "/."));
+    const char *const model = es_key_values_text(point->given, "run.model");
+    return !es_key_values_find(point->given, ES_PROGRAM) && !(model && strpbrk(model, "/."));
 }
 
 /* Only a program of the user's can have flags without a section. */
-static bool assign(es_config *config, const es_entry *entry, GError **error)
+static bool assign(es_config *config, const es_key_value *entry, GError **error)
 {
     if (g_str_has_prefix(entry->name, ES_FLAGS))
-        return es_entry_refuse(entry, error,
-                               "[flags] is for another program, named by study." ES_PROGRAM
-                               "; this one's settings have sections, as in phold.lps");
+        return es_key_value_refuse(entry, error,
+                                   "[flags] is for another program, named by study." ES_PROGRAM
+                                   "; this one's settings have sections, as in phold.lps");
     return !strchr(entry->name, '.') ||
            es_config_assign_at(config, entry->name, entry->text, entry->origin, error);
 }
@@ -57,8 +57,8 @@ static bool check_settings(const checker *self, const es_point *point, GError **
         return false;
     for (size_t i = 0; i < G_N_ELEMENTS(for_advice); i++)
         es_config_declare(config, &for_advice[i]);
-    const es_entry *entry = NULL;
-    for (guint i = 0; (entry = es_sheet_at(point->given, i)); i++)
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (!assign(config, entry, error))
             return false;
     es_job job = {0};
@@ -70,21 +70,21 @@ static bool check_command(const checker *self, const es_point *point, bool to_ru
 {
     g_autoptr(GPtrArray) launcher = g_ptr_array_new_with_free_func(g_free);
     g_autoptr(GPtrArray) program = g_ptr_array_new_with_free_func(g_free);
-    if (!es_launcher_words(self->site, point, launcher, error) ||
-        !es_program_words(self->site, point, program, error))
+    if (!es_launcher_words(self->context, point, launcher, error) ||
+        !es_program_words(self->context, point, program, error))
         return false;
-    const es_entry *const named = es_sheet_find(point->given, ES_PROGRAM);
+    const es_key_value *const named = es_key_values_find(point->given, ES_PROGRAM);
     const char *const path = program->pdata[0];
     g_autofree char *on_path = g_find_program_in_path(path);
     if (named && !on_path && !(strchr(path, '/') && g_file_test(path, G_FILE_TEST_IS_REGULAR)))
-        return es_entry_refuse(named, error, "cannot find the program '%s'%s", path,
-                               strchr(path, '/') ? "" : " on the PATH");
-    const es_entry usual = {.name = ES_LAUNCHER, .origin = self->study->name};
-    const es_entry *const own = es_sheet_find(point->given, ES_LAUNCHER);
+        return es_key_value_refuse(named, error, "cannot find the program '%s'%s", path,
+                                   strchr(path, '/') ? "" : " on the PATH");
+    const es_key_value usual = {.name = ES_LAUNCHER, .origin = self->study->name};
+    const es_key_value *const own = es_key_values_find(point->given, ES_LAUNCHER);
     g_autofree char *found = launcher->len > 0 ? g_find_program_in_path(launcher->pdata[0]) : NULL;
     return found || !to_run || launcher->len == 0 ||
-           es_entry_refuse(own ? own : &usual, error, "cannot find the program '%s'",
-                           (const char *)launcher->pdata[0]);
+           es_key_value_refuse(own ? own : &usual, error, "cannot find the program '%s'",
+                               (const char *)launcher->pdata[0]);
 }
 
 /* ---- By the program ---- */
@@ -109,11 +109,11 @@ static es_ending *ask(GPtrArray *words, bool alone, GError **error)
 static es_ending *ask_alone(const checker *self, const es_point *point, GError **error)
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
-    es_program_words(self->site, point, words, NULL);
-    const char *const protocol = es_sheet_text(point->given, ES_PROTOCOL);
+    es_program_words(self->context, point, words, NULL);
+    const char *const protocol = es_key_values_text(point->given, ES_PROTOCOL);
     if (point->ranks > 1 && (!protocol || es_name_equal(protocol, "auto")))
         g_ptr_array_add(words, g_strdup("--" ES_PROTOCOL "=timewarp"));
-    if (!es_sheet_find(point->given, MEMORY))
+    if (!es_key_values_find(point->given, MEMORY))
         g_ptr_array_add(words, g_strdup(memory_alone));
     return ask(words, true, error);
 }
@@ -121,20 +121,20 @@ static es_ending *ask_alone(const checker *self, const es_point *point, GError *
 static es_ending *ask_launched(const checker *self, const es_point *point, GError **error)
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
-    es_launcher_words(self->site, point, words, NULL);
-    es_program_words(self->site, point, words, NULL);
+    es_launcher_words(self->context, point, words, NULL);
+    es_program_words(self->context, point, words, NULL);
     return ask(words, false, error);
 }
 
 /* The first flag that a message names, if the study gave it. */
-static const es_entry *find_own_flag(const es_point *point, const char *message)
+static const es_key_value *find_own_flag(const es_point *point, const char *message)
 {
     const char *const dashes = strstr(message, "--");
     if (!dashes)
         return NULL;
     g_autofree char *name =
         g_strdup_printf(ES_FLAGS "%.*s", (int)strcspn(dashes + 2, " :;=,"), dashes + 2);
-    return es_sheet_find(point->given, name);
+    return es_key_values_find(point->given, name);
 }
 
 /* The program knows a setting as a flag. The user knows it as a line of the study. */
@@ -147,11 +147,11 @@ static bool refuse(const checker *self, const es_point *point, const char *messa
     const char *const name = message + strspn(message, "-");
     const char *const end = strstr(name, ": ");
     g_autofree char *key = end ? g_strndup(name, (size_t)(end - name)) : NULL;
-    const es_entry *entry = key ? es_sheet_find(point->given, key) : NULL;
+    const es_key_value *entry = key ? es_key_values_find(point->given, key) : NULL;
     if (entry)
-        return es_entry_refuse(entry, error, "%s%s", end + 2, where);
+        return es_key_value_refuse(entry, error, "%s%s", end + 2, where);
     if ((entry = find_own_flag(point, message)))
-        return es_entry_refuse(entry, error, "%s%s", message, where);
+        return es_key_value_refuse(entry, error, "%s%s", message, where);
     return es_error(error, ES_ERROR_USAGE, "%s: %s%s", self->study->name, message, where);
 }
 
@@ -181,7 +181,7 @@ static bool explain(const checker *self, const es_point *point, const es_ending 
  * nothing else takes it as a flag. */
 static bool meet_program(checker *self, const es_point *point, GError **error)
 {
-    const char *const program = es_sheet_text(point->given, ES_PROGRAM);
+    const char *const program = es_key_values_text(point->given, ES_PROGRAM);
     if (program == self->program)
         return true;
     self->program = program;
@@ -189,7 +189,7 @@ static bool meet_program(checker *self, const es_point *point, GError **error)
     if (!program)
         return true;
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
-    es_program_words(self->site, point, words, NULL);
+    es_program_words(self->context, point, words, NULL);
     g_ptr_array_set_size(words, 1);
     es_flag_words(point, words);
     g_autoptr(es_ending) ending = ask(words, true, error);
@@ -201,13 +201,13 @@ static bool meet_program(checker *self, const es_point *point, GError **error)
 
 static bool accept_answer(const checker *self, es_point *point, const es_ending *ending)
 {
-    if (ending->status != 0 || !es_rehearsal_read(self->study, point, ending->output))
+    if (ending->status != 0 || !es_dry_run_read(self->study, point, ending->output))
         return false;
-    es_effects_take(self->effects, point, ending->output);
+    es_unused_keys_take(self->unused, point, ending->output);
     return true;
 }
 
-static bool rehearse(checker *self, es_point *point, GError **error)
+static bool dry_run(checker *self, es_point *point, GError **error)
 {
     if (!meet_program(self, point, error))
         return false;
@@ -217,7 +217,7 @@ static bool rehearse(checker *self, es_point *point, GError **error)
         if (!(alone = ask_alone(self, point, error)))
             return false;
         if (accept_answer(self, point, alone)) {
-            if (!es_sheet_find(point->given, MEMORY))
+            if (!es_key_values_find(point->given, MEMORY))
                 es_study_set(self->study, point->effective, MEMORY, "auto", self->study->name);
             return true;
         }
@@ -229,11 +229,11 @@ static bool rehearse(checker *self, es_point *point, GError **error)
            (accept_answer(self, point, launched) || explain(self, point, alone, launched, error));
 }
 
-bool es_study_check(es_study *study, const es_site *site, const es_model *const *models,
-                    bool to_run, GError **error)
+bool es_study_check(es_study *study, const es_launch_context *context,
+                    const es_model *const *models, bool to_run, GError **error)
 {
-    g_autoptr(es_effects) effects = es_effects_new();
-    checker self = {.study = study, .site = site, .models = models, .effects = effects};
+    g_autoptr(es_unused_keys) unused = es_unused_keys_new();
+    checker self = {.study = study, .context = context, .models = models, .unused = unused};
     es_point *point = NULL;
     for (guint i = 0; (point = es_study_point(study, i)); i++)
         if ((is_ours(point) && !check_settings(&self, point, error)) ||
@@ -244,11 +244,11 @@ bool es_study_check(es_study *study, const es_site *site, const es_model *const 
         if (terminal)
             fprintf(stderr, ES_CLEAR_LINE "checking configuration %u of %u", i + 1,
                     study->points->len);
-        if (!rehearse(&self, point, error))
+        if (!dry_run(&self, point, error))
             return false;
     }
     fputs(terminal ? ES_CLEAR_LINE : "", stderr);
     es_study_group(study);
-    es_effects_tell(effects);
+    es_unused_keys_tell(unused);
     return true;
 }

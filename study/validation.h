@@ -6,7 +6,7 @@
 
 /* Asks each configuration's program, and keeps what it says of the effective settings. `models` are
  * this program's own. With `to_run`, the launchers must be installed too. */
-bool es_study_check(es_study *study, const es_site *site, const es_model *const *models,
-                    bool to_run, GError **error);
+bool es_study_check(es_study *study, const es_launch_context *context,
+                    const es_model *const *models, bool to_run, GError **error);
 
 #endif

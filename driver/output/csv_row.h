@@ -8,18 +8,19 @@
 
 #define ES_MEGABYTE 1048576.0
 
-typedef struct es_row {
+typedef struct es_csv_row {
     GString *text; /* what the row is appended to */
     bool header;   /* append the names in place of the values */
-} es_row;
+} es_csv_row;
 
-void es_row_count(es_row row, const char *name, uint64_t value);
-void es_row_real(es_row row, const char *name, double value); /* 9 digits; empty unless finite */
-void es_row_time(es_row row, const char *name, double value); /* simulated, and so exact */
-void es_row_text(es_row row, const char *name, const char *value);
+void es_csv_row_count(es_csv_row row, const char *name, uint64_t value);
+void es_csv_row_real(es_csv_row row, const char *name,
+                     double value); /* 9 digits; empty unless finite */
+void es_csv_row_time(es_csv_row row, const char *name, double value); /* simulated, and so exact */
+void es_csv_row_text(es_csv_row row, const char *name, const char *value);
 
 /* A rank's times, counts and phases. */
-void es_row_sample(es_row row, const es_sample *sample);
-void es_row_end(es_row row);
+void es_csv_row_sample(es_csv_row row, const es_sample *sample);
+void es_csv_row_end(es_csv_row row);
 
 #endif

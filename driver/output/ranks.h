@@ -5,7 +5,7 @@
 #include "driver/resources.h"
 #include "power/power.h"
 
-/* Sent as bytes, so `sample.cores` means nothing here. */
+/* Sent as bytes, so `sample.threads` means nothing here. */
 typedef struct es_rank_figures {
     char host[MPI_MAX_PROCESSOR_NAME];
     es_sample sample;
@@ -14,18 +14,18 @@ typedef struct es_rank_figures {
 } es_rank_figures;
 
 /* All that is known of a finished run. */
-typedef struct es_report {
+typedef struct es_finished_run {
     const es_job *job;
     const es_outcome *outcome;
     const es_power_report *power;
     uint32_t rank_count;
     const es_rank_figures *ranks; /* on rank 0 */
-} es_report;
+} es_finished_run;
 
 /* Collective. A new array for `report->ranks` on rank 0, and NULL elsewhere. */
-es_rank_figures *es_ranks_gather(const es_report *report, const es_process_usage *usage);
+es_rank_figures *es_ranks_gather(const es_finished_run *report, const es_resources *resources);
 
 /* A new string. */
-char *es_ranks_csv(const es_report *report);
+char *es_ranks_csv(const es_finished_run *report);
 
 #endif

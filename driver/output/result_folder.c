@@ -10,7 +10,7 @@
 
 #include "driver/console.h"
 
-struct es_folder {
+struct es_result_folder {
     char *path;
     int directory; /* files are opened through it, so a model may change the working directory */
     int timeline;  /* locked for as long as the run lasts */
@@ -53,13 +53,14 @@ static int write_new(int directory, const char *name, const char *text)
     return close(descriptor) == 0 || cause ? cause : errno;
 }
 
-static bool refuse_file(const es_folder *folder, const char *name, int cause, GError **error)
+static bool refuse_file(const es_result_folder *folder, const char *name, int cause, GError **error)
 {
     return es_error(error, ES_ERROR_FAILED, "cannot write %s/%s: %s", folder->path, name,
                     g_strerror(cause));
 }
 
-bool es_folder_write(const es_folder *folder, const char *name, const char *text, GError **error)
+bool es_result_folder_write(const es_result_folder *folder, const char *name, const char *text,
+                            GError **error)
 {
     g_autofree char *draft = g_strdup_printf(".%s.part", name);
     int cause = write_new(folder->directory, draft, text);
@@ -71,20 +72,20 @@ bool es_folder_write(const es_folder *folder, const char *name, const char *text
     return refuse_file(folder, name, cause, error);
 }
 
-static bool refuse_folder(const es_folder *folder, GError **error)
+static bool refuse_folder(const es_result_folder *folder, GError **error)
 {
     return es_error(error, ES_ERROR_USAGE, "--out: cannot write to the folder %s: %s", folder->path,
                     g_strerror(errno));
 }
 
-static bool refuse_taken(const es_folder *folder, const char *name, GError **error)
+static bool refuse_taken(const es_result_folder *folder, const char *name, GError **error)
 {
     return es_error(error, ES_ERROR_USAGE,
                     "--out: %s/%s exists already; name another folder, or add --overwrite",
                     folder->path, name);
 }
 
-static bool is_in_use(const es_folder *folder)
+static bool is_in_use(const es_result_folder *folder)
 {
     const int other = openat(folder->directory, ES_TIMELINE_FILE, O_RDWR | O_NONBLOCK | O_CLOEXEC);
     if (other < 0)
@@ -94,13 +95,13 @@ static bool is_in_use(const es_folder *folder)
     return locked;
 }
 
-static bool holds(const es_folder *folder, const char *name)
+static bool holds(const es_result_folder *folder, const char *name)
 {
     struct stat status;
     return fstatat(folder->directory, name, &status, AT_SYMLINK_NOFOLLOW) == 0;
 }
 
-static bool check_room(const es_folder *folder, bool overwrite, GError **error)
+static bool check_room(const es_result_folder *folder, bool overwrite, GError **error)
 {
     if (is_in_use(folder))
         return es_error(error, ES_ERROR_USAGE, "--out: another run is writing to %s", folder->path);
@@ -113,7 +114,7 @@ static bool check_room(const es_folder *folder, bool overwrite, GError **error)
     return true;
 }
 
-static bool remove_results(const es_folder *folder, GError **error)
+static bool remove_results(const es_result_folder *folder, GError **error)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++)
         if (holds(folder, result_files[i]) && unlinkat(folder->directory, result_files[i], 0) != 0)
@@ -123,7 +124,7 @@ static bool remove_results(const es_folder *folder, GError **error)
 }
 
 /* Of two runs that start together, only one can create the timeline. */
-static bool claim(es_folder *folder, GError **error)
+static bool claim(es_result_folder *folder, GError **error)
 {
     folder->timeline =
         openat(folder->directory, ES_TIMELINE_FILE, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -134,23 +135,24 @@ static bool claim(es_folder *folder, GError **error)
     return true;
 }
 
-static bool start(es_folder *folder, bool overwrite, const char *settings, GError **error)
+static bool start(es_result_folder *folder, bool overwrite, const char *settings, GError **error)
 {
     if (folder->directory < 0)
         return refuse_folder(folder, error);
     if (!check_room(folder, overwrite, error) || (overwrite && !remove_results(folder, error)) ||
         !claim(folder, error))
         return false;
-    if (es_folder_write(folder, ES_CONFIG_FILE, settings, error))
+    if (es_result_folder_write(folder, ES_CONFIG_FILE, settings, error))
         return true;
     unlinkat(folder->directory, ES_TIMELINE_FILE, 0);
     return false;
 }
 
-static es_folder *new_folder(const char *path)
+static es_result_folder *new_folder(const char *path)
 {
-    es_folder *const folder = g_new(es_folder, 1);
-    *folder = (es_folder){.path = g_filename_display_name(path), .directory = -1, .timeline = -1};
+    es_result_folder *const folder = g_new(es_result_folder, 1);
+    *folder =
+        (es_result_folder){.path = g_filename_display_name(path), .directory = -1, .timeline = -1};
     return folder;
 }
 
@@ -165,14 +167,14 @@ bool es_folder_is_writable(const char *path)
     return access(inside, W_OK | X_OK) == 0;
 }
 
-bool es_folder_check(const char *path, bool overwrite, GError **error)
+bool es_result_folder_check(const char *path, bool overwrite, GError **error)
 {
-    es_folder *const folder = new_folder(path);
+    es_result_folder *const folder = new_folder(path);
     folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     const bool fit = es_folder_is_writable(path)
                          ? folder->directory < 0 || check_room(folder, overwrite, error)
                          : refuse_folder(folder, error);
-    es_folder_close(folder);
+    es_result_folder_close(folder);
     return fit;
 }
 
@@ -187,7 +189,7 @@ bool es_same_file(const char *one, const char *other)
     return g_str_equal(whole, other_whole);
 }
 
-bool es_folder_claims(const char *path, const char *file)
+bool es_result_folder_claims(const char *path, const char *file)
 {
     bool claimed = es_same_file(path, file);
     for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
@@ -197,18 +199,19 @@ bool es_folder_claims(const char *path, const char *file)
     return claimed;
 }
 
-es_folder *es_folder_open(const char *path, bool overwrite, const char *settings, GError **error)
+es_result_folder *es_result_folder_open(const char *path, bool overwrite, const char *settings,
+                                        GError **error)
 {
-    es_folder *const folder = new_folder(path);
+    es_result_folder *const folder = new_folder(path);
     if (g_mkdir_with_parents(path, 0777) == 0)
         folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (start(folder, overwrite, settings, error))
         return folder;
-    es_folder_close(folder);
+    es_result_folder_close(folder);
     return NULL;
 }
 
-void es_folder_close(es_folder *folder)
+void es_result_folder_close(es_result_folder *folder)
 {
     if (folder->timeline >= 0)
         close(folder->timeline);
@@ -218,7 +221,7 @@ void es_folder_close(es_folder *folder)
     g_free(folder);
 }
 
-void es_folder_append(es_folder *folder, const char *lines, size_t size)
+void es_result_folder_append(es_result_folder *folder, const char *lines, size_t size)
 {
     if (folder->timeline_errno)
         return;
@@ -232,7 +235,7 @@ void es_folder_append(es_folder *folder, const char *lines, size_t size)
            whole ? "" : ", in the middle of a row", g_strerror(folder->timeline_errno));
 }
 
-bool es_folder_end_timeline(es_folder *folder, GError **error)
+bool es_result_folder_end_timeline(es_result_folder *folder, GError **error)
 {
     const int cause = folder->timeline_errno ? folder->timeline_errno : flush(folder->timeline);
     return !cause || refuse_file(folder, ES_TIMELINE_FILE, cause, error);

@@ -10,31 +10,33 @@
 #define ES_CONFIG_FILE "config.ini"
 #define ES_STUDY_FILE "study.json" /* marks the folder of a study, which a run must not share */
 
-typedef struct es_folder es_folder;
+typedef struct es_result_folder es_result_folder;
 
 /* Whether the folder can be written to, or else made. If not, errno says why. */
 bool es_folder_is_writable(const char *path);
 
-/* Refuses what es_folder_open would, as far as that can be seen without writing. */
-bool es_folder_check(const char *path, bool overwrite, GError **error);
+/* Refuses what es_result_folder_open would, as far as that can be seen without writing. */
+bool es_result_folder_check(const char *path, bool overwrite, GError **error);
 
 /* Whether `file` is the folder `path`, or one of the results in it. Neither need exist. */
-bool es_folder_claims(const char *path, const char *file);
+bool es_result_folder_claims(const char *path, const char *file);
 
 /* Whether two paths, which need not exist, lead to one file. */
 bool es_same_file(const char *one, const char *other);
 
 /* Makes the folder, claims it, and saves the settings in it, which shows that it can be written. */
-es_folder *es_folder_open(const char *path, bool overwrite, const char *settings, GError **error);
-void es_folder_close(es_folder *folder);
+es_result_folder *es_result_folder_open(const char *path, bool overwrite, const char *settings,
+                                        GError **error);
+void es_result_folder_close(es_result_folder *folder);
 
 /* The file appears whole, or not at all. */
-bool es_folder_write(const es_folder *folder, const char *name, const char *text, GError **error);
+bool es_result_folder_write(const es_result_folder *folder, const char *name, const char *text,
+                            GError **error);
 
 /* Adds whole lines to the timeline. After a failure, which it reports at once, it adds no more. */
-void es_folder_append(es_folder *folder, const char *lines, size_t size);
+void es_result_folder_append(es_result_folder *folder, const char *lines, size_t size);
 
 /* Fails if any of the timeline was lost. */
-bool es_folder_end_timeline(es_folder *folder, GError **error);
+bool es_result_folder_end_timeline(es_result_folder *folder, GError **error);
 
 #endif

@@ -41,7 +41,7 @@ static void put_object(json_t *object, const char *name, json_t *value)
     json_object_set_new(object, name, value ? json_incref(value) : json_object());
 }
 
-static void put_outcome(json_t *summary, const es_report *report)
+static void put_outcome(json_t *summary, const es_finished_run *report)
 {
     const es_outcome *const outcome = report->outcome;
     const es_run_settings *const run = es_config_values(report->job->config, es_run_section.name);
@@ -53,7 +53,7 @@ static void put_outcome(json_t *summary, const es_report *report)
     put_count(summary, "ranks", report->rank_count);
     put_count(summary, "lps", outcome->lps);
     json_object_set_new(summary, "oversubscribed", json_boolean(outcome->oversubscribed));
-    json_object_set_new(summary, "simulated", json_boolean(es_machine_simulated));
+    json_object_set_new(summary, "simulated", json_boolean(es_platform_simulated));
     json_object_set_new(summary, "emulated_work", json_boolean(outcome->emulated_work));
     put_text(summary, "digest", outcome->status == ES_COMPLETED ? digest : NULL);
     put_object(summary, "results", outcome->results);
@@ -72,7 +72,7 @@ static void put_counts(json_t *summary, const es_outcome *outcome)
     put_object(summary, "protocol_details", outcome->details);
 }
 
-static void put_costs(json_t *summary, const es_report *report)
+static void put_costs(json_t *summary, const es_finished_run *report)
 {
     const es_outcome *const outcome = report->outcome;
     double setup_s = NAN;
@@ -96,7 +96,7 @@ static void put_costs(json_t *summary, const es_report *report)
     json_object_set_new(summary, "phase_s", phases);
 }
 
-json_t *es_summary_new(const es_report *report)
+json_t *es_summary_new(const es_finished_run *report)
 {
     json_t *const summary = json_object();
     put_count(summary, "format", FORMAT);

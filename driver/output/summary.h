@@ -8,7 +8,7 @@
 const char *es_status_name(es_status status);
 
 /* On rank 0. */
-json_t *es_summary_new(const es_report *report);
+json_t *es_summary_new(const es_finished_run *report);
 
 /* Marks a completed run as failed after the event, and keeps its figures. */
 void es_summary_fail(json_t *summary, const char *cause);

@@ -11,7 +11,7 @@ struct es_timeline {
     MPI_Comm comm; /* its own, so that rows cannot meet events */
     uint32_t rank, ranks;
     es_power *power;
-    es_folder *folder;
+    es_result_folder *folder;
     double due_s;
     GString *rows;      /* not yet sent or written */
     GString *in_flight; /* MPI's until `request` completes */
@@ -30,16 +30,16 @@ double es_timeline_next_s(double wall_s, uint32_t ranks)
 static void add_row(const es_timeline *self, bool header, const es_sample *sample,
                     es_power_reading power)
 {
-    const es_row row = {.text = self->rows, .header = header};
-    es_row_count(row, "rank", self->rank);
-    es_row_sample(row, sample);
-    es_row_real(row, "memory_mb", (double)sample->memory_bytes / ES_MEGABYTE);
-    es_row_real(row, "frequency_mhz", power.frequency_mhz);
-    es_row_real(row, "power_w", power.power_w);
-    es_row_real(row, "energy_j", power.energy_j);
-    es_row_text(row, "energy_source", power.source ? power.source : "");
-    es_row_real(row, "temperature_c", power.temperature_c);
-    es_row_end(row);
+    const es_csv_row row = {.text = self->rows, .header = header};
+    es_csv_row_count(row, "rank", self->rank);
+    es_csv_row_sample(row, sample);
+    es_csv_row_real(row, "memory_mb", (double)sample->memory_bytes / ES_MEGABYTE);
+    es_csv_row_real(row, "frequency_mhz", power.frequency_mhz);
+    es_csv_row_real(row, "power_w", power.power_w);
+    es_csv_row_real(row, "energy_j", power.energy_j);
+    es_csv_row_text(row, "energy_source", power.source ? power.source : "");
+    es_csv_row_real(row, "temperature_c", power.temperature_c);
+    es_csv_row_end(row);
 }
 
 static void receive(es_timeline *self, const MPI_Status *status)
@@ -55,7 +55,7 @@ static void receive(es_timeline *self, const MPI_Status *status)
 
 static void write_rows(const es_timeline *self)
 {
-    es_folder_append(self->folder, self->rows->str, self->rows->len);
+    es_result_folder_append(self->folder, self->rows->str, self->rows->len);
     g_string_truncate(self->rows, 0);
 }
 
@@ -102,7 +102,7 @@ static void tick(void *timeline, const es_sample *sample)
         send_rows(self);
 }
 
-es_timeline *es_timeline_open(MPI_Comm comm, es_power *power, es_folder *folder)
+es_timeline *es_timeline_open(MPI_Comm comm, es_power *power, es_result_folder *folder)
 {
     int rank = 0;
     int ranks = 0;

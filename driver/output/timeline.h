@@ -9,7 +9,7 @@
 typedef struct es_timeline es_timeline;
 
 /* Collective. `folder` is NULL except on rank 0. */
-es_timeline *es_timeline_open(MPI_Comm comm, es_power *power, es_folder *folder);
+es_timeline *es_timeline_open(MPI_Comm comm, es_power *power, es_result_folder *folder);
 es_observer es_timeline_observer(es_timeline *timeline);
 
 /* Collective. Brings in the last rows. */

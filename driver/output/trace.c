@@ -10,7 +10,7 @@
 #include "driver/output/csv_row.h"
 #include "driver/output/result_folder.h"
 #include "driver/output/sorter.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 enum {
     MOST_IN_MEMORY = 16 << 20
@@ -145,15 +145,15 @@ static void write_line(es_trace *self, bool header, const es_trace_row *event)
         payload[2 * i] = digits[event->payload[i] / 16];
         payload[2 * i + 1] = digits[event->payload[i] % 16];
     }
-    const es_row row = {.text = g_string_truncate(self->line, 0), .header = header};
-    es_row_time(row, "time", event->time);
-    es_row_count(row, "lp", event->lp);
-    es_row_text(row, "type", type ? type : self->sim->job.model->name);
-    es_row_count(row, "event", event->number);
-    es_row_count(row, "sender", event->sender);
-    es_row_count(row, "size_bytes", event->size);
-    es_row_text(row, "payload_hex", payload);
-    es_row_end(row);
+    const es_csv_row row = {.text = g_string_truncate(self->line, 0), .header = header};
+    es_csv_row_time(row, "time", event->time);
+    es_csv_row_count(row, "lp", event->lp);
+    es_csv_row_text(row, "type", type ? type : self->sim->job.model->name);
+    es_csv_row_count(row, "event", event->number);
+    es_csv_row_count(row, "sender", event->sender);
+    es_csv_row_count(row, "size_bytes", event->size);
+    es_csv_row_text(row, "payload_hex", payload);
+    es_csv_row_end(row);
     if (fputs(self->line->str, self->file) == EOF)
         self->failure = errno;
 }

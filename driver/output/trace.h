@@ -2,7 +2,7 @@
 #ifndef ES_DRIVER_OUTPUT_TRACE_H
 #define ES_DRIVER_OUTPUT_TRACE_H
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef struct es_trace es_trace;
 

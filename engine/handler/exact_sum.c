@@ -13,9 +13,9 @@ enum {
 static const int64_t base = INT64_C(1) << DIGIT_BITS;
 
 /* Leaves every digit in [0, 2^32) but the last, which holds the sign. */
-static void carry(es_exact *sum)
+static void carry(es_exact_sum *sum)
 {
-    for (int32_t d = 0; d + 1 < ES_EXACT_DIGITS; d++) {
+    for (int32_t d = 0; d + 1 < ES_EXACT_SUM_DIGITS; d++) {
         const int64_t digit = sum->digits[d] & (base - 1);
         sum->digits[d + 1] += (sum->digits[d] - digit) / base;
         sum->digits[d] = digit;
@@ -23,7 +23,7 @@ static void carry(es_exact *sum)
     sum->uncarried = 0;
 }
 
-void es_exact_add(es_exact *sum, double term)
+void es_exact_sum_add(es_exact_sum *sum, double term)
 {
     int exponent = 0;
     const uint64_t mantissa = (uint64_t)ldexp(frexp(fabs(term), &exponent), MANTISSA_BITS);
@@ -40,19 +40,19 @@ void es_exact_add(es_exact *sum, double term)
         carry(sum);
 }
 
-double es_exact_total(es_exact sum, MPI_Comm comm)
+double es_exact_sum_total(es_exact_sum sum, MPI_Comm comm)
 {
     carry(&sum);
-    MPI_Allreduce(MPI_IN_PLACE, sum.digits, ES_EXACT_DIGITS, MPI_INT64_T, MPI_SUM, comm);
+    MPI_Allreduce(MPI_IN_PLACE, sum.digits, ES_EXACT_SUM_DIGITS, MPI_INT64_T, MPI_SUM, comm);
     carry(&sum);
-    const bool negative = sum.digits[ES_EXACT_DIGITS - 1] < 0;
+    const bool negative = sum.digits[ES_EXACT_SUM_DIGITS - 1] < 0;
     if (negative) {
-        for (int32_t d = 0; d < ES_EXACT_DIGITS; d++)
+        for (int32_t d = 0; d < ES_EXACT_SUM_DIGITS; d++)
             sum.digits[d] = -sum.digits[d];
         carry(&sum);
     }
     double total = 0;
-    for (int32_t d = 0; d < ES_EXACT_DIGITS; d++)
+    for (int32_t d = 0; d < ES_EXACT_SUM_DIGITS; d++)
         total += ldexp((double)sum.digits[d], d * DIGIT_BITS + LEAST_EXPONENT);
     return negative ? -total : total;
 }

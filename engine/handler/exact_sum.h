@@ -7,19 +7,19 @@
 #include <stdint.h>
 
 enum {
-    ES_EXACT_DIGITS = 70
+    ES_EXACT_SUM_DIGITS = 70
 };
 
 /* All zero is 0. Digit d weighs 2^(32 d - 1152). */
-typedef struct es_exact {
-    int64_t digits[ES_EXACT_DIGITS];
+typedef struct es_exact_sum {
+    int64_t digits[ES_EXACT_SUM_DIGITS];
     uint32_t uncarried; /* terms since the digits were last brought below 2^32 */
-} es_exact;
+} es_exact_sum;
 
 /* The term must be finite. */
-void es_exact_add(es_exact *sum, double term);
+void es_exact_sum_add(es_exact_sum *sum, double term);
 
 /* Collective. The sum over all ranks, on every rank. */
-double es_exact_total(es_exact sum, MPI_Comm comm);
+double es_exact_sum_total(es_exact_sum sum, MPI_Comm comm);
 
 #endif

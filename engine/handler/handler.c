@@ -6,9 +6,9 @@ enum {
 };
 
 /* A saved state's size must fit in 32 bits. */
-static const size_t most_heap = (size_t)1 << 30;
+static const size_t most_arena = (size_t)1 << 30;
 
-void es_lp_init(es_lp *lp, es_lps *lps, es_core *core, uint64_t seed, uint64_t memory_limit)
+void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit)
 {
     const es_setup *const setup = lps->mapping.setup;
     *lp = (es_lp){.tag = 1,
@@ -20,7 +20,7 @@ void es_lp_init(es_lp *lp, es_lps *lps, es_core *core, uint64_t seed, uint64_t m
                       setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
                   .setup = setup,
                   .lps = lps,
-                  .core = core,
+                  .thread = thread,
                   .memory_limit = memory_limit};
 }
 
@@ -82,7 +82,7 @@ void es_emulate_work(es_lp *lp, double seconds)
     if (!(seconds >= 0) || isinf(seconds))
         es_fail(lp, "es_emulate_work was asked for %g seconds", seconds);
     else if (seconds > 0)
-        es_core_emulate(lp->core, seconds);
+        es_thread_emulate(lp->thread, seconds);
 }
 
 void *es_alloc(es_lp *lp, size_t size)
@@ -96,21 +96,21 @@ void *es_alloc(es_lp *lp, size_t size)
         es_fail(lp, "es_alloc was asked for %zu bytes; the most is 256MB", size);
         return NULL;
     }
-    es_heap **const heap = &lp->lps->heaps[record->index];
-    if (!record->has_heap) {
-        *heap = es_heap_new();
-        record->has_heap = true;
+    es_arena **const arena = &lp->lps->arenas[record->index];
+    if (!record->has_arena) {
+        *arena = es_arena_new();
+        record->has_arena = true;
     }
-    if (es_heap_saved_size(*heap) + size > MIN(most_heap, lp->memory_limit)) {
+    if (es_arena_saved_size(*arena) + size > MIN(most_arena, lp->memory_limit)) {
         es_fail(lp, "its allocations exceed run.memory, or the 1GB that one LP may hold");
         return NULL;
     }
     uint64_t grown = 0;
-    void *const block = es_heap_take(*heap, size, &grown);
+    void *const block = es_arena_take(*arena, size, &grown);
     if (lp->account)
         es_memory_charge(lp->account, grown);
     else if (grown)
-        atomic_fetch_add_explicit(&lp->lps->heap_growth, grown, memory_order_relaxed);
+        atomic_fetch_add_explicit(&lp->lps->arena_growth, grown, memory_order_relaxed);
     return block;
 }
 
@@ -118,6 +118,6 @@ void es_free(es_lp *lp, void *block)
 {
     if (!block || !es_lp_require_forward(lp, "es_free"))
         return;
-    if (!lp->record->has_heap || !es_heap_give(lp->lps->heaps[lp->record->index], block))
+    if (!lp->record->has_arena || !es_arena_give(lp->lps->arenas[lp->record->index], block))
         es_fail(lp, "es_free was given a block that this LP does not hold");
 }

@@ -42,7 +42,7 @@ struct es_lp {
     double plain_delay; /* the lookahead; infinite if links or a clock must be checked too */
     const es_setup *setup;
     es_lps *lps;
-    es_core *core;
+    es_thread *thread;
     uint64_t memory_limit;
     es_memory *account;                       /* on the thread that owns it; otherwise NULL */
     es_results *results;                      /* in `finish` only */
@@ -50,7 +50,7 @@ struct es_lp {
     es_primed_block primed[ES_PRIMED_BLOCKS]; /* by the LP's index */
 };
 
-void es_lp_init(es_lp *lp, es_lps *lps, es_core *core, uint64_t seed, uint64_t memory_limit);
+void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit);
 void es_lp_clear(es_lp *lp);
 
 /* Points the context at an LP, for any handler but `event`. */

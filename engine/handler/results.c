@@ -4,7 +4,7 @@
 
 typedef struct figure {
     const es_result_spec *spec;
-    es_exact total, count;
+    es_exact_sum total, count;
     double least; /* of the values for ES_MIN, and of their negatives for ES_MAX */
 } figure;
 
@@ -64,8 +64,8 @@ void es_record(es_lp *lp, const char *name, double value)
     figure *const found = find(lp, name, value);
     if (!found)
         return;
-    es_exact_add(&found->total, value);
-    es_exact_add(&found->count, 1);
+    es_exact_sum_add(&found->total, value);
+    es_exact_sum_add(&found->count, 1);
     found->least = MIN(found->least, found->spec->reduction == ES_MAX ? -value : value);
 }
 
@@ -78,18 +78,18 @@ void es_record_many(es_lp *lp, const char *name, double total, double count)
         es_fail(lp, "es_record_many needs an ES_MEAN result, and a count of 0 or more");
         return;
     }
-    es_exact_add(&found->total, total);
-    es_exact_add(&found->count, count);
+    es_exact_sum_add(&found->total, total);
+    es_exact_sum_add(&found->count, count);
 }
 
 static double reduce(const figure *own, MPI_Comm comm)
 {
     const es_reduction reduction = own->spec->reduction;
     if (reduction == ES_SUM)
-        return es_exact_total(own->total, comm);
+        return es_exact_sum_total(own->total, comm);
     if (reduction == ES_MEAN) {
-        const double total = es_exact_total(own->total, comm);
-        return total / es_exact_total(own->count, comm);
+        const double total = es_exact_sum_total(own->total, comm);
+        return total / es_exact_sum_total(own->count, comm);
     }
     double least = own->least;
     MPI_Allreduce(MPI_IN_PLACE, &least, 1, MPI_DOUBLE, MPI_MIN, comm);

@@ -97,7 +97,7 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
                                 .seq = lp->record->cursor.sends++,
                                 .depth = depth,
                                 .tag = lp->tag};
-    message->note = 0;
+    message->control = 0;
     message->size = (uint32_t)size;
     message->target = target;
     if (size > 0) {

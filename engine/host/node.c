@@ -89,9 +89,9 @@ static es_node simulated_node(MPI_Comm comm)
 
 es_node es_node_survey(MPI_Comm comm)
 {
-    if (es_machine_simulated)
+    if (es_platform_simulated)
         return simulated_node(comm);
-    MPI_Comm node = es_machine_node(comm);
+    MPI_Comm node = es_platform_node(comm);
     int ranks = 0;
     MPI_Comm_size(node, &ranks);
 

@@ -1,8 +1,8 @@
 #include "engine/host/platform.h"
 
-const bool es_machine_simulated = false;
+const bool es_platform_simulated = false;
 
-MPI_Comm es_machine_node(MPI_Comm comm)
+MPI_Comm es_platform_node(MPI_Comm comm)
 {
     MPI_Comm node = MPI_COMM_NULL;
     MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);

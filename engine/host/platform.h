@@ -6,9 +6,9 @@
 #include <stdbool.h>
 
 /* If so, all the ranks take turns in one thread of one process, and the clock is the cluster's. */
-extern const bool es_machine_simulated;
+extern const bool es_platform_simulated;
 
 /* Collective. A new communicator of the ranks on this node, in their order. */
-MPI_Comm es_machine_node(MPI_Comm comm);
+MPI_Comm es_platform_node(MPI_Comm comm);
 
 #endif

@@ -9,105 +9,106 @@ static const double nap_share = 0.125, shortest_nap_s = 10e-6, longest_nap_s = 5
 /* A sleep shorter than this would be mostly timer slack. */
 static const double worth_sleeping_s = 200e-6;
 
-void es_core_init(es_core *core, es_idle_policy idle, bool crowded)
+void es_thread_init(es_thread *thread, es_idle_policy idle, bool crowded)
 {
-    *core = (es_core){.idle = idle, .crowded = crowded, .cpu = -1, .speed = 1.0};
-    es_core_start(core);
+    *thread = (es_thread){.idle = idle, .crowded = crowded, .cpu = -1, .speed = 1.0};
+    es_thread_start(thread);
 }
 
-void es_core_start(es_core *core)
+void es_thread_start(es_thread *thread)
 {
-    memset(core->phase_s, 0, sizeof core->phase_s);
-    core->asleep_s = 0;
-    core->emulated_s = 0;
-    core->phase = ES_PHASE_SYNC;
-    core->now = es_clock_now();
-    atomic_store_explicit(&core->shown_waiting_s, 0, memory_order_relaxed);
-    atomic_store_explicit(&core->shown_asleep_s, 0, memory_order_relaxed);
+    memset(thread->phase_s, 0, sizeof thread->phase_s);
+    thread->asleep_s = 0;
+    thread->emulated_s = 0;
+    thread->phase = ES_PHASE_SYNC;
+    thread->now = es_clock_now();
+    atomic_store_explicit(&thread->shown_waiting_s, 0, memory_order_relaxed);
+    atomic_store_explicit(&thread->shown_asleep_s, 0, memory_order_relaxed);
 }
 
 /* Lets the owed time pass, and returns the clock. Oversleeping is credited, within reason. */
-static double pay(es_core *core, double from, bool may_spin)
+static double pay(es_thread *thread, double from, bool may_spin)
 {
     double now = from;
-    if (core->owed_s > (may_spin ? worth_sleeping_s : 0)) {
-        es_clock_sleep(core->owed_s);
+    if (thread->owed_s > (may_spin ? worth_sleeping_s : 0)) {
+        es_clock_sleep(thread->owed_s);
         now = es_clock_now();
     }
-    while (may_spin && now - from < core->owed_s)
+    while (may_spin && now - from < thread->owed_s)
         now = es_clock_now();
-    core->owed_s = MAX(core->owed_s - (now - from), -worth_sleeping_s);
+    thread->owed_s = MAX(thread->owed_s - (now - from), -worth_sleeping_s);
     return now;
 }
 
-static double stretch(es_core *core, double now, double speed)
+static double stretch(es_thread *thread, double now, double speed)
 {
-    const double worked_s = now - core->now - core->emulated_s;
-    core->owed_s += MAX(worked_s, 0) * (1 / speed - 1);
+    const double worked_s = now - thread->now - thread->emulated_s;
+    thread->owed_s += MAX(worked_s, 0) * (1 / speed - 1);
     /* A model that emulates its work shares the real cores, which spinning would take away. */
-    return core->emulated ? now : pay(core, now, true);
+    return thread->emulated ? now : pay(thread, now, true);
 }
 
-es_phase es_core_enter(es_core *core, es_phase phase)
+es_phase es_thread_enter(es_thread *thread, es_phase phase)
 {
-    const es_phase ending = core->phase;
-    const double speed = atomic_load_explicit(&core->speed, memory_order_relaxed);
+    const es_phase ending = thread->phase;
+    const double speed = atomic_load_explicit(&thread->speed, memory_order_relaxed);
     double now = es_clock_now();
     if (speed < 1 && ending != ES_PHASE_WAIT)
-        now = stretch(core, now, speed);
-    core->phase_s[ending] += now - core->now;
-    core->now = now;
-    core->emulated_s = 0;
-    core->phase = phase;
+        now = stretch(thread, now, speed);
+    thread->phase_s[ending] += now - thread->now;
+    thread->now = now;
+    thread->emulated_s = 0;
+    thread->phase = phase;
     if (ending == ES_PHASE_WAIT) {
-        atomic_store_explicit(&core->shown_waiting_s, core->phase_s[ending], memory_order_relaxed);
-        atomic_store_explicit(&core->shown_asleep_s, core->asleep_s, memory_order_relaxed);
+        atomic_store_explicit(&thread->shown_waiting_s, thread->phase_s[ending],
+                              memory_order_relaxed);
+        atomic_store_explicit(&thread->shown_asleep_s, thread->asleep_s, memory_order_relaxed);
     } else {
-        core->waiting_since = now;
+        thread->waiting_since = now;
     }
     return ending;
 }
 
-static es_idle_policy choose(const es_core *core, double waited_s)
+static es_idle_policy choose(const es_thread *thread, double waited_s)
 {
-    if (core->idle != ES_IDLE_AUTO)
-        return core->idle;
-    if (core->crowded)
+    if (thread->idle != ES_IDLE_AUTO)
+        return thread->idle;
+    if (thread->crowded)
         return waited_s < crowded_yield_s ? ES_IDLE_YIELD : ES_IDLE_SLEEP;
     if (waited_s < spin_s)
         return ES_IDLE_SPIN;
     return waited_s < yield_s ? ES_IDLE_YIELD : ES_IDLE_SLEEP;
 }
 
-void es_core_idle(es_core *core)
+void es_thread_idle(es_thread *thread)
 {
-    es_core_enter(core, ES_PHASE_WAIT);
-    const double waited_s = core->now - core->waiting_since;
-    const es_idle_policy manner = choose(core, waited_s);
+    es_thread_enter(thread, ES_PHASE_WAIT);
+    const double waited_s = thread->now - thread->waiting_since;
+    const es_idle_policy manner = choose(thread, waited_s);
     if (manner == ES_IDLE_SPIN) {
         es_clock_spin(waited_s);
     } else if (manner == ES_IDLE_YIELD) {
         es_clock_yield(waited_s);
     } else {
         es_clock_sleep(CLAMP(waited_s * nap_share, shortest_nap_s, longest_nap_s));
-        core->asleep_s += es_clock_now() - core->now;
-        es_core_enter(core, ES_PHASE_WAIT);
+        thread->asleep_s += es_clock_now() - thread->now;
+        es_thread_enter(thread, ES_PHASE_WAIT);
     }
 }
 
-void es_core_emulate(es_core *core, double seconds)
+void es_thread_emulate(es_thread *thread, double seconds)
 {
     if (es_clock_simulate_work(seconds))
         return;
     const double from = es_clock_now();
-    core->emulated = true;
-    core->owed_s += seconds / atomic_load_explicit(&core->speed, memory_order_relaxed);
-    core->emulated_s += pay(core, from, false) - from;
+    thread->emulated = true;
+    thread->owed_s += seconds / atomic_load_explicit(&thread->speed, memory_order_relaxed);
+    thread->emulated_s += pay(thread, from, false) - from;
 }
 
-es_core_sample es_core_read(const es_core *core)
+es_thread_sample es_thread_read(const es_thread *thread)
 {
-    const double asleep_s = atomic_load_explicit(&core->shown_asleep_s, memory_order_relaxed);
-    const double waiting_s = atomic_load_explicit(&core->shown_waiting_s, memory_order_relaxed);
-    return (es_core_sample){.waiting_s = waiting_s, .asleep_s = MIN(asleep_s, waiting_s)};
+    const double asleep_s = atomic_load_explicit(&thread->shown_asleep_s, memory_order_relaxed);
+    const double waiting_s = atomic_load_explicit(&thread->shown_waiting_s, memory_order_relaxed);
+    return (es_thread_sample){.waiting_s = waiting_s, .asleep_s = MIN(asleep_s, waiting_s)};
 }

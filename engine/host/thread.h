@@ -4,9 +4,9 @@
 
 #include <stdatomic.h>
 
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
-typedef struct es_core {
+typedef struct es_thread {
     es_phase phase;
     double now;           /* the latest reading of the clock, up to which time is accounted for */
     double waiting_since; /* when the present wait began */
@@ -16,28 +16,28 @@ typedef struct es_core {
     bool crowded;      /* the node has more threads than processors */
     int32_t cpu;       /* the processor that the engine pinned it to, or -1 */
     double owed_s;     /* delay that the emulation has still to add; negative after oversleeping */
-    double emulated_s; /* spent in es_core_emulate since `now` */
-    bool emulated;     /* es_core_emulate was called */
+    double emulated_s; /* spent in es_thread_emulate since `now` */
+    bool emulated;     /* es_thread_emulate was called */
     /* What other threads may touch. */
     _Atomic double speed;
     _Atomic double shown_waiting_s, shown_asleep_s;
-} es_core;
+} es_thread;
 
-void es_core_init(es_core *core, es_idle_policy idle, bool crowded);
+void es_thread_init(es_thread *thread, es_idle_policy idle, bool crowded);
 
 /* Forgets the time so far, and starts the clock. */
-void es_core_start(es_core *core);
+void es_thread_start(es_thread *thread);
 
 /* Charges the time since the last call to the phase that ends, and returns that phase. */
-es_phase es_core_enter(es_core *core, es_phase phase);
+es_phase es_thread_enter(es_thread *thread, es_phase phase);
 
 /* All waiting goes through here: one short pause, in the manner of the idle policy. */
-void es_core_idle(es_core *core);
+void es_thread_idle(es_thread *thread);
 
 /* Sleeps in place of computing for `seconds` at full speed. */
-void es_core_emulate(es_core *core, double seconds);
+void es_thread_emulate(es_thread *thread, double seconds);
 
 /* Any thread may call this. */
-es_core_sample es_core_read(const es_core *core);
+es_thread_sample es_thread_read(const es_thread *thread);
 
 #endif

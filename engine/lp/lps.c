@@ -71,7 +71,7 @@ bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, 
     const uint64_t count = lps->mapping.count;
     lps->size = size;
     lps->records = es_memory_map(memory, size);
-    lps->heaps = g_new0(es_heap *, count);
+    lps->arenas = g_new0(es_arena *, count);
     lps->first_link = setup->links->len > 0 ? g_new(uint32_t, count) : NULL;
     for (uint64_t index = 0; index < count; index++) {
         es_lp_record *const record = es_lps_by_index(lps, index);
@@ -86,9 +86,9 @@ bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, 
 
 void es_lps_clear(es_lps *lps, es_memory *memory)
 {
-    for (uint64_t index = 0; lps->heaps && index < lps->mapping.count; index++)
-        es_heap_destroy(lps->heaps[index]);
-    g_free(lps->heaps);
+    for (uint64_t index = 0; lps->arenas && index < lps->mapping.count; index++)
+        es_arena_destroy(lps->arenas[index]);
+    g_free(lps->arenas);
     g_free(lps->handles);
     g_free(lps->first_link);
     es_memory_unmap(memory, lps->records, lps->size);
@@ -99,14 +99,14 @@ void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *save
 {
     const size_t state_size = es_lps_state_size(lps, record);
     memcpy(record->state, saved, state_size);
-    if (record->has_heap)
-        es_heap_restore(lps->heaps[record->index], size > state_size ? saved + state_size : NULL);
+    if (record->has_arena)
+        es_arena_restore(lps->arenas[record->index], size > state_size ? saved + state_size : NULL);
 }
 
-void es_lps_trim_heaps(es_lps *lps, es_memory *memory)
+void es_lps_trim_arenas(es_lps *lps, es_memory *memory)
 {
-    es_lps_charge_heaps(lps, memory);
+    es_lps_charge_arenas(lps, memory);
     for (uint64_t index = 0; index < lps->mapping.count; index++)
-        if (lps->heaps[index])
-            es_memory_refund(memory, es_heap_trim(lps->heaps[index]));
+        if (lps->arenas[index])
+            es_memory_refund(memory, es_arena_trim(lps->arenas[index]));
 }

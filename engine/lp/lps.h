@@ -28,7 +28,7 @@ typedef struct es_lp_record {
     uint32_t index;
     uint16_t type;
     uint8_t unsaved; /* the protocol's: events since it saved the state */
-    bool has_heap;
+    bool has_arena;
     _Alignas(ES_RECORD_UNIT) uint8_t state[];
 } es_lp_record;
 
@@ -39,11 +39,11 @@ typedef struct es_lps {
     uint32_t stride;   /* between handles, if all records are of one size */
     uint32_t *handles; /* otherwise: by index */
     const es_lp_type *types;
-    es_heap **heaps;      /* by index */
+    es_arena **arenas;    /* by index */
     uint32_t *first_link; /* by index, into the model's links; NULL if it has none */
     bool commits;         /* some type has a commit handler */
     /* What other threads' handlers have allocated, and the account has not yet seen. */
-    _Atomic uint64_t heap_growth;
+    _Atomic uint64_t arena_growth;
 } es_lps;
 
 /* Clear it afterwards, whatever it returns. */
@@ -71,7 +71,7 @@ static inline const es_lp_type *es_lps_type(const es_lps *lps, const es_lp_recor
     return &lps->types[record->type];
 }
 
-/* A saved state is the LP's state, padded to whole units, and then its heap if it has one. */
+/* A saved state is the LP's state, padded to whole units, and then its arena if it has one. */
 static inline size_t es_lps_state_size(const es_lps *lps, const es_lp_record *record)
 {
     return (es_lps_type(lps, record)->state_size + ES_RECORD_UNIT - 1) / ES_RECORD_UNIT *
@@ -81,7 +81,7 @@ static inline size_t es_lps_state_size(const es_lps *lps, const es_lp_record *re
 static inline size_t es_lps_saved_size(const es_lps *lps, const es_lp_record *record)
 {
     return es_lps_state_size(lps, record) +
-           (record->has_heap ? es_heap_saved_size(lps->heaps[record->index]) : 0);
+           (record->has_arena ? es_arena_saved_size(lps->arenas[record->index]) : 0);
 }
 
 static inline void es_lps_save(const es_lps *lps, const es_lp_record *record, uint8_t *saved)
@@ -91,20 +91,20 @@ static inline void es_lps_save(const es_lps *lps, const es_lp_record *record, ui
         memcpy(saved, record->state, ES_RECORD_UNIT); /* inlined, where a call would dominate */
     else
         memcpy(saved, record->state, size);
-    if (ES_UNLIKELY(record->has_heap))
-        es_heap_save(lps->heaps[record->index], saved + size);
+    if (ES_UNLIKELY(record->has_arena))
+        es_arena_save(lps->arenas[record->index], saved + size);
 }
 
 void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *saved, size_t size);
 
-/* Gives back the heap memory of undone events. No handler may be running. */
-void es_lps_trim_heaps(es_lps *lps, es_memory *memory);
+/* Gives back the arena memory of undone events. No handler may be running. */
+void es_lps_trim_arenas(es_lps *lps, es_memory *memory);
 
-static inline void es_lps_charge_heaps(es_lps *lps, es_memory *memory)
+static inline void es_lps_charge_arenas(es_lps *lps, es_memory *memory)
 {
-    if (atomic_load_explicit(&lps->heap_growth, memory_order_relaxed))
+    if (atomic_load_explicit(&lps->arena_growth, memory_order_relaxed))
         es_memory_charge(memory,
-                         atomic_exchange_explicit(&lps->heap_growth, 0, memory_order_relaxed));
+                         atomic_exchange_explicit(&lps->arena_growth, 0, memory_order_relaxed));
 }
 
 #endif

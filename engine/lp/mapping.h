@@ -3,7 +3,7 @@
 #define ES_LP_MAPPING_H
 
 #include "engine/model/setup.h"
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 typedef struct es_mapping {
     es_mapping_choice kind; /* never ES_MAPPING_AUTO */

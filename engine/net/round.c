@@ -171,7 +171,7 @@ void es_round_join(es_round *round, const es_tally *tally)
     es_stamp_lower(&round->gathered.earliest, &transport->earliest);
     for (uint32_t i = 0; i < transport->reached_count; i++) {
         const uint32_t rank = transport->reached[i];
-        count_batches(round, rank, transport->channels[rank].batches);
+        count_batches(round, rank, transport->destinations[rank].batches);
     }
     round->epoch = transport->epoch;
     es_transport_next_epoch(transport);

@@ -5,45 +5,45 @@ void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory
     int size = 0;
     MPI_Comm_size(comm, &size);
     const size_t ranks = (size_t)size;
-    *transport = (es_transport){.channels = g_new0(es_channel, ranks),
+    *transport = (es_transport){.destinations = g_new0(es_destination, ranks),
                                 .gathering = g_new(uint32_t, ranks),
                                 .reached = g_new(uint32_t, ranks),
                                 .earliest = es_stamp_never()};
     for (size_t rank = 0; rank < ranks; rank++)
-        transport->channels[rank].earliest = INFINITY;
+        transport->destinations[rank].earliest = INFINITY;
     es_wire_open(&transport->wire, comm, memory);
 }
 
 void es_transport_close(es_transport *transport)
 {
     es_wire_close(&transport->wire);
-    g_free(transport->channels);
+    g_free(transport->destinations);
     g_free(transport->gathering);
     g_free(transport->reached);
 }
 
-static void send_batch(es_transport *transport, es_channel *channel)
+static void send_batch(es_transport *transport, es_destination *destination)
 {
-    if (!channel->batch.bytes)
+    if (!destination->batch.bytes)
         return;
-    if (channel->batches++ == 0)
-        transport->reached[transport->reached_count++] = channel->batch.rank;
-    transport->epoch_bytes += channel->batch.size;
-    es_wire_send(&transport->wire, &channel->batch);
-    channel->batch = (es_packet){0};
+    if (destination->batches++ == 0)
+        transport->reached[transport->reached_count++] = destination->batch.rank;
+    transport->epoch_bytes += destination->batch.size;
+    es_wire_send(&transport->wire, &destination->batch);
+    destination->batch = (es_packet){0};
 }
 
 static es_message *reserve(es_transport *transport, uint32_t rank, size_t length)
 {
-    es_channel *const channel = &transport->channels[rank];
-    es_packet *const batch = &channel->batch;
+    es_destination *const destination = &transport->destinations[rank];
+    es_packet *const batch = &destination->batch;
     if (batch->size + length > batch->capacity) {
-        send_batch(transport, channel);
+        send_batch(transport, destination);
         *batch = es_wire_packet(&transport->wire, rank, transport->epoch,
                                 MAX(length, (size_t)ES_WIRE_PACKET));
-        if (!channel->listed)
+        if (!destination->listed)
             transport->gathering[transport->gathering_count++] = rank;
-        channel->listed = true;
+        destination->listed = true;
     }
     batch->size += length;
     return (es_message *)(void *)(batch->bytes + batch->size - length);
@@ -55,16 +55,16 @@ void es_transport_send(es_transport *transport, uint32_t rank, const es_message 
     *copy = *message;
     if (message->size > 0)
         memcpy(copy->payload, message->payload, es_padded(message->size));
-    es_channel *const channel = &transport->channels[rank];
-    channel->earliest = MIN(channel->earliest, message->stamp.time);
+    es_destination *const destination = &transport->destinations[rank];
+    destination->earliest = MIN(destination->earliest, message->stamp.time);
     es_stamp_lower(&transport->earliest, &message->stamp);
 }
 
-void es_transport_note(es_transport *transport, uint32_t rank, uint32_t note, const void *data,
-                       uint32_t size)
+void es_transport_control(es_transport *transport, uint32_t rank, uint32_t control,
+                          const void *data, uint32_t size)
 {
     es_message *const message = reserve(transport, rank, sizeof *message + es_padded(size));
-    *message = (es_message){.note = note, .size = size};
+    *message = (es_message){.control = control, .size = size};
     memset(message->payload, 0, es_padded(size));
     memcpy(message->payload, data, size);
 }
@@ -72,9 +72,9 @@ void es_transport_note(es_transport *transport, uint32_t rank, uint32_t note, co
 void es_transport_flush(es_transport *transport)
 {
     for (uint32_t i = 0; i < transport->gathering_count; i++) {
-        es_channel *const channel = &transport->channels[transport->gathering[i]];
-        send_batch(transport, channel);
-        channel->listed = false;
+        es_destination *const destination = &transport->destinations[transport->gathering[i]];
+        send_batch(transport, destination);
+        destination->listed = false;
     }
     transport->gathering_count = 0;
 }
@@ -82,7 +82,7 @@ void es_transport_flush(es_transport *transport)
 void es_transport_next_epoch(es_transport *transport)
 {
     for (uint32_t i = 0; i < transport->reached_count; i++)
-        transport->channels[transport->reached[i]].batches = 0;
+        transport->destinations[transport->reached[i]].batches = 0;
     transport->reached_count = 0;
     transport->epoch = (transport->epoch + 1) % ES_EPOCHS;
     transport->earliest = es_stamp_never();

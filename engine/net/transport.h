@@ -1,5 +1,5 @@
-/* Events and notes between ranks. They gather in one batch per destination, which leaves as one
- * packet, so each pair of ranks has a first-in, first-out channel.
+/* Events and control messages between ranks. They gather in one batch per destination, which
+ * leaves as one packet, so each pair of ranks keeps its order.
  *
  * Time is cut into epochs, one for each round of engine/net/round.h. A batch's tag is its epoch,
  * and batches are counted by epoch, which is how a round accounts for what is in transit. */
@@ -14,17 +14,17 @@ enum {
     ES_EPOCHS = 4
 };
 
-typedef struct es_channel {
+typedef struct es_destination {
     es_packet batch;  /* has no bytes when nothing is gathered */
     bool listed;      /* it is in `gathering` */
     uint32_t batches; /* sent in this epoch */
     double earliest;  /* of the events sent since a protocol last reset it */
-} es_channel;
+} es_destination;
 
 typedef struct es_transport {
     es_wire wire;
-    es_channel *channels; /* by rank */
-    uint32_t *gathering;  /* the ranks that may have a batch to flush */
+    es_destination *destinations; /* by rank */
+    uint32_t *gathering;          /* the ranks that may have a batch to flush */
     uint32_t gathering_count;
     uint32_t *reached; /* the ranks that were sent a batch in this epoch */
     uint32_t reached_count;
@@ -40,9 +40,9 @@ void es_transport_close(es_transport *transport);
 
 void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message);
 
-/* Sends a protocol's own word, in order with the events. `note` is its kind, and is not 0. */
-void es_transport_note(es_transport *transport, uint32_t rank, uint32_t note, const void *data,
-                       uint32_t size);
+/* Sends a protocol's own message, in order with the events. `control` is its kind, and is not 0. */
+void es_transport_control(es_transport *transport, uint32_t rank, uint32_t control,
+                          const void *data, uint32_t size);
 
 void es_transport_flush(es_transport *transport);
 

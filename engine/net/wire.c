@@ -11,11 +11,11 @@ enum {
     SENDS_PER_REAP = 8
 };
 
-typedef struct flight {
+typedef struct open_send {
     uint8_t *bytes;
     size_t capacity;
     uint64_t vouches; /* the bytes that its completion shows to be received */
-} flight;
+} open_send;
 
 void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory)
 {
@@ -23,7 +23,7 @@ void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory)
     MPI_Comm_size(comm, &ranks);
     *wire = (es_wire){.memory = memory,
                       .requests = g_array_new(FALSE, FALSE, sizeof(MPI_Request)),
-                      .flights = g_array_new(FALSE, FALSE, sizeof(flight)),
+                      .sends = g_array_new(FALSE, FALSE, sizeof(open_send)),
                       .reap_at = SENDS_PER_REAP,
                       .unconfirmed = g_new0(uint32_t, (size_t)ranks)};
     MPI_Comm_dup(comm, &wire->comm);
@@ -46,7 +46,7 @@ void es_wire_close(es_wire *wire)
     MPI_Comm_free(&wire->comm);
     MPI_Comm_free(&wire->bulk_comm);
     g_array_unref(wire->requests);
-    g_array_unref(wire->flights);
+    g_array_unref(wire->sends);
     g_free(wire->unconfirmed);
 }
 
@@ -62,7 +62,7 @@ es_packet es_wire_packet(es_wire *wire, uint32_t rank, uint32_t tag, size_t capa
 static void reap(es_wire *wire)
 {
     MPI_Request *const requests = (MPI_Request *)(void *)wire->requests->data;
-    flight *const flights = (flight *)(void *)wire->flights->data;
+    open_send *const sends = (open_send *)(void *)wire->sends->data;
     const guint count = wire->requests->len;
     if (count == 0)
         return;
@@ -74,22 +74,22 @@ static void reap(es_wire *wire)
     guint kept = 0;
     for (guint i = 0; i < count; i++) {
         if (requests[i] == MPI_REQUEST_NULL) {
-            es_memory_give(wire->memory, flights[i].bytes, flights[i].capacity);
-            wire->unreceived -= flights[i].vouches;
-            wire->held -= flights[i].capacity;
+            es_memory_give(wire->memory, sends[i].bytes, sends[i].capacity);
+            wire->unreceived -= sends[i].vouches;
+            wire->held -= sends[i].capacity;
         } else {
             requests[kept] = requests[i];
-            flights[kept++] = flights[i];
+            sends[kept++] = sends[i];
         }
     }
     g_array_set_size(wire->requests, kept);
-    g_array_set_size(wire->flights, kept);
+    g_array_set_size(wire->sends, kept);
     wire->reap_at = 2 * kept + SENDS_PER_REAP;
 }
 
 static void launch(es_wire *wire, const es_packet *packet, MPI_Comm comm)
 {
-    flight launched = {.bytes = packet->bytes, .capacity = packet->capacity};
+    open_send launched = {.bytes = packet->bytes, .capacity = packet->capacity};
     uint32_t *const unconfirmed = &wire->unconfirmed[packet->rank];
     *unconfirmed += (uint32_t)packet->size;
     if (*unconfirmed >= BYTES_PER_RECEIPT) {
@@ -102,7 +102,7 @@ static void launch(es_wire *wire, const es_packet *packet, MPI_Comm comm)
                                                 (int)packet->rank, (int)packet->tag, comm,
                                                 &request);
     g_array_append_val(wire->requests, request);
-    g_array_append_val(wire->flights, launched);
+    g_array_append_val(wire->sends, launched);
     wire->held += packet->capacity;
     wire->sent++;
 }

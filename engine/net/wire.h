@@ -30,7 +30,7 @@ typedef struct es_wire {
     bool lent;        /* the caller has the packet of next_receive */
     es_packet bulk;   /* a long packet that the caller has */
     GArray *requests; /* MPI_Request, for the sends under way */
-    GArray *flights;  /* beside `requests` */
+    GArray *sends;    /* beside `requests` */
     guint reap_at;
     uint32_t *unconfirmed; /* by rank: bytes sent since the last send that asked for a receipt */
     uint64_t unreceived;   /* bytes whose receipt is awaited */

@@ -1,5 +1,5 @@
 /* Running events that are known to be safe, and so commit at once. */
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 enum {
     MOST_IN_BATCH = 256,
@@ -117,8 +117,8 @@ uint32_t es_sim_advance(es_sim *sim, es_stamp bound)
     if (!first || !es_stamp_before(&first->stamp, &bound) || !es_sim_may_run(sim))
         return 0;
 
-    es_core_enter(&sim->core, ES_PHASE_EVENTS);
-    const double before_s = sim->core.phase_s[ES_PHASE_EVENTS];
+    es_thread_enter(&sim->thread, ES_PHASE_EVENTS);
+    const double before_s = sim->thread.phase_s[ES_PHASE_EVENTS];
     uint32_t count = 0;
     do {
         es_sim_prefetch(sim);
@@ -126,9 +126,9 @@ uint32_t es_sim_advance(es_sim *sim, es_stamp bound)
             break;
         first = es_queue_first(&sim->queue);
     } while (first && es_stamp_before(&first->stamp, &bound));
-    es_core_enter(&sim->core, es_sim_between_batches(sim));
+    es_thread_enter(&sim->thread, es_sim_between_batches(sim));
 
-    es_sim_fit_batch(sim, count, sim->core.phase_s[ES_PHASE_EVENTS] - before_s);
+    es_sim_fit_batch(sim, count, sim->thread.phase_s[ES_PHASE_EVENTS] - before_s);
     sim->counters[ES_EVENTS_PROCESSED] += count;
     sim->counters[ES_EVENTS_COMMITTED] += count;
     sim->lvt = count > 0 ? sim->last_committed : sim->lvt;

@@ -1,5 +1,5 @@
 /* What a rank does between events: it receives, takes part in rounds, waits, and is observed. */
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 enum {
     MOST_PACKETS_PER_POLL = 256 /* so that a flood cannot keep a rank from its other duties */
@@ -14,8 +14,8 @@ static void take_batch(es_sim *sim, const es_packet *batch)
     for (size_t at = 0; at < batch->size;) {
         const es_message *const message = es_message_at(batch->bytes, at);
         at += es_message_length(message);
-        if (message->note) {
-            listener->note(listener->self, batch->rank, message);
+        if (message->control) {
+            listener->control(listener->self, batch->rank, message);
             continue;
         }
         if (listener->event)
@@ -29,25 +29,25 @@ static void take_batch(es_sim *sim, const es_packet *batch)
 es_sample es_sim_sample(es_sim *sim)
 {
     sim->counters[ES_MPI_MESSAGES] = sim->transport.wire.sent;
-    es_sample sample = {.wall_s = sim->core.now - sim->started,
+    es_sample sample = {.wall_s = sim->thread.now - sim->started,
                         .gvt = MIN(MIN(sim->gvt.time, sim->end), sim->fault.time),
                         .lvt = sim->lvt,
                         .wasted_s = sim->wasted_s,
                         .memory_bytes = sim->memory.used,
                         .peak_memory_bytes = sim->memory.peak,
-                        .core_count = es_sim_core_count(sim),
-                        .cores = sim->core_samples};
+                        .thread_count = es_sim_thread_count(sim),
+                        .threads = sim->thread_samples};
     memcpy(sample.counters, sim->counters, sizeof sample.counters);
-    memcpy(sample.phase_s, sim->core.phase_s, sizeof sample.phase_s);
-    sim->core_samples[0] = es_core_read(&sim->core);
-    for (uint32_t i = 0; i < sim->extra_core_count; i++)
-        sim->core_samples[i + 1] = es_core_read(sim->extra_cores[i]);
+    memcpy(sample.phase_s, sim->thread.phase_s, sizeof sample.phase_s);
+    sim->thread_samples[0] = es_thread_read(&sim->thread);
+    for (uint32_t i = 0; i < sim->extra_thread_count; i++)
+        sim->thread_samples[i + 1] = es_thread_read(sim->extra_threads[i]);
     return sample;
 }
 
 static void tick(es_sim *sim)
 {
-    sim->next_tick = sim->core.now + tick_s;
+    sim->next_tick = sim->thread.now + tick_s;
     const es_sample sample = es_sim_sample(sim);
     for (guint i = 0; i < sim->observers->len; i++) {
         const es_observer *const observer = &g_array_index(sim->observers, es_observer, i);
@@ -65,17 +65,17 @@ bool es_sim_poll(es_sim *sim)
            es_wire_receive(&sim->transport.wire, &packet)) {
         count++;
         const es_phase phase = packet.tag < ES_EPOCHS ? ES_PHASE_NETWORK : ES_PHASE_SYNC;
-        if (sim->core.phase != phase)
-            es_core_enter(&sim->core, phase);
+        if (sim->thread.phase != phase)
+            es_thread_enter(&sim->thread, phase);
         if (packet.tag < ES_EPOCHS)
             take_batch(sim, &packet);
         else
             es_round_receive(&sim->round, &packet);
     }
-    es_lps_charge_heaps(&sim->lps, &sim->memory);
+    es_lps_charge_arenas(&sim->lps, &sim->memory);
     if (count > 0 && es_memory_exceeded(&sim->memory) && !sim->job.protocol->optimistic)
         es_sim_out_of_memory(sim);
-    if (sim->core.now >= sim->next_tick)
+    if (sim->thread.now >= sim->next_tick)
         tick(sim);
     return count > 0;
 }
@@ -84,21 +84,21 @@ void es_sim_flush(es_sim *sim)
 {
     if (sim->transport.gathering_count == 0)
         return;
-    if (sim->core.phase != ES_PHASE_NETWORK)
-        es_core_enter(&sim->core, ES_PHASE_NETWORK);
+    if (sim->thread.phase != ES_PHASE_NETWORK)
+        es_thread_enter(&sim->thread, ES_PHASE_NETWORK);
     es_transport_flush(&sim->transport);
 }
 
 void es_sim_idle(es_sim *sim)
 {
     es_sim_flush(sim);
-    es_core_idle(&sim->core);
+    es_thread_idle(&sim->thread);
 }
 
 void es_sim_join(es_sim *sim, es_tally tally)
 {
     es_sim_flush(sim);
-    es_core_enter(&sim->core, ES_PHASE_SYNC);
+    es_thread_enter(&sim->thread, ES_PHASE_SYNC);
     const es_stamp next = es_sim_next(sim);
     es_stamp_lower(&tally.earliest, &next);
     tally.fault = sim->fault;

@@ -35,10 +35,10 @@ typedef enum es_phase {
 } es_phase;
 
 /* One thread of a rank. Times run from the start of the run. */
-typedef struct es_core_sample {
+typedef struct es_thread_sample {
     double waiting_s; /* with nothing to do, whether spinning or asleep */
     double asleep_s;  /* the part of waiting_s in which the core was given up */
-} es_core_sample;
+} es_thread_sample;
 
 /* One rank at one moment. Counts and times run from the start of the run. */
 typedef struct es_sample {
@@ -49,8 +49,8 @@ typedef struct es_sample {
     double phase_s[ES_PHASES];
     double wasted_s; /* spent in running events that were later rolled back */
     uint64_t memory_bytes, peak_memory_bytes; /* what counts against run.memory */
-    uint32_t core_count;
-    const es_core_sample *cores; /* the rank's main thread first */
+    uint32_t thread_count;
+    const es_thread_sample *threads; /* the rank's main thread first */
 } es_sample;
 
 const char *es_counter_name(es_counter counter);

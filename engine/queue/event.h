@@ -55,7 +55,7 @@ typedef struct es_pending {
  * end to end, each padded to 8 bytes. */
 typedef struct es_message {
     es_stamp stamp;
-    uint32_t note; /* 0 for an event; otherwise it is one protocol's word to another rank */
+    uint32_t control; /* 0 for an event; otherwise the kind of a protocol's own message */
     uint32_t size;
     uint64_t target;
     uint8_t payload[];

@@ -18,9 +18,9 @@ static void reserve_items(es_queue *queue, size_t count)
     queue->at = queue->end = queue->warmed = queue->items;
 }
 
-void es_queue_init(es_queue *queue, es_memory *memory, es_core *core)
+void es_queue_init(es_queue *queue, es_memory *memory, es_thread *thread)
 {
-    *queue = (es_queue){.memory = memory, .core = core, .depth = 1};
+    *queue = (es_queue){.memory = memory, .thread = thread, .depth = 1};
     reserve_items(queue, MOST_TO_SORT);
     es_rung_reset(&queue->rungs[0]);
 }
@@ -73,14 +73,14 @@ void es_queue_heap_drop(es_queue *queue)
     heap[hole] = heap[count];
 }
 
-void es_queue_empty_tray(es_queue *queue)
+void es_queue_flush_appends(es_queue *queue)
 {
-    es_tray *const tray = &queue->tray;
-    for (size_t i = 0; i < tray->count; i++)
-        __builtin_prefetch(tray->buckets[i]->free, 1);
-    for (size_t i = 0; i < tray->count; i++)
-        *es_bucket_append(tray->buckets[i], queue->memory) = tray->events[i];
-    tray->count = 0;
+    es_append_buffer *const appends = &queue->appends;
+    for (size_t i = 0; i < appends->count; i++)
+        __builtin_prefetch(appends->buckets[i]->free, 1);
+    for (size_t i = 0; i < appends->count; i++)
+        *es_bucket_append(appends->buckets[i], queue->memory) = appends->events[i];
+    appends->count = 0;
 }
 
 static void add_rung(es_queue *queue, es_bucket *source, const es_rung *parent, size_t buckets)
@@ -136,7 +136,7 @@ static void open_bucket(es_queue *queue)
     if (count == 0)
         return;
     const bool timed = count >= WORTH_TIMING;
-    const es_phase phase = timed ? es_core_enter(queue->core, ES_PHASE_QUEUE) : ES_PHASE_QUEUE;
+    const es_phase phase = timed ? es_thread_enter(queue->thread, ES_PHASE_QUEUE) : ES_PHASE_QUEUE;
     if (queue->depth == 0 || (was_last && count > MOST_IN_HEAP))
         add_growing_rung(queue, &bucket);
     else if (count > MOST_TO_SORT && queue->depth < ES_QUEUE_RUNGS)
@@ -144,7 +144,7 @@ static void open_bucket(es_queue *queue)
     else
         sort_bucket(queue, &bucket);
     if (timed)
-        es_core_enter(queue->core, phase);
+        es_thread_enter(queue->thread, phase);
 }
 
 /* So many events have landed in the open bucket that it must have been too wide. */
@@ -178,7 +178,7 @@ es_pending *es_queue_find_first(es_queue *queue)
         es_rung_reset(&queue->rungs[0]);
         return NULL;
     }
-    es_queue_empty_tray(queue);
+    es_queue_flush_appends(queue);
     while (queue->at == queue->end)
         open_bucket(queue);
     queue->coming = find_coming(queue);
@@ -198,8 +198,8 @@ void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pe
         visit(self, item->event);
     for (size_t i = 0; i < queue->heap_count; i++)
         visit(self, &queue->heap[i]);
-    for (size_t i = 0; i < queue->tray.count; i++)
-        visit(self, &queue->tray.events[i]);
+    for (size_t i = 0; i < queue->appends.count; i++)
+        visit(self, &queue->appends.events[i]);
     for (const es_rung *rung = queue->rungs; rung != queue->rungs + queue->depth; rung++) {
         for (size_t index = rung->next; index <= rung->last; index++) {
             const es_bucket *const bucket = &rung->buckets[index];

@@ -13,16 +13,16 @@
 enum {
     ES_QUEUE_RUNGS = 24,
     ES_QUEUE_LARGE = 1 << 16, /* so many events do not fit in a core's own caches */
-    ES_TRAY_EVENTS = 64
+    ES_BUFFERED_APPENDS = 64
 };
 
 /* Events on their way into the buckets of a large queue. There, each append misses both the cache
  * and the TLB. One by one, each would hold its event up; side by side they overlap. */
-typedef struct es_tray {
+typedef struct es_append_buffer {
     size_t count;
-    es_bucket *buckets[ES_TRAY_EVENTS];
-    es_pending events[ES_TRAY_EVENTS];
-} es_tray;
+    es_bucket *buckets[ES_BUFFERED_APPENDS];
+    es_pending events[ES_BUFFERED_APPENDS];
+} es_append_buffer;
 
 typedef struct es_queue {
     const es_sort_item *at, *end; /* what is left of the open bucket, in order */
@@ -33,20 +33,20 @@ typedef struct es_queue {
     uint64_t count;
     double latest; /* the greatest time that was ever added */
     es_memory *memory;
-    es_core *core; /* is charged for the sorting */
+    es_thread *thread; /* is charged for the sorting */
     es_bucket open;
     es_sort_item *items; /* twice item_capacity: unsorted, then sorted */
     size_t item_capacity;
     uint32_t depth; /* rungs in use: at least one */
     es_rung rungs[ES_QUEUE_RUNGS];
-    es_tray tray; /* is emptied before any bucket opens */
+    es_append_buffer appends; /* is emptied before any bucket opens */
 } es_queue;
 
-void es_queue_init(es_queue *queue, es_memory *memory, es_core *core);
+void es_queue_init(es_queue *queue, es_memory *memory, es_thread *thread);
 /* The events themselves go with the pool. */
 void es_queue_clear(es_queue *queue);
 
-void es_queue_empty_tray(es_queue *queue);
+void es_queue_flush_appends(es_queue *queue);
 es_pending *es_queue_heap_add(es_queue *queue, const es_stamp *stamp);
 void es_queue_heap_drop(es_queue *queue);
 es_pending *es_queue_find_first(es_queue *queue);
@@ -60,13 +60,13 @@ void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pe
 
 ES_INLINE es_pending *es_queue_append(es_queue *queue, es_bucket *bucket)
 {
-    es_tray *const tray = &queue->tray;
+    es_append_buffer *const appends = &queue->appends;
     if (queue->count < ES_QUEUE_LARGE)
         return es_bucket_append(bucket, queue->memory);
-    if (ES_UNLIKELY(tray->count == ES_TRAY_EVENTS))
-        es_queue_empty_tray(queue);
-    tray->buckets[tray->count] = bucket;
-    return &tray->events[tray->count++];
+    if (ES_UNLIKELY(appends->count == ES_BUFFERED_APPENDS))
+        es_queue_flush_appends(queue);
+    appends->buckets[appends->count] = bucket;
+    return &appends->events[appends->count++];
 }
 
 /* Adds an event with this stamp, and returns it for the caller to fill in the rest. */

@@ -1,5 +1,5 @@
 /* The [run] section. */
-#include "engine/run/run.h"
+#include "engine/run/simulation.h"
 
 static const char *const mappings[] = {"auto", "block", "roundrobin", "model", NULL};
 static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", NULL};

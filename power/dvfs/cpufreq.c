@@ -125,7 +125,7 @@ static void *cpufreq_open(const es_host *host, const es_profile *profile, es_dom
             cpufreq_close(self);
             return NULL;
         }
-        domains->ladders[index] = g_array_index(next->policies, es_policy, 0).ladder;
+        domains->pstates[index] = g_array_index(next->policies, es_policy, 0).pstates;
         for (uint32_t core = 0; core < host->cores; core++) {
             if (hwloc_bitmap_intersects(host->cpus[core], next->cpus)) {
                 domains->of_core[core] = index;
@@ -175,10 +175,10 @@ static bool cpufreq_set_domain(void *state, uint32_t which, double hz, es_notes 
 
 static char *describe(const es_policy *policy)
 {
-    g_autofree char *states = es_ladder_text(&policy->ladder);
+    g_autofree char *states = es_pstates_text(&policy->pstates);
     return g_strdup_printf("%s, set through %s; nominal %g MHz; states %s", policy->driver,
                            policy->userspace ? "the userspace governor" : "equal limits",
-                           policy->ladder.hz[policy->ladder.nominal] / 1e6, states);
+                           policy->pstates.hz[policy->pstates.nominal] / 1e6, states);
 }
 
 /* A line for each run of like policies. */
@@ -211,7 +211,7 @@ static bool cpufreq_probe(GString *text, GError **error)
     return check_access(policies, error);
 }
 
-const es_driver es_cpufreq_driver = {
+const es_dvfs_driver es_cpufreq_driver = {
     .name = "cpufreq",
     .help = "sets the processors' real frequencies",
     .setting = &es_policy_setting,

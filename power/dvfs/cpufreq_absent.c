@@ -19,7 +19,7 @@ static void *refuse(const es_host *host, const es_profile *profile, es_domains *
     return NULL;
 }
 
-const es_driver es_cpufreq_driver = {
+const es_dvfs_driver es_cpufreq_driver = {
     .name = "cpufreq",
     .help = "sets the processors' real frequencies",
     .open = refuse,

@@ -79,8 +79,8 @@ static int ascending(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-/* Leaves the ladder empty if the driver has no list, or one too long to hold. */
-static void list_states(es_ladder *ladder, unsigned cpu)
+/* Finds no P-state if the driver has no list, or one too long to hold. */
+static void list_states(es_pstates *pstates, unsigned cpu)
 {
     errno = 0;
     struct cpufreq_available_frequencies *const list = cpufreq_get_available_frequencies(cpu);
@@ -88,34 +88,35 @@ static void list_states(es_ladder *ladder, unsigned cpu)
     uint32_t count = 0;
     for (; item && count < ES_MAX_STATES; item = item->next)
         if (item->frequency > 0)
-            ladder->hz[count++] = 1e3 * (double)item->frequency;
+            pstates->hz[count++] = 1e3 * (double)item->frequency;
     count = item ? 0 : count;
     cpufreq_put_available_frequencies(list);
 
-    qsort(ladder->hz, count, sizeof(double), ascending);
+    qsort(pstates->hz, count, sizeof(double), ascending);
     /* An entry just above its neighbour is a duplicate, or stands for the whole turbo range. */
     for (uint32_t state = 0; state < count; state++)
-        if (state == 0 || ladder->hz[state] - ladder->hz[ladder->count - 1] > 1e3 * TURBO_MARK_KHZ)
-            ladder->hz[ladder->count++] = ladder->hz[state];
+        if (state == 0 ||
+            pstates->hz[state] - pstates->hz[pstates->count - 1] > 1e3 * TURBO_MARK_KHZ)
+            pstates->hz[pstates->count++] = pstates->hz[state];
 }
 
-static void make_states(es_ladder *ladder, unsigned long least_khz, unsigned long most_khz)
+static void make_states(es_pstates *pstates, unsigned long least_khz, unsigned long most_khz)
 {
     const unsigned long step =
         STEP_KHZ * (1 + (most_khz - least_khz) / STEP_KHZ / (ES_MAX_STATES - 2));
-    ladder->hz[ladder->count++] = 1e3 * (double)least_khz;
+    pstates->hz[pstates->count++] = 1e3 * (double)least_khz;
     for (unsigned long khz = (least_khz / step + 1) * step; khz < most_khz; khz += step)
-        ladder->hz[ladder->count++] = 1e3 * (double)khz;
+        pstates->hz[pstates->count++] = 1e3 * (double)khz;
     if (most_khz > least_khz)
-        ladder->hz[ladder->count++] = 1e3 * (double)most_khz;
+        pstates->hz[pstates->count++] = 1e3 * (double)most_khz;
 }
 
 /* Without a base frequency, start low enough that a governor can move a rank either way. */
-static uint32_t nominal_state(const es_ladder *ladder, unsigned cpu)
+static uint32_t nominal_state(const es_pstates *pstates, unsigned cpu)
 {
     g_autofree char *text = es_sysfs_read(ES_CPU_ROOT "/cpu%u/cpufreq/base_frequency", cpu);
     const double base_hz = text ? 1e3 * g_ascii_strtod(text, NULL) : 0;
-    return es_ladder_nearest(ladder, base_hz > 0 ? base_hz : 0.8 * es_ladder_top(ladder));
+    return es_pstates_nearest(pstates, base_hz > 0 ? base_hz : 0.8 * es_pstates_top(pstates));
 }
 
 /* Other drivers lack the governor, or take its speed as a floor or a hint. */
@@ -152,10 +153,10 @@ bool es_policy_read(es_policy *policy, unsigned cpu, GError **error)
         policy->least_khz > policy->most_khz || policy->most_khz > MOST_KHZ)
         return fail_on(cpu, "read", "cpuinfo_{min,max}_freq", errno, error);
 
-    list_states(&policy->ladder, cpu);
-    if (policy->ladder.count == 0)
-        make_states(&policy->ladder, policy->least_khz, policy->most_khz);
-    policy->ladder.nominal = nominal_state(&policy->ladder, cpu);
+    list_states(&policy->pstates, cpu);
+    if (policy->pstates.count == 0)
+        make_states(&policy->pstates, policy->least_khz, policy->most_khz);
+    policy->pstates.nominal = nominal_state(&policy->pstates, cpu);
     policy->userspace = obeys_userspace(policy);
     return true;
 }
@@ -270,7 +271,7 @@ static bool read_back(const es_policy *policy, es_notes *notes, GError **error)
 bool es_policy_set(es_policy *policy, double hz, es_notes *notes, GError **error)
 {
     const unsigned cpu = policy->cpu;
-    const double state_hz = policy->ladder.hz[es_ladder_nearest(&policy->ladder, hz)];
+    const double state_hz = policy->pstates.hz[es_pstates_nearest(&policy->pstates, hz)];
     const unsigned long khz = (unsigned long)lround(state_hz / 1e3);
     const bool first = policy->khz == 0;
     if (khz == policy->khz)

@@ -14,7 +14,7 @@ typedef struct es_policy {
     char driver[32];
     bool userspace; /* it is set through that governor, and not by making its limits equal */
     unsigned long least_khz, most_khz; /* of the hardware */
-    es_ladder ladder;
+    es_pstates pstates;
     unsigned long khz; /* the last setting, or 0 */
 } es_policy;
 

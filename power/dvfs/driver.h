@@ -10,23 +10,23 @@
  * for one item per core. */
 typedef struct es_domains {
     uint32_t count;
-    es_ladder *ladders; /* of each domain */
+    es_pstates *pstates; /* of each domain */
     uint32_t *of_core;
 } es_domains;
 
 /* Makes each core a domain of its own. */
 static inline void es_domains_per_core(es_domains *domains, const es_host *host,
-                                       const es_ladder *ladder)
+                                       const es_pstates *pstates)
 {
     domains->count = host->cores;
     for (uint32_t core = 0; core < host->cores; core++) {
-        domains->ladders[core] = *ladder;
+        domains->pstates[core] = *pstates;
         domains->of_core[core] = core;
     }
 }
 
 /* Only `open` is required. */
-typedef struct es_driver {
+typedef struct es_dvfs_driver {
     const char *name;
     const char *help;
     /* What it changes on the machine. Such a driver has `save`, and its node is located first. */
@@ -42,16 +42,16 @@ typedef struct es_driver {
     void (*close)(void *state);
     /* Describes what this machine offers, for `ergosim probe`. */
     bool (*probe)(GString *text, GError **error);
-} es_driver;
+} es_dvfs_driver;
 
-extern const es_driver es_cpufreq_driver;
-extern const es_driver es_emulated_driver;
-extern const es_driver es_simgrid_driver;
+extern const es_dvfs_driver es_cpufreq_driver;
+extern const es_dvfs_driver es_emulated_driver;
+extern const es_dvfs_driver es_simgrid_driver;
 
 /* In the order in which `auto` tries them; ends with NULL. */
-extern const es_driver *const es_drivers[];
+extern const es_dvfs_driver *const es_dvfs_drivers[];
 
 /* "auto", then the drivers in their order; ends with NULL. */
-extern const char *const es_driver_names[];
+extern const char *const es_dvfs_driver_names[];
 
 #endif

@@ -5,16 +5,16 @@ static void *emulated_open(const es_host *host, const es_profile *profile, es_do
                            GError **error)
 {
     (void)error;
-    es_domains_per_core(domains, host, &profile->ladder);
+    es_domains_per_core(domains, host, &profile->pstates);
     return domains;
 }
 
 static void emulated_set_core(es_sim *sim, const es_profile *profile, uint32_t thread, double hz)
 {
-    es_sim_set_speed(sim, thread, hz / es_ladder_top(&profile->ladder));
+    es_sim_set_speed(sim, thread, hz / es_pstates_top(&profile->pstates));
 }
 
-const es_driver es_emulated_driver = {
+const es_dvfs_driver es_emulated_driver = {
     .name = "emulated",
     .help = "slows a thread's work by the ratio of frequencies, and leaves the machine alone",
     .emulated = true,

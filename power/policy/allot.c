@@ -2,13 +2,13 @@
 
 double es_knob_watts(const es_knob *knob, const es_profile *profile, uint32_t state)
 {
-    return knob->cores * es_profile_dynamic_w(profile, knob->ladder->hz[state]);
+    return knob->cores * es_profile_dynamic_w(profile, knob->pstates->hz[state]);
 }
 
 static int by_urgency(const void *left, const void *right)
 {
-    const es_step *const a = left;
-    const es_step *const b = right;
+    const es_speed_step *const a = left;
+    const es_speed_step *const b = right;
     return (a->urgency < b->urgency) - (a->urgency > b->urgency);
 }
 
@@ -18,14 +18,14 @@ static int by_urgency(const void *left, const void *right)
 GArray *es_plan_steps(es_knob *knobs, uint32_t count, const es_profile *profile,
                       bool spare_controllers)
 {
-    GArray *const steps = g_array_new(false, false, sizeof(es_step));
+    GArray *const steps = g_array_new(false, false, sizeof(es_speed_step));
     for (es_knob *knob = knobs; knob < knobs + count; knob++) {
-        const double *const hz = knob->ladder->hz;
+        const double *const hz = knob->pstates->hz;
         const double useful = knob->controller && spare_controllers ? 2 : knob->useful;
         for (uint32_t state = knob->state; state > 0; state--) {
-            const es_step step = {
+            const es_speed_step step = {
                 .knob = knob,
-                .urgency = hz[state] / es_ladder_top(knob->ladder) - useful,
+                .urgency = hz[state] / es_pstates_top(knob->pstates) - useful,
                 .saves_w =
                     es_knob_watts(knob, profile, state) - es_knob_watts(knob, profile, state - 1),
                 .costs_hz = knob->cores * (hz[state] - hz[state - 1]),

@@ -51,7 +51,7 @@ static void hold_controllers_to(es_cap *cap, double hz)
 {
     for (es_knob *knob = cap->knobs; knob < cap->knobs + cap->count; knob++)
         if (knob->controller)
-            knob->state = MIN(knob->state, es_ladder_nearest(knob->ladder, hz));
+            knob->state = MIN(knob->state, es_pstates_nearest(knob->pstates, hz));
 }
 
 static void slow_to_fit(es_cap *cap, bool spare_controllers)
@@ -61,7 +61,7 @@ static void slow_to_fit(es_cap *cap, bool spare_controllers)
     double excess_w = estimate(cap) - cap->budget_w * (1 + 1e-9);
     unsigned taken = 0;
     for (; taken < steps->len && excess_w > 0; taken++) {
-        const es_step *const step = &g_array_index(steps, es_step, taken);
+        const es_speed_step *const step = &g_array_index(steps, es_speed_step, taken);
         step->knob->state--;
         excess_w -= step->saves_w;
     }

@@ -14,7 +14,7 @@ static double mean_processing_hz(const es_knob *knobs, uint32_t count, uint32_t 
     *cores = 0;
     for (const es_knob *knob = knobs; knob < knobs + count; knob++) {
         if (!knob->controller) {
-            sum += knob->cores * knob->ladder->hz[knob->state];
+            sum += knob->cores * knob->pstates->hz[knob->state];
             *cores += knob->cores;
         }
     }
@@ -28,7 +28,7 @@ void es_split_observe(es_split *split, const es_knob *knobs, uint32_t count)
     double processing_busy = 0;
     for (const es_knob *knob = knobs; knob < knobs + count; knob++) {
         if (knob->controller)
-            controller_hz = fmax(controller_hz, knob->busy * knob->ladder->hz[knob->state]);
+            controller_hz = fmax(controller_hz, knob->busy * knob->pstates->hz[knob->state]);
         else
             processing_busy = fmax(processing_busy, knob->busy);
     }
@@ -44,7 +44,7 @@ static double cycles_lost(const GArray *steps, double excess_w)
 {
     double lost_hz = 0;
     for (unsigned index = 0; index < steps->len && excess_w > 0; index++) {
-        const es_step *const step = &g_array_index(steps, es_step, index);
+        const es_speed_step *const step = &g_array_index(steps, es_speed_step, index);
         if (step->knob->controller)
             break;
         lost_hz += step->costs_hz * fmin(excess_w / step->saves_w, 1);
@@ -58,7 +58,7 @@ static double watts_with_controllers_at(const es_knob *knobs, uint32_t count,
 {
     double watts = 0;
     for (const es_knob *knob = knobs; knob < knobs + count; knob++) {
-        const uint32_t limit = es_ladder_nearest(knob->ladder, knob->controller ? hz : INFINITY);
+        const uint32_t limit = es_pstates_nearest(knob->pstates, knob->controller ? hz : INFINITY);
         watts += es_knob_watts(knob, profile, MIN(knob->state, limit));
     }
     return watts;
@@ -74,10 +74,10 @@ double es_split_choose(const es_split *split, es_knob *knobs, uint32_t count,
     const double unslowed_hz = mean_processing_hz(knobs, count, &cores);
     g_autoptr(GArray) steps = es_plan_steps(knobs, count, profile, true);
 
-    double best_hz = controller->ladder->hz[0];
+    double best_hz = controller->pstates->hz[0];
     double best_pace = 0;
     for (uint32_t state = 0; state <= controller->state; state++) {
-        const double hz = controller->ladder->hz[state];
+        const double hz = controller->pstates->hz[state];
         const double excess_w = watts_with_controllers_at(knobs, count, profile, hz) - budget_w;
         const double processing_hz = unslowed_hz - cycles_lost(steps, excess_w) / cores;
         const double pace = fmin(CONTROLLER_LOAD * hz / fmax(split->controller_hz, 1),

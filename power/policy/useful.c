@@ -2,21 +2,21 @@
 
 #include <math.h>
 
-es_usage es_usage_of(const es_sample *sample)
+es_work_totals es_work_totals_of(const es_sample *sample)
 {
     const uint64_t *const counters = sample->counters;
-    es_usage usage = {
+    es_work_totals usage = {
         .wall_s = sample->wall_s,
         .executed = (double)counters[ES_EVENTS_PROCESSED],
         .undone = (double)counters[ES_EVENTS_ROLLED_BACK],
-        .executed_s = sample->core_count == 1 ? sample->phase_s[ES_PHASE_EVENTS] : 0,
+        .executed_s = sample->thread_count == 1 ? sample->phase_s[ES_PHASE_EVENTS] : 0,
         .undone_s = sample->wasted_s,
         .rollbacks = (double)(counters[ES_ROLLBACKS_PRIMARY] + counters[ES_ROLLBACKS_SECONDARY]),
     };
-    for (uint32_t core = 0; core < sample->core_count; core++) {
-        usage.waiting_s += sample->cores[core].waiting_s / sample->core_count;
+    for (uint32_t core = 0; core < sample->thread_count; core++) {
+        usage.waiting_s += sample->threads[core].waiting_s / sample->thread_count;
         if (core > 0) /* a processing thread does nothing but run events and wait */
-            usage.executed_s += sample->wall_s - sample->cores[core].waiting_s;
+            usage.executed_s += sample->wall_s - sample->threads[core].waiting_s;
     }
     return usage;
 }
@@ -28,7 +28,7 @@ static double share_kept(double lost, double all)
     return all > 0 ? fmin(fmax(1 - lost / all, 0), 1) : 0;
 }
 
-double es_useful_work(es_metric metric, const es_usage *from, const es_usage *to)
+double es_useful_work(es_metric metric, const es_work_totals *from, const es_work_totals *to)
 {
     const double span_s = to->wall_s - from->wall_s;
     switch (metric) {

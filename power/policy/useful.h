@@ -13,18 +13,18 @@ typedef enum es_metric {
 } es_metric;
 
 /* A rank's running totals. */
-typedef struct es_usage {
+typedef struct es_work_totals {
     double wall_s;
     double waiting_s; /* the mean of its threads */
     double executed, undone;
     double executed_s, undone_s;
     double rollbacks;
-} es_usage;
+} es_work_totals;
 
-es_usage es_usage_of(const es_sample *sample);
+es_work_totals es_work_totals_of(const es_sample *sample);
 
 /* Useful work between two moments. A rank that ran no event did none. */
-double es_useful_work(es_metric metric, const es_usage *from, const es_usage *to);
+double es_useful_work(es_metric metric, const es_work_totals *from, const es_work_totals *to);
 
 /* How far from the mean of all ranks a rank must be to count as above or below it. */
 double es_useful_margin(es_metric metric, double mean);

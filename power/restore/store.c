@@ -117,7 +117,7 @@ GPtrArray *es_store_list(GError **error)
 const es_setting_kind *es_store_kind(json_t *entry)
 {
     const char *const name = json_string_value(json_object_get(entry, "kind"));
-    for (const es_driver *const *driver = es_drivers; *driver; driver++)
+    for (const es_dvfs_driver *const *driver = es_dvfs_drivers; *driver; driver++)
         if ((*driver)->setting && g_strcmp0((*driver)->setting->name, name) == 0)
             return (*driver)->setting;
     for (const es_meter *const *meter = es_meters; *meter; meter++)

@@ -1,7 +1,7 @@
 #include "protocols/cmb/channels.h"
 
 enum {
-    NOTE_NULL = 1,
+    CONTROL_NULL = 1,
     MOST_LISTED = 4096 /* channels in a report */
 };
 
@@ -21,12 +21,12 @@ void es_channels_raise_clock(es_channels *channels, es_peer *peer, double clock)
     peer->clock = MAX(peer->clock, clock);
 }
 
-static void hear_null(void *self, uint32_t from, const es_message *note)
+static void hear_null(void *self, uint32_t from, const es_message *control)
 {
     es_channels *const channels = self;
     es_peer *const peer = &channels->peers[channels->index_of[from]];
     null_message null;
-    memcpy(&null, note->payload, sizeof null);
+    memcpy(&null, control->payload, sizeof null);
     es_channels_raise_clock(channels, peer, null.promise);
     peer->forecast = null.forecast;
     peer->nulls_heard++;
@@ -91,7 +91,7 @@ void es_channels_init(es_channels *channels, es_sim *sim, bool forecasts)
                                                     : NULL};
     }
     sim->listener = (es_listener){
-        .self = channels, .note = hear_null, .event = forecasts ? check_promise : NULL};
+        .self = channels, .control = hear_null, .event = forecasts ? check_promise : NULL};
 }
 
 void es_channels_clear(es_channels *channels)
@@ -121,7 +121,7 @@ bool es_channels_is_news(const es_channels *channels, const es_peer *peer, doubl
 void es_channels_send_null(es_channels *channels, es_peer *peer, double promise, double forecast)
 {
     es_sim *const sim = channels->sim;
-    double *const earliest = &sim->transport.channels[peer->rank].earliest;
+    double *const earliest = &sim->transport.destinations[peer->rank].earliest;
     if (peer->unseen && !isinf(*earliest)) {
         const unseen_span span = {.after_nulls = peer->nulls_sent, .earliest = *earliest};
         g_array_append_val(peer->unseen, span);
@@ -130,7 +130,7 @@ void es_channels_send_null(es_channels *channels, es_peer *peer, double promise,
 
     const null_message null = {
         .promise = promise, .forecast = forecast, .nulls_heard = peer->nulls_heard};
-    es_transport_note(&sim->transport, peer->rank, NOTE_NULL, &null, sizeof null);
+    es_transport_control(&sim->transport, peer->rank, CONTROL_NULL, &null, sizeof null);
     peer->promised = promise;
     peer->nulls_sent++;
     sim->counters[ES_NULL_MESSAGES]++;
@@ -138,7 +138,7 @@ void es_channels_send_null(es_channels *channels, es_peer *peer, double promise,
 
 double es_channels_earliest_unseen(const es_channels *channels, const es_peer *peer)
 {
-    double earliest = channels->sim->transport.channels[peer->rank].earliest;
+    double earliest = channels->sim->transport.destinations[peer->rank].earliest;
     for (guint i = 0; peer->unseen && i < peer->unseen->len; i++)
         earliest = MIN(earliest, g_array_index(peer->unseen, unseen_span, i).earliest);
     return earliest;

@@ -3,7 +3,7 @@
 #ifndef ES_CMB_CHANNELS_H
 #define ES_CMB_CHANNELS_H
 
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 typedef struct es_peer {
     uint32_t rank;

@@ -75,7 +75,7 @@ static bool round_is_due(es_cmb_rank *cmb, const background *last)
 {
     es_sim *const sim = cmb->sim;
     const bool ran = sim->counters[ES_EVENTS_PROCESSED] > last->processed;
-    return sim->core.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
+    return sim->thread.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
            is_creeping(cmb, last) || received_a_share(sim) || es_sim_stopping(sim) ||
            sent_its_share(cmb) || !isinf(cmb->gate.time) ||
            (cmb->announced + sim->setup.lookahead >= sim->end && es_sim_next(sim).time >= sim->end);
@@ -89,7 +89,7 @@ static void join_round(es_cmb_rank *cmb, background *last)
     if (cmb->by_edges && sim->queue.count > 0 && !sim->fault_message)
         tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
     es_sim_join(sim, tally);
-    *last = (background){.joined_at = sim->core.now,
+    *last = (background){.joined_at = sim->thread.now,
                          .processed = sim->counters[ES_EVENTS_PROCESSED],
                          .seen_processed = sim->counters[ES_EVENTS_PROCESSED],
                          .seen_nulls = sim->counters[ES_NULL_MESSAGES]};
@@ -115,7 +115,7 @@ static bool follow_rounds(es_cmb_rank *cmb, background *last)
 static void run(es_sim *sim, void *state)
 {
     es_cmb_rank *const cmb = state;
-    background last = {.joined_at = sim->core.now};
+    background last = {.joined_at = sim->thread.now};
     cmb->known_safe = es_safe_bound(&sim->gvt, sim->setup.lookahead);
     while (!sim->over) {
         bool moved = es_sim_poll(sim);

@@ -157,7 +157,7 @@ static bool step_forecast(es_cmb_rank *cmb)
         announce(cmb, earliest);
         return false;
     }
-    es_core_enter(&sim->core, ES_PHASE_SYNC);
+    es_thread_enter(&sim->thread, ES_PHASE_SYNC);
     for (uint32_t i = 0; i < cmb->channels.count; i++)
         es_channels_raise_clock(&cmb->channels, &cmb->channels.peers[i], cmb->known_safe.time);
     es_forecaster_send_nulls(cmb->forecaster);

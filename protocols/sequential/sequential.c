@@ -1,5 +1,5 @@
 /* One rank runs every event in order. This is the answer that the other protocols must match. */
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 #include "protocols/protocols.h"
 
 static void run(es_sim *sim, G_GNUC_UNUSED void *state)

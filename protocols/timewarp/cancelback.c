@@ -59,7 +59,7 @@ static void purge(es_warp *warp)
 static uint64_t allowance_for(const es_warp *warp, double room)
 {
     const es_sim *const sim = warp->sim;
-    const uint64_t copies = warp->checkpoints.saves > 0 ? AMPLE_STATE_COPIES * sim->lps.size : 0;
+    const uint64_t copies = warp->saving.saves > 0 ? AMPLE_STATE_COPIES * sim->lps.size : 0;
     /* All ranks may send what they speculate on to one. */
     const double fair = MAX(room, 0) / (4.0 * sim->ranks);
     const uint64_t least = MIN((uint64_t)4 * ES_HISTORY_BLOCK, sim->memory.limit / 16);
@@ -73,7 +73,7 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
     gvt->allowance = allowance_for(warp, room);
     if (gvt->relief == RELIEF_ROUNDS) {
         purge(warp);
-        es_lps_trim_heaps(&sim->lps, &sim->memory);
+        es_lps_trim_arenas(&sim->lps, &sim->memory);
         /* A margin below the threshold, or the run could crawl from one relief to the next. */
         if (sim->memory.used > sim->memory.limit - sim->memory.limit / 8)
             es_sim_out_of_memory(sim);

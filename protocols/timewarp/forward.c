@@ -24,7 +24,7 @@ static inline es_entry *run_first(es_warp *warp, const es_pending *first, es_lp_
 {
     es_lp *const lp = &warp->sim->lp;
     es_entry *const entry =
-        es_warp_log(warp, first, record, es_warp_must_save(warp, record, record->has_heap));
+        es_warp_log(warp, first, record, es_warp_must_save(warp, record, record->has_arena));
     const es_event event = es_entry_event(entry);
     entry->cursor = record->cursor;
     es_lp_run(lp, record, &entry->stamp, &event);
@@ -46,7 +46,7 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
 {
     es_sim *const sim = warp->sim;
     const es_warp_gate gate = es_warp_gate_for(warp, limit);
-    const double before_s = sim->core.phase_s[ES_PHASE_EVENTS];
+    const double before_s = sim->thread.phase_s[ES_PHASE_EVENTS];
     es_entry *last = NULL;
     uint32_t count = 0;
     bool repaired = false;
@@ -69,7 +69,7 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
         if (!es_warp_admits(warp, &gate, first, behind))
             break;
         if (count == 0)
-            es_core_enter(&sim->core, ES_PHASE_EVENTS);
+            es_thread_enter(&sim->thread, ES_PHASE_EVENTS);
         if (!behind)
             warp->frontier = first->stamp;
         last = run_first(warp, first, record);
@@ -77,8 +77,8 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
             break;
     }
     if (last) {
-        es_core_enter(&sim->core, es_sim_between_batches(sim));
-        account(warp, count, last, sim->core.phase_s[ES_PHASE_EVENTS] - before_s);
+        es_thread_enter(&sim->thread, es_sim_between_batches(sim));
+        account(warp, count, last, sim->thread.phase_s[ES_PHASE_EVENTS] - before_s);
     }
     return last || repaired;
 }

@@ -28,14 +28,15 @@ static inline bool es_warp_admits(const es_warp *warp, const es_warp_gate *gate,
            warp->sim->memory.used <= gate->memory;
 }
 
-/* `has_heap` is apart because a processing thread may be changing that of the record. */
-static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *record, bool has_heap)
+/* `has_arena` is apart because a processing thread may be changing that of the record. */
+static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *record,
+                                     bool has_arena)
 {
     const es_lp_type *const type = es_lps_type(&warp->sim->lps, record);
     if (type->reverse)
         return false;
-    return (warp->checkpoints.small_always && type->state_size <= ES_SMALL_STATE && !has_heap) ||
-           record->unsaved >= warp->checkpoints.interval ||
+    return (warp->saving.small_always && type->state_size <= ES_SMALL_STATE && !has_arena) ||
+           record->unsaved >= warp->saving.interval ||
            !es_history_is_recent(&warp->history, record->history);
 }
 
@@ -61,7 +62,7 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
     if (first->size > 0)
         memcpy(entry->data, es_pending_payload(first), first->size);
     if (saved_size > ES_SMALL_STATE)
-        es_checkpoints_save(warp, record, es_entry_saved(entry));
+        es_state_saving_save(warp, record, es_entry_saved(entry));
     else if (save)
         es_lps_save(&sim->lps, record, es_entry_saved(entry));
     record->unsaved = save ? 1 : (uint8_t)(record->unsaved + 1);

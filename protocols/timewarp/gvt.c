@@ -22,14 +22,14 @@ void es_gvt_init(es_warp *warp)
 {
     warp->gvt = (es_gvt){0};
     es_cancelback_step(warp, (double)warp->sim->memory.limit / 2, false);
-    es_checkpoints_adapt(warp);
+    es_state_saving_adapt(warp);
 }
 
 /* A blocked rank is waiting for GVT, unless rounds have stopped bringing news. */
 static bool round_is_due(const es_warp *warp, bool moved)
 {
     const es_gvt *const gvt = &warp->gvt;
-    const double since_s = warp->sim->core.now - gvt->joined_at;
+    const double since_s = warp->sim->thread.now - gvt->joined_at;
     if (since_s >= longest_between_s || gvt->relief > 0)
         return true;
     if (moved)
@@ -42,7 +42,7 @@ static bool is_worth_flushing(const es_warp *warp)
 {
     const uint32_t destinations = warp->sim->transport.gathering_count;
     return warp->gvt.unflushed >= MAX(1U << warp->gvt.pace / 2, destinations / 2) ||
-           warp->sim->core.now - warp->gvt.joined_at >= longest_between_s;
+           warp->sim->thread.now - warp->gvt.joined_at >= longest_between_s;
 }
 
 static void join(es_warp *warp)
@@ -61,7 +61,7 @@ static void join(es_warp *warp)
             warp->policies[i].contribute(warp->policies[i].self, &tally);
     es_sim_join(sim, tally);
     warp->gvt.batches = 0;
-    warp->gvt.joined_at = sim->core.now;
+    warp->gvt.joined_at = sim->thread.now;
 }
 
 static void choose_pace(es_warp *warp, const es_tally *tally)
@@ -88,16 +88,16 @@ static void collect_fossils(es_warp *warp, const es_tally *tally)
     es_sim *const sim = warp->sim;
     es_stamp bound = sim->gvt;
     es_stamp_lower(&bound, &tally->fault);
-    es_core_enter(&sim->core, ES_PHASE_FOSSIL);
+    es_thread_enter(&sim->thread, ES_PHASE_FOSSIL);
     const bool squeezed = warp->history.held > warp->gvt.allowance / 2;
     const bool thorough =
-        squeezed || sim->over || sim->core.now - warp->gvt.walked_at >= longest_between_s;
+        squeezed || sim->over || sim->thread.now - warp->gvt.walked_at >= longest_between_s;
     if (squeezed)
         es_history_close_generation(&warp->history);
     if (thorough)
-        warp->gvt.walked_at = sim->core.now;
+        warp->gvt.walked_at = sim->thread.now;
     sim->counters[ES_FOSSIL_COLLECTIONS] += es_history_collect(&warp->history, &bound, thorough);
-    es_core_enter(&sim->core, ES_PHASE_SYNC);
+    es_thread_enter(&sim->thread, ES_PHASE_SYNC);
 }
 
 static void take_result(es_warp *warp, const es_tally *tally)
@@ -107,7 +107,7 @@ static void take_result(es_warp *warp, const es_tally *tally)
         return;
     es_cancelback_step(warp, tally->least[LEAST_ROOM], tally->sum[SUM_FULL] > 0);
     choose_pace(warp, tally);
-    es_checkpoints_adapt(warp);
+    es_state_saving_adapt(warp);
     for (uint32_t i = 0; i < warp->policy_count; i++)
         if (warp->policies[i].new_gvt)
             warp->policies[i].new_gvt(warp->policies[i].self, tally);

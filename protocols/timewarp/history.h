@@ -7,7 +7,7 @@
 #ifndef ES_TIMEWARP_HISTORY_H
 #define ES_TIMEWARP_HISTORY_H
 
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 enum {
     ES_HISTORY_BLOCK = 32 << 10,

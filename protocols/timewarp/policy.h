@@ -4,7 +4,7 @@
 #ifndef ES_TIMEWARP_POLICY_H
 #define ES_TIMEWARP_POLICY_H
 
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 /* What the next batch may run. */
 typedef struct es_warp_limit {

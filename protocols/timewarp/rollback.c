@@ -117,7 +117,7 @@ void es_warp_unlog(es_warp *warp, es_lp_record *record, const es_entry *latest)
 void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_rollback_cause cause)
 {
     es_sim *const sim = warp->sim;
-    const es_phase phase = es_core_enter(&sim->core, ES_PHASE_ROLLBACK);
+    const es_phase phase = es_thread_enter(&sim->thread, ES_PHASE_ROLLBACK);
     es_entry *oldest = es_history_at(&warp->history, record->history);
     const es_rollback rollback = {
         .to = to.time, .from = oldest->stamp.time, .primary = cause == ES_BY_STRAGGLER};
@@ -128,14 +128,14 @@ void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_roll
         oldest = entry;
     }
     if (!es_lps_type(&sim->lps, record)->reverse)
-        es_checkpoints_restore(warp, record, oldest);
+        es_state_saving_restore(warp, record, oldest);
     record->cursor = oldest->cursor;
 
     sim->lp.tag += 2;
     sim->lvt = MIN(sim->lvt, to.time);
     if (cause != ES_BY_CANCELBACK)
         announce(warp, &rollback);
-    es_core_enter(&sim->core, phase == ES_PHASE_WAIT ? ES_PHASE_ROLLBACK : phase);
+    es_thread_enter(&sim->thread, phase == ES_PHASE_WAIT ? ES_PHASE_ROLLBACK : phase);
 }
 
 /* Channels are first in, first out, so the event is here: next in the queue, or in the log. */

@@ -70,7 +70,7 @@ bool es_warp_settings_check(const es_warp_settings *settings, GError **error)
         return es_error(
             error, ES_ERROR_USAGE,
             "timewarp.throttle: window needs timewarp.window, a span of simulated time");
-    if (settings->workers > 0 && es_machine_simulated)
+    if (settings->workers > 0 && es_platform_simulated)
         return es_error(error, ES_ERROR_USAGE,
                         "timewarp.workers: a simulated rank cannot start threads; use the native "
                         "program, where phold.grain_mode=wait lets a few cores play many");

@@ -12,28 +12,28 @@ enum {
     STATES_PER_GENERATION = 4
 };
 
-void es_checkpoints_init(es_warp *warp)
+void es_state_saving_init(es_warp *warp)
 {
     const uint64_t chosen = warp->settings.checkpoint;
-    warp->checkpoints = (es_checkpoints){.interval = chosen ? (uint32_t)chosen : FIRST_INTERVAL,
-                                         .small_always = chosen == 0};
+    warp->saving = (es_state_saving){.interval = chosen ? (uint32_t)chosen : FIRST_INTERVAL,
+                                     .small_always = chosen == 0};
 }
 
-void es_checkpoints_save(es_warp *warp, const es_lp_record *record, uint8_t *saved)
+void es_state_saving_save(es_warp *warp, const es_lp_record *record, uint8_t *saved)
 {
-    es_checkpoints *const checkpoints = &warp->checkpoints;
-    const bool timed = checkpoints->saves++ % SAVES_PER_TIMING == 0;
+    es_state_saving *const saving = &warp->saving;
+    const bool timed = saving->saves++ % SAVES_PER_TIMING == 0;
     const double start = timed ? es_clock_now() : 0;
     es_lps_save(&warp->sim->lps, record, saved);
     if (timed) {
         /* One interrupted save must not pass for the cost of all. */
         const double seconds = es_clock_now() - start;
-        const double mean = checkpoints->save_s;
-        checkpoints->save_s = mean > 0 ? mean + (MIN(seconds, 4 * mean) - mean) / 8 : seconds;
+        const double mean = saving->save_s;
+        saving->save_s = mean > 0 ? mean + (MIN(seconds, 4 * mean) - mean) / 8 : seconds;
     }
 }
 
-void es_checkpoints_restore(es_warp *warp, es_lp_record *record, es_entry *entry)
+void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entry)
 {
     es_sim *const sim = warp->sim;
     GPtrArray *const coasting = warp->coasting;
@@ -44,7 +44,7 @@ void es_checkpoints_restore(es_warp *warp, es_lp_record *record, es_entry *entry
     es_lps_restore(&sim->lps, record, es_entry_saved(entry), entry->saved_size);
     record->cursor = entry->cursor;
 
-    warp->checkpoints.coasted += coasting->len;
+    warp->saving.coasted += coasting->len;
     while (coasting->len > 0) {
         es_entry *const again = g_ptr_array_remove_index_fast(coasting, coasting->len - 1);
         const es_event event = es_entry_event(again);
@@ -56,27 +56,27 @@ void es_checkpoints_restore(es_warp *warp, es_lp_record *record, es_entry *entry
 /* With an interval x, an event pays save/x, and a rollback pays for coasting over x/2 events. */
 static void choose_interval(es_warp *warp)
 {
-    es_checkpoints *const checkpoints = &warp->checkpoints;
+    es_state_saving *const saving = &warp->saving;
     const uint64_t *const counters = warp->sim->counters;
     const uint64_t rollbacks = counters[ES_ROLLBACKS_PRIMARY] + counters[ES_ROLLBACKS_SECONDARY];
-    const uint64_t events = counters[ES_EVENTS_PROCESSED] - checkpoints->processed;
+    const uint64_t events = counters[ES_EVENTS_PROCESSED] - saving->processed;
     const double seconds = (double)events * warp->event_s;
     if (events < EVENTS_PER_CHOICE && (events < 16 || seconds < 0.01))
         return;
-    const double chance = (double)(rollbacks - checkpoints->rollbacks + 1) / (double)events;
-    const double best = sqrt(2 * checkpoints->save_s / (chance * MAX(warp->event_s, 1e-9F)));
-    checkpoints->interval =
-        (uint32_t)lround((checkpoints->interval + CLAMP(best, 0.5, MOST_AUTO_INTERVAL)) / 2);
-    checkpoints->processed = counters[ES_EVENTS_PROCESSED];
-    checkpoints->rollbacks = rollbacks;
+    const double chance = (double)(rollbacks - saving->rollbacks + 1) / (double)events;
+    const double best = sqrt(2 * saving->save_s / (chance * MAX(warp->event_s, 1e-9F)));
+    saving->interval =
+        (uint32_t)lround((saving->interval + CLAMP(best, 0.5, MOST_AUTO_INTERVAL)) / 2);
+    saving->processed = counters[ES_EVENTS_PROCESSED];
+    saving->rollbacks = rollbacks;
 }
 
-void es_checkpoints_adapt(es_warp *warp)
+void es_state_saving_adapt(es_warp *warp)
 {
-    const es_checkpoints *const checkpoints = &warp->checkpoints;
-    const bool all_small = checkpoints->small_always && checkpoints->saves == 0;
+    const es_state_saving *const saving = &warp->saving;
+    const bool all_small = saving->small_always && saving->saves == 0;
     if (warp->settings.checkpoint == 0 && !all_small)
         choose_interval(warp);
     const uint64_t goal = MIN(STATES_PER_GENERATION * warp->sim->lps.size, warp->gvt.allowance / 8);
-    warp->history.generation_goal = all_small || checkpoints->interval == 1 ? 0 : goal;
+    warp->history.generation_goal = all_small || saving->interval == 1 ? 0 : goal;
 }

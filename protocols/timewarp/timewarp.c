@@ -76,24 +76,24 @@ void *es_warp_open(es_sim *sim, const es_config *config, GError **error)
     if (settings->cancellation == ES_CANCEL_LAZY)
         warp->held = g_new0(es_held_send *, sim->lps.mapping.count + 1);
     es_history_init(&warp->history, sim);
-    es_checkpoints_init(warp);
+    es_state_saving_init(warp);
     es_gvt_init(warp);
     if (settings->workers > 0)
         warp->pipeline = es_pipeline_new(warp, (uint32_t)settings->workers);
 
     if (settings->throttle == ES_THROTTLE_GPW)
-        es_warp_add_policy(warp, es_gpw_throttle(sim, settings));
+        es_warp_add_policy(warp, es_progress_window_throttle(sim, settings));
     else if (settings->throttle == ES_THROTTLE_WINDOW)
-        es_warp_add_policy(warp, es_window_throttle(sim, settings->window));
+        es_warp_add_policy(warp, es_moving_window_throttle(sim, settings->window));
     else if (settings->throttle == ES_THROTTLE_AUTO)
-        es_warp_add_policy(warp, es_window_throttle(sim, 0));
+        es_warp_add_policy(warp, es_moving_window_throttle(sim, 0));
     return warp;
 }
 
 void es_warp_report(es_sim *sim, void *state, json_t *details)
 {
     es_warp *const warp = state;
-    es_sim_report_sum(sim, details, "events_coasted", warp->checkpoints.coasted);
+    es_sim_report_sum(sim, details, "events_coasted", warp->saving.coasted);
     es_sim_report_sum(sim, details, "sends_kept", warp->sends_kept);
     es_sim_report_sum(sim, details, "cancelbacks", warp->gvt.cancelbacks);
     for (uint32_t i = 0; i < warp->policy_count; i++)
@@ -102,7 +102,7 @@ void es_warp_report(es_sim *sim, void *state, json_t *details)
     if (warp->pipeline)
         es_pipeline_report(warp->pipeline, details);
     if (warp->settings.throttle == ES_THROTTLE_GPW)
-        es_report_prediction(sim, &warp->settings, details);
+        es_time_model_report(sim, &warp->settings, details);
 }
 
 void es_warp_close(void *state)

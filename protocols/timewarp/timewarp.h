@@ -19,13 +19,13 @@ enum {
 typedef struct es_held_send es_held_send;
 typedef struct es_pipeline es_pipeline;
 
-typedef struct es_checkpoints {
+typedef struct es_state_saving {
     uint32_t interval;
     bool small_always; /* small states are saved at every event, whatever the interval */
     uint64_t saves, coasted;
     double save_s;                 /* a running mean, from a sample of the saves */
     uint64_t processed, rollbacks; /* when the interval was last chosen */
-} es_checkpoints;
+} es_state_saving;
 
 typedef struct es_gvt {
     uint64_t allowance; /* bytes of history that this rank may hold */
@@ -46,7 +46,7 @@ struct es_warp {
     es_history history;
     es_stamp frontier; /* no event that stands is later, so nothing later can be a straggler */
     float event_s;     /* what an event cost in the latest batch */
-    es_checkpoints checkpoints;
+    es_state_saving saving;
     es_gvt gvt;
     es_warp_policy policies[ES_WARP_POLICIES];
     uint32_t policy_count;
@@ -104,13 +104,13 @@ void es_lazy_cancel_all(es_warp *warp);
 
 /* ---- State saving (checkpoint.c) ---- */
 
-void es_checkpoints_init(es_warp *warp);
+void es_state_saving_init(es_warp *warp);
 /* Saves a state that is not small, and times some of those saves. */
-void es_checkpoints_save(es_warp *warp, const es_lp_record *record, uint8_t *saved);
+void es_state_saving_save(es_warp *warp, const es_lp_record *record, uint8_t *saved);
 /* Puts the LP's state back as it was before the entry's event. */
-void es_checkpoints_restore(es_warp *warp, es_lp_record *record, es_entry *entry);
+void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entry);
 /* Chooses the interval, and how big a generation of the log may grow. */
-void es_checkpoints_adapt(es_warp *warp);
+void es_state_saving_adapt(es_warp *warp);
 
 /* ---- GVT and fossil collection (gvt.c), and memory (cancelback.c) ---- */
 

@@ -1,7 +1,7 @@
 /* The tree barrier. The earliest pending event is reduced up a tree of ranks, and the release comes
  * down. That time plus the lookahead is a lower bound on the time stamp (LBTS) of whatever a rank
  * may yet receive, so all before it is safe. The window jumps over empty time. */
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 #include "protocols/protocols.h"
 
 typedef struct settings {

@@ -13,7 +13,7 @@ typedef enum scope {
 } scope;
 
 enum {
-    NOTE_CALL = 1 /* carries the time after which to pause; an infinite one is the release */
+    CONTROL_CALL = 1 /* carries the time after which to pause; an infinite one is the release */
 };
 
 typedef struct settings {
@@ -52,7 +52,7 @@ typedef struct wolf {
     rank_times reached; /* by the sends of the rollback that is under way */
     double repaired_at; /* the call stands until this rank has run past this time again */
     bool paused;
-    uint64_t pauses, notes;
+    uint64_t pauses, messages;
 } wolf;
 
 static rank_times new_times(uint32_t ranks)
@@ -81,18 +81,18 @@ static uint32_t last_rank(const rank_times *times)
     return times->ranks[times->count - 1];
 }
 
-static void hear(void *self, uint32_t from, const es_message *note)
+static void hear(void *self, uint32_t from, const es_message *control)
 {
     double time = 0;
-    memcpy(&time, note->payload, sizeof time);
+    memcpy(&time, control->payload, sizeof time);
     set_time(&((wolf *)self)->heard, from, time);
 }
 
 static void tell(wolf *state, uint32_t rank, double time)
 {
     set_time(&state->called, rank, time);
-    es_transport_note(&state->sim->transport, rank, NOTE_CALL, &time, sizeof time);
-    state->notes++;
+    es_transport_control(&state->sim->transport, rank, CONTROL_CALL, &time, sizeof time);
+    state->messages++;
 }
 
 static void call(wolf *state, uint32_t rank, double time)
@@ -110,7 +110,7 @@ static void undone_send(void *self, uint32_t rank)
 static void rolled_back(void *self, const es_rollback *rollback)
 {
     wolf *const state = self;
-    const uint64_t notes = state->notes;
+    const uint64_t messages = state->messages;
     const bool to_all = state->scope == SCOPE_ALL && rollback->primary;
     if (!to_all && state->reached.count == 0)
         return;
@@ -121,7 +121,7 @@ static void rolled_back(void *self, const es_rollback *rollback)
         call(state, last_rank(&state->reached), rollback->to);
         set_time(&state->reached, last_rank(&state->reached), INFINITY);
     }
-    if (state->notes > notes) {
+    if (state->messages > messages) {
         state->sim->counters[ES_WOLF_CALLS]++;
         es_transport_flush(&state->sim->transport);
     }
@@ -156,7 +156,7 @@ static void report(void *self, json_t *details)
 {
     const wolf *const state = self;
     es_sim_report_sum(state->sim, details, "wolf_pauses", state->pauses);
-    es_sim_report_sum(state->sim, details, "wolf_messages", state->notes);
+    es_sim_report_sum(state->sim, details, "wolf_messages", state->messages);
 }
 
 static void close_wolf(void *self)
@@ -181,7 +181,7 @@ static void *open_wolf(es_sim *sim, const es_config *config, GError **error)
                     .heard = new_times(sim->ranks),
                     .called = new_times(sim->ranks),
                     .reached = new_times(sim->ranks)};
-    sim->listener = (es_listener){.self = state, .note = hear};
+    sim->listener = (es_listener){.self = state, .control = hear};
     es_warp_add_policy(
         warp, (es_warp_policy){.self = state,
                                .limit = limit,

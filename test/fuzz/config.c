@@ -20,8 +20,8 @@ static void parse_profile(const es_ini *ini)
         return;
     }
     double below_w = 0;
-    for (uint32_t state = 0; state < profile.ladder.count; state++) {
-        const double watts = es_profile_dynamic_w(&profile, profile.ladder.hz[state]);
+    for (uint32_t state = 0; state < profile.pstates.count; state++) {
+        const double watts = es_profile_dynamic_w(&profile, profile.pstates.hz[state]);
         g_assert_true(isfinite(watts) && watts > below_w);
         below_w = watts;
     }

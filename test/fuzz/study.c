@@ -38,8 +38,8 @@ static bool read_study(const es_ini *ini, const char *size, GError **error)
     g_assert_true(study->points->len * study->values.repeats <= ES_MOST_RUNS);
     g_autoptr(es_labels) labels = es_labels_new(study);
     g_free(es_label_point(labels, es_study_point(study, 0)));
-    const es_site site = {.program = "/ergosim", .study_dir = "/", .cores = 2};
-    g_auto(GStrv) command = es_launch_command(&site, es_study_point(study, 0), "out", error);
+    const es_launch_context context = {.program = "/ergosim", .study_dir = "/", .cores = 2};
+    g_auto(GStrv) command = es_launch_command(&context, es_study_point(study, 0), "out", error);
     g_autoptr(es_layout) layout = command ? es_layout_read(study, error) : NULL;
     return layout != NULL;
 }

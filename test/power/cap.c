@@ -12,21 +12,21 @@ enum {
 
 typedef struct node {
     es_profile profile;
-    es_ladder ladder;
+    es_pstates pstates;
     es_knob knobs[MOST_CORES];
     es_cap cap;
 } node;
 
 /* `ladder` names the profile whose states the machine has. */
-static node *node_new(const char *profile, const char *ladder, uint32_t cores, double cap_w)
+static node *node_new(const char *profile, const char *pstates, uint32_t cores, double cap_w)
 {
     node *const self = g_new0(node, 1);
     self->profile = shipped_profile(profile);
-    self->ladder = shipped_profile(ladder).ladder;
+    self->pstates = shipped_profile(pstates).pstates;
     for (uint32_t core = 0; core < cores; core++)
-        self->knobs[core] = (es_knob){.ladder = &self->ladder,
+        self->knobs[core] = (es_knob){.pstates = &self->pstates,
                                       .cores = 1,
-                                      .wish = self->ladder.count - 1,
+                                      .wish = self->pstates.count - 1,
                                       .useful = 1,
                                       .busy = 1};
     self->cap =
@@ -36,12 +36,12 @@ static node *node_new(const char *profile, const char *ladder, uint32_t cores, d
 
 static double hz_of(const node *self, uint32_t core)
 {
-    return self->ladder.hz[self->knobs[core].state];
+    return self->pstates.hz[self->knobs[core].state];
 }
 
 /* Power laws that owe nothing to the generic profile, which is all that the controller has. */
 typedef struct machine {
-    const char *ladder;
+    const char *pstates;
     uint32_t cores;
     double base_w, core_w, exponent;
 } machine;
@@ -58,7 +58,7 @@ static double true_watts(const machine *law, const node *self, double load)
     double watts = law->base_w;
     for (uint32_t core = 0; core < law->cores; core++)
         watts += load * law->core_w *
-                 pow(hz_of(self, core) / es_ladder_top(&self->ladder), law->exponent);
+                 pow(hz_of(self, core) / es_pstates_top(&self->pstates), law->exponent);
     return watts;
 }
 
@@ -84,7 +84,7 @@ START_TEST(any_reachable_cap_is_held_on_an_unknown_machine)
     const machine *const law = &machines[_i];
     g_autoptr(GRand) random = g_rand_new_with_seed((uint32_t)_i);
     for (int percent = 0; percent <= 100; percent += 4) {
-        g_autofree node *self = node_new("generic", law->ladder, law->cores, 1);
+        g_autofree node *self = node_new("generic", law->pstates, law->cores, 1);
         const double least_w = true_watts(law, self, 1);
         const double most_w = law->base_w + law->cores * law->core_w;
         const double cap_w = self->cap.cap_w = least_w + (most_w - least_w) * percent / 100;
@@ -102,7 +102,7 @@ START_TEST(a_long_lull_or_overload_is_not_remembered)
 {
     const machine *const law = &machines[1];
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
-    g_autofree node *self = node_new("generic", law->ladder, law->cores, 100);
+    g_autofree node *self = node_new("generic", law->pstates, law->cores, 100);
     es_cap_start(&self->cap, false);
     run_for(self, law, 0.1, 60, random);
     ck_assert(!self->cap.slowing);
@@ -208,12 +208,12 @@ START_TEST(auto_is_within_five_percent_of_the_best_fixed_split)
     const es_profile xeon = shipped_profile("xeon-e5-2630v4");
     double hz = 0;
     double best = 0;
-    for (uint32_t state = 0; state < xeon.ladder.count; state++) {
-        const double watts = xeon.idle_w + es_profile_dynamic_w(&xeon, xeon.ladder.hz[state]);
+    for (uint32_t state = 0; state < xeon.pstates.count; state++) {
+        const double watts = xeon.idle_w + es_profile_dynamic_w(&xeon, xeon.pstates.hz[state]);
         best = fmax(best, run_experiment(&experiments[_i], watts + 0.01, &hz));
-        ck_assert_double_le(hz, xeon.ladder.hz[state]);
+        ck_assert_double_le(hz, xeon.pstates.hz[state]);
         if (experiments[_i].work.workers == 9)
-            ck_assert_double_eq(hz, xeon.ladder.hz[state]);
+            ck_assert_double_eq(hz, xeon.pstates.hz[state]);
     }
     ck_assert_double_ge(run_experiment(&experiments[_i], 0, &hz) / best, 0.95);
 }

@@ -19,15 +19,15 @@ static const es_governor *governor_named(const char *name)
 }
 
 /* Rank 0 is the hot spot, and rank 3 is the one that rolls back most. */
-static es_usage hot_spot_second(uint32_t rank)
+static es_work_totals hot_spot_second(uint32_t rank)
 {
     static const double undone[RANKS] = {10, 810, 800, 840, 820, 805};
-    return (es_usage){.wall_s = 1,
-                      .executed = 1000,
-                      .undone = undone[rank],
-                      .executed_s = 0.9,
-                      .undone_s = 0.9 * undone[rank] / 1000,
-                      .rollbacks = undone[rank] / 4};
+    return (es_work_totals){.wall_s = 1,
+                            .executed = 1000,
+                            .undone = undone[rank],
+                            .executed_s = 0.9,
+                            .undone_s = 0.9 * undone[rank] / 1000,
+                            .rollbacks = undone[rank] / 4};
 }
 
 static const struct {
@@ -43,12 +43,12 @@ static const struct {
 
 static double modelled_watts(const es_profile *profile, const double *mhz)
 {
-    const es_core_sample awake[RANKS] = {{0}};
+    const es_thread_sample awake[RANKS] = {{0}};
     es_ledger ledger;
     es_ledger_init(&ledger, profile, RANKS);
     for (uint32_t rank = 0; rank < RANKS; rank++)
         ledger.cores[rank].hz = mhz[rank] * 1e6;
-    es_ledger_update(&ledger, &(es_sample){.wall_s = 1, .core_count = RANKS, .cores = awake});
+    es_ledger_update(&ledger, &(es_sample){.wall_s = 1, .thread_count = RANKS, .threads = awake});
     es_ledger_clear(&ledger);
     return profile->static_w + ledger.energy_j;
 }
@@ -59,17 +59,18 @@ START_TEST(steady_states_and_power_ratios_are_the_papers)
     for (es_metric metric = 0; metric <= ES_METRIC_ROLLBACKS; metric++) {
         es_governed ranks[RANKS];
         for (uint32_t rank = 0; rank < RANKS; rank++) {
-            const es_usage usage = hot_spot_second(rank);
-            ranks[rank] = (es_governed){.useful = es_useful_work(metric, &(es_usage){0}, &usage),
-                                        .state = profile.ladder.nominal,
-                                        .top = profile.ladder.count - 1};
+            const es_work_totals usage = hot_spot_second(rank);
+            ranks[rank] =
+                (es_governed){.useful = es_useful_work(metric, &(es_work_totals){0}, &usage),
+                              .state = profile.pstates.nominal,
+                              .top = profile.pstates.count - 1};
         }
         for (int interval = 0; interval < 10; interval++)
             es_govern(governor_named(table_1[_i].governor), metric, ranks, RANKS);
 
         double mhz[RANKS];
         for (uint32_t rank = 0; rank < RANKS; rank++) {
-            mhz[rank] = profile.ladder.hz[ranks[rank].state] / 1e6;
+            mhz[rank] = profile.pstates.hz[ranks[rank].state] / 1e6;
             ck_assert_double_eq(mhz[rank], table_1[_i].mhz[rank]);
         }
         ck_assert_double_eq_tol(modelled_watts(&profile, mhz) /
@@ -116,30 +117,30 @@ START_TEST(ranks_beyond_a_threshold_move_one_state)
 }
 END_TEST
 
-static es_usage usage_at(double wall_s, uint64_t executed, uint64_t undone, double wasted_s)
+static es_work_totals usage_at(double wall_s, uint64_t executed, uint64_t undone, double wasted_s)
 {
-    return es_usage_of(&(es_sample){.wall_s = wall_s,
-                                    .counters = {[ES_EVENTS_PROCESSED] = executed,
-                                                 [ES_EVENTS_ROLLED_BACK] = undone,
-                                                 [ES_ROLLBACKS_PRIMARY] = undone / 5,
-                                                 [ES_ROLLBACKS_SECONDARY] = undone / 10},
-                                    .phase_s = {[ES_PHASE_EVENTS] = wall_s / 2},
-                                    .wasted_s = wasted_s,
-                                    .core_count = 1,
-                                    .cores = &(es_core_sample){.waiting_s = wall_s / 4}});
+    return es_work_totals_of(&(es_sample){.wall_s = wall_s,
+                                          .counters = {[ES_EVENTS_PROCESSED] = executed,
+                                                       [ES_EVENTS_ROLLED_BACK] = undone,
+                                                       [ES_ROLLBACKS_PRIMARY] = undone / 5,
+                                                       [ES_ROLLBACKS_SECONDARY] = undone / 10},
+                                          .phase_s = {[ES_PHASE_EVENTS] = wall_s / 2},
+                                          .wasted_s = wasted_s,
+                                          .thread_count = 1,
+                                          .threads = &(es_thread_sample){.waiting_s = wall_s / 4}});
 }
 
 START_TEST(metrics_cover_one_interval)
 {
-    const es_usage from = usage_at(1, 500, 400, 0.1);
-    const es_usage to = usage_at(3, 1500, 500, 0.5);
+    const es_work_totals from = usage_at(1, 500, 400, 0.1);
+    const es_work_totals to = usage_at(3, 1500, 500, 0.5);
     ck_assert_double_eq_tol(es_useful_work(ES_METRIC_EFFICIENCY, &from, &to), 0.9, 1e-12);
     ck_assert_double_eq_tol(es_useful_work(ES_METRIC_UTILIZATION, &from, &to), 0.6, 1e-12);
     ck_assert_double_eq_tol(es_useful_work(ES_METRIC_ROLLBACKS, &from, &to), -15, 1e-12);
     ck_assert_double_eq_tol(es_useful_work(ES_METRIC_UNBLOCKED, &from, &to), 0.75, 1e-12);
 
-    const es_usage no_events = usage_at(2, 500, 400, 0.1);
-    const es_usage mostly_undoing = usage_at(2, 510, 500, 0.1);
+    const es_work_totals no_events = usage_at(2, 500, 400, 0.1);
+    const es_work_totals mostly_undoing = usage_at(2, 510, 500, 0.1);
     ck_assert_double_eq(es_useful_work(ES_METRIC_EFFICIENCY, &from, &no_events), 0);
     ck_assert_double_eq(es_useful_work(ES_METRIC_EFFICIENCY, &from, &mostly_undoing), 0);
 }
@@ -147,11 +148,11 @@ END_TEST
 
 START_TEST(utilization_counts_the_processing_threads)
 {
-    const es_core_sample cores[] = {{.waiting_s = 0.9}, {.waiting_s = 0.25}, {.waiting_s = 0.75}};
-    const es_usage usage =
-        es_usage_of(&(es_sample){.wall_s = 1, .wasted_s = 0.2, .core_count = 3, .cores = cores});
-    ck_assert_double_eq_tol(es_useful_work(ES_METRIC_UTILIZATION, &(es_usage){0}, &usage), 0.8,
-                            1e-12);
+    const es_thread_sample cores[] = {{.waiting_s = 0.9}, {.waiting_s = 0.25}, {.waiting_s = 0.75}};
+    const es_work_totals usage = es_work_totals_of(
+        &(es_sample){.wall_s = 1, .wasted_s = 0.2, .thread_count = 3, .threads = cores});
+    ck_assert_double_eq_tol(es_useful_work(ES_METRIC_UTILIZATION, &(es_work_totals){0}, &usage),
+                            0.8, 1e-12);
 }
 END_TEST
 

@@ -18,7 +18,7 @@ START_TEST(dynamic_power_is_c_v_squared_f)
 {
     es_profile profile;
     ck_assert(parse(&profile, CONSTANTS STATES, NULL));
-    ck_assert_uint_eq(profile.ladder.nominal, 1);
+    ck_assert_uint_eq(profile.pstates.nominal, 1);
     ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 2e9), 4, 1e-9);
     ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 2.5e9), 2 * 1.25 * 1.25 * 2.5, 1e-9);
     ck_assert_double_eq_tol(es_profile_dynamic_w(&profile, 0.5e9), 0.25, 1e-9);
@@ -32,8 +32,8 @@ START_TEST(spinning_is_charged_and_sleeping_is_not)
     ck_assert(parse(&profile, CONSTANTS STATES, NULL));
     es_ledger ledger;
     es_ledger_init(&ledger, &profile, 1);
-    es_core_sample core = {.waiting_s = 1.5, .asleep_s = 0.5};
-    es_sample sample = {.wall_s = 2, .wasted_s = 0.25, .core_count = 1, .cores = &core};
+    es_thread_sample core = {.waiting_s = 1.5, .asleep_s = 0.5};
+    es_sample sample = {.wall_s = 2, .wasted_s = 0.25, .thread_count = 1, .threads = &core};
     es_ledger_update(&ledger, &sample);
     ck_assert_double_eq_tol(ledger.energy_j, 2 * 0.5 + 1.5 * 13.5, 1e-9);
 
@@ -94,7 +94,7 @@ START_TEST(a_shipped_profile_is_its_file_and_marks_every_number)
     g_autofree char *path = g_strdup_printf(SOURCE_DIR "/power/profiles/%s.ini", shipped[_i].name);
     g_autofree char *text = read_text(path);
     ck_assert_str_eq(es_shipped_profiles[_i].text, text);
-    ck_assert_uint_eq(shipped_profile(shipped[_i].name).ladder.count, shipped[_i].states);
+    ck_assert_uint_eq(shipped_profile(shipped[_i].name).pstates.count, shipped[_i].states);
 
     g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
     bool marked = false; /* one comment covers one constant, or a run of states */
@@ -112,8 +112,8 @@ START_TEST(choices_name_their_descriptors)
 {
     for (size_t index = 0; es_meters[index]; index++)
         ck_assert_str_eq(es_meter_names[index + 1], es_meters[index]->name);
-    for (size_t index = 0; es_drivers[index]; index++)
-        ck_assert_str_eq(es_driver_names[index + 1], es_drivers[index]->name);
+    for (size_t index = 0; es_dvfs_drivers[index]; index++)
+        ck_assert_str_eq(es_dvfs_driver_names[index + 1], es_dvfs_drivers[index]->name);
 }
 END_TEST
 

@@ -22,12 +22,12 @@ struct es_sim {
     double speed[CORES];
 };
 
-uint32_t es_sim_core_count(const es_sim *sim)
+uint32_t es_sim_thread_count(const es_sim *sim)
 {
     return G_N_ELEMENTS(sim->speed);
 }
 
-int32_t es_sim_core_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t core)
+int32_t es_sim_thread_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t core)
 {
     return 100 + (int32_t)core;
 }
@@ -50,7 +50,7 @@ void es_sim_stop(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED es_status status, cons
 static double core_hz(const es_sim *sim, uint32_t core)
 {
     g_autofree char *text = es_sysfs_read("/sys/devices/system/cpu/cpu%d/cpufreq/scaling_setspeed",
-                                          es_sim_core_cpu(sim, core));
+                                          es_sim_thread_cpu(sim, core));
     const double khz = text ? g_ascii_strtod(text, NULL) : 0;
     return khz > 0 ? 1e3 * khz : sim->speed[core] * TOP_HZ;
 }
@@ -65,7 +65,7 @@ static void show_energy(double joules)
 }
 
 static void run(es_sim *sim, es_observer observer, const pipeline *work, es_sample *sample,
-                es_core_sample *cores)
+                es_thread_sample *cores)
 {
     double events = 0;
     double joules = 0;
@@ -116,7 +116,7 @@ int main(G_GNUC_UNUSED int argc, char **argv)
     if (!power)
         g_error("%s", error->message);
 
-    es_core_sample cores[CORES] = {{0}};
+    es_thread_sample cores[CORES] = {{0}};
     es_outcome outcome = {.wall_s = TICKS * TICK_S, .own = {.core_count = CORES, .cores = cores}};
     run(&sim, es_power_observer(power), &work, &outcome.own, cores);
     json_dumpf(es_power_finish(power, &outcome)->summary, stdout, 0);

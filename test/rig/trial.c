@@ -129,7 +129,7 @@ static void race(es_lp *lp, G_GNUC_UNUSED uint64_t seen, const es_event *event)
 /* The last LP ticks, and a slow LP 0 feeds it before each tick. A tick that comes unfed, as only a
  * speculative one can, sends a big event into the far future, where its anti-message will lie too.
  */
-static void litter(es_lp *lp, uint64_t seen, const es_event *event)
+static void fill(es_lp *lp, uint64_t seen, const es_event *event)
 {
     static const uint8_t rubbish[30000];
     if (es_id(lp) == 0) {
@@ -221,7 +221,7 @@ static void init(es_lp *lp, void *own)
     if (es_id(lp) > 0 && (p->event == scratch || p->event == stall))
         es_send(lp, es_id(lp), p->event == scratch ? 3 : 0.5, NULL, 0);
     const bool starts = es_id(lp) == 0 || p->event == erring ||
-                        ((p->event == two_way_tie || p->event == litter) && es_id(lp) == 1);
+                        ((p->event == two_way_tie || p->event == fill) && es_id(lp) == 1);
     if (starts && !is_case(p, "empty"))
         es_send(lp, es_id(lp), p->event == rounding ? 0.4 : 1, NULL, 0);
 }
@@ -264,7 +264,7 @@ static void setup(es_setup *model, void *own)
     } cases[] = {{"hop", hop},           {"sparse", sparse},       {"chain", chain},
                  {"rounding", rounding}, {"tiny_self", tiny_self}, {"explode", explode},
                  {"burst", burst},       {"race", race},           {"tie", two_way_tie},
-                 {"litter", litter},     {"stall", stall},         {"scratch", scratch}};
+                 {"litter", fill},       {"stall", stall},         {"scratch", scratch}};
     params *const p = own;
     p->event = erring;
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++)

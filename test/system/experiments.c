@@ -6,7 +6,7 @@
 static GPtrArray *studies;
 
 /* If the SimGrid program is not built, the native one stands in for it. It knows every key. */
-static void rehearse(const char *path, const char *size)
+static void dry_run(const char *path, const char *size)
 {
     const bool built = g_file_test(BUILD_DIR "/ergosim-simgrid", G_FILE_TEST_IS_EXECUTABLE);
     g_autoptr(job) run = job_run((job_spec){.timeout_s = 240}, "compare '%s' --dry-run %s %s%s",
@@ -22,9 +22,9 @@ START_TEST(passes_a_dry_run)
     g_autofree char *text = read_text(path);
     g_auto(GStrv) parts = g_regex_split_simple("^\\[size (\\w+)\\]", text, G_REGEX_MULTILINE, 0);
     ck_assert_msg(g_strv_length(parts) >= 3, "%s has only its quick size", path);
-    rehearse(path, NULL);
+    dry_run(path, NULL);
     for (guint i = 1; i < g_strv_length(parts); i += 2)
-        rehearse(path, parts[i]);
+        dry_run(path, parts[i]);
 }
 END_TEST
 

@@ -18,10 +18,10 @@ static const struct {
 START_TEST(a_sum_is_exact_in_any_order)
 {
     for (int start = 0; start < 4; start++) {
-        es_exact sum = {0};
+        es_exact_sum sum = {0};
         for (int i = 0; i < 4; i++)
-            es_exact_add(&sum, sums[_i].terms[(start + i) % 4]);
-        ck_assert(es_exact_total(sum, MPI_COMM_SELF) == sums[_i].total);
+            es_exact_sum_add(&sum, sums[_i].terms[(start + i) % 4]);
+        ck_assert(es_exact_sum_total(sum, MPI_COMM_SELF) == sums[_i].total);
     }
 }
 END_TEST
@@ -43,10 +43,10 @@ END_TEST
 
 START_TEST(equation_18_gives_the_papers_spreads)
 {
-    ck_assert_double_eq(es_gpw_spread(&(es_warp_settings){0}, 12, 3), 0.75);
-    ck_assert_double_eq_tol(es_gpw_spread(&(es_warp_settings){0}, 16, 4), 0.7273, 5e-5);
-    ck_assert_double_eq(es_gpw_spread(&(es_warp_settings){0}, 100, 3), 1);
-    ck_assert_double_eq(es_gpw_spread(&(es_warp_settings){.spread = 0.5}, 12, 3), 0.5);
+    ck_assert_double_eq(es_progress_window_spread(&(es_warp_settings){0}, 12, 3), 0.75);
+    ck_assert_double_eq_tol(es_progress_window_spread(&(es_warp_settings){0}, 16, 4), 0.7273, 5e-5);
+    ck_assert_double_eq(es_progress_window_spread(&(es_warp_settings){0}, 100, 3), 1);
+    ck_assert_double_eq(es_progress_window_spread(&(es_warp_settings){.spread = 0.5}, 12, 3), 0.5);
 }
 END_TEST
 
@@ -61,7 +61,7 @@ START_TEST(equation_16_has_all_its_terms)
                                  .transmit_s = 1,
                                  .gvt_interval = 10,
                                  .amplifier = 1.25};
-    ck_assert_double_eq(es_predicted_time(&costs), 300 + (210 + 320) + 15 * 14 + 450 + 75);
+    ck_assert_double_eq(es_time_model_predict(&costs), 300 + (210 + 320) + 15 * 14 + 450 + 75);
 }
 END_TEST
 

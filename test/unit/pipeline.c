@@ -58,7 +58,7 @@ static void control(void)
 
 static void work(uint32_t records)
 {
-    es_worker_step(pipeline->lanes[0].worker, records);
+    es_worker_step(pipeline->views[0].worker, records);
 }
 
 static void run_out(void)
@@ -157,13 +157,13 @@ END_TEST
 START_TEST(depth_follows_squashes)
 {
     open_with_checkpoint("10");
-    const uint32_t first = pipeline->lanes[0].depth;
+    const uint32_t first = pipeline->views[0].depth;
     double time = 10;
     for (int i = 0; i < 200; i++) {
         arrive(0, time++);
         run_out();
     }
-    ck_assert_uint_gt(pipeline->lanes[0].depth, first);
+    ck_assert_uint_gt(pipeline->views[0].depth, first);
     for (int i = 0; i < 200; i++) {
         arrive(0, time + 1);
         control();
@@ -171,7 +171,7 @@ START_TEST(depth_follows_squashes)
         run_out();
         time += 2;
     }
-    ck_assert_uint_lt(pipeline->lanes[0].depth, first);
+    ck_assert_uint_lt(pipeline->views[0].depth, first);
 }
 END_TEST
 

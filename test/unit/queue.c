@@ -18,7 +18,7 @@ static const size_t populations[] = {1, 40, 700, 30000, ES_QUEUE_LARGE + 5000};
 
 typedef struct trial {
     es_memory memory;
-    es_core core;
+    es_thread thread;
     es_queue queue;
     GSequence *list;
     GRand *dice;
@@ -108,8 +108,8 @@ START_TEST(order_matches_a_sorted_list)
     const size_t population = populations[_i / LAWS];
     trial t = {.list = g_sequence_new(g_free), .dice = g_rand_new_with_seed(_i), .law = _i % LAWS};
     es_memory_init(&t.memory, UINT64_MAX);
-    es_core_init(&t.core, ES_IDLE_SPIN, false);
-    es_queue_init(&t.queue, &t.memory, &t.core);
+    es_thread_init(&t.thread, ES_IDLE_SPIN, false);
+    es_queue_init(&t.queue, &t.memory, &t.thread);
     for (int wave = 0; wave < 2; wave++) {
         /* It fills at once or while it is being read, holds steady, and drains. */
         while (t.queue.count < population) {

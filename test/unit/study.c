@@ -8,11 +8,11 @@
 /* `flag` is "name=value", or NULL. */
 static es_study *read_study(const char *text, const char *size, const char *flag, GError **error)
 {
-    g_autoptr(GArray) flags = g_array_new(FALSE, FALSE, sizeof(es_entry));
+    g_autoptr(GArray) flags = g_array_new(FALSE, FALSE, sizeof(es_key_value));
     g_auto(GStrv) parts = g_strsplit(flag ? flag : "", "=", 2);
     g_autofree char *origin = g_strconcat("--", parts[0], NULL);
     if (flag)
-        g_array_append_vals(flags, &(es_entry){parts[0], parts[1], origin, false}, 1);
+        g_array_append_vals(flags, &(es_key_value){parts[0], parts[1], origin, false}, 1);
     g_autoptr(es_ini) ini = es_ini_parse("s.ini", text, error);
     return ini ? es_study_read(ini, size, flags, error) : NULL;
 }
@@ -26,7 +26,8 @@ static char *list_points(const es_study *study)
         g_string_append_printf(text, "%s%s%s", i ? " | " : "", point->variant,
                                *point->variant ? ":" : "");
         for (guint j = 0; j < point->given->entries->len; j++)
-            g_string_append_printf(text, "%s%s", j ? " " : "", es_sheet_at(point->given, j)->text);
+            g_string_append_printf(text, "%s%s", j ? " " : "",
+                                   es_key_values_at(point->given, j)->text);
     }
     return g_string_free(text, FALSE);
 }
@@ -156,11 +157,12 @@ static const char *const commands[][2] = {
 
 START_TEST(launchers_are_filled_in)
 {
-    const es_site site = {.program = "/bin/es", .study_dir = "/my studies", .cores = 4};
+    const es_launch_context context = {
+        .program = "/bin/es", .study_dir = "/my studies", .cores = 4};
     g_autofree char *text = g_strconcat("[variant A]\n", commands[_i][0], NULL);
     g_autoptr(es_study) study = read_study(text, NULL, NULL, NULL);
     g_autoptr(GError) error = NULL;
-    g_auto(GStrv) words = es_launch_command(&site, es_study_point(study, 0), "o", &error);
+    g_auto(GStrv) words = es_launch_command(&context, es_study_point(study, 0), "o", &error);
     g_autofree char *command = words ? es_launch_text(words) : g_strdup(error->message);
     ck_assert_msg(g_str_has_prefix(command, commands[_i][1]), "%s", command);
 }

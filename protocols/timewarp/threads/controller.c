@@ -13,15 +13,15 @@ enum {
 /* Squashes per event, above which the pipeline is shortened and below which it is lengthened. */
 static const double often = 0.04, seldom = 0.01;
 
-static es_lane *lane_of(const es_pipeline *pipeline, uint32_t lp)
+static es_port_view *view_of(const es_pipeline *pipeline, uint32_t lp)
 {
     const uint64_t lps = pipeline->warp->sim->lps.mapping.count;
-    return &pipeline->lanes[(uint64_t)lp * pipeline->lane_count / lps];
+    return &pipeline->views[(uint64_t)lp * pipeline->view_count / lps];
 }
 
-static const es_flight *flight_at(const es_lane *lane, uint32_t place)
+static const es_flight *flight_at(const es_port_view *view, uint32_t place)
 {
-    return &lane->flights[(lane->first + place) % ES_PORT_BATCH];
+    return &view->flights[(view->first + place) % ES_PORT_BATCH];
 }
 
 static bool is_blocked(const es_lp_traffic *traffic)
@@ -77,12 +77,12 @@ static void squash(es_pipeline *pipeline, const es_lp_record *record, es_stamp c
          entry = es_history_at(&warp->history, entry->previous))
         traffic->floor = entry->stamp;
 
-    es_lane *const lane = lane_of(pipeline, record->index);
-    es_ring_put(&lane->worker->port.urgent, (es_port_record){.kind = ES_RECORD_SQUASH,
+    es_port_view *const view = view_of(pipeline, record->index);
+    es_ring_put(&view->worker->port.urgent, (es_port_record){.kind = ES_RECORD_SQUASH,
                                                              .lp = record->index,
                                                              .counter = traffic->counter});
-    es_ring_publish(&lane->worker->port.urgent);
-    lane->squashes++;
+    es_ring_publish(&view->worker->port.urgent);
+    view->squashes++;
     warp->sim->counters[ES_SQUASHES]++;
 }
 
@@ -114,27 +114,27 @@ static void take_result(es_pipeline *pipeline, es_lp_record *record, es_flight *
         squash(pipeline, record, es_stamp_never());
 }
 
-static void release_flight(es_lane *lane)
+static void release_flight(es_port_view *view)
 {
-    lane->first = (lane->first + 1) % ES_PORT_BATCH;
-    lane->busy--;
-    if (++lane->returns < MAX((uint32_t)RETURNS_PER_CHOICE, 2 * lane->depth))
+    view->first = (view->first + 1) % ES_PORT_BATCH;
+    view->busy--;
+    if (++view->returns < MAX((uint32_t)RETURNS_PER_CHOICE, 2 * view->depth))
         return;
-    const double share = (double)lane->squashes / lane->returns;
+    const double share = (double)view->squashes / view->returns;
     if (share > often)
-        lane->depth = MAX(lane->depth / 2, (uint32_t)LEAST_DEPTH);
+        view->depth = MAX(view->depth / 2, (uint32_t)LEAST_DEPTH);
     else if (share < seldom)
-        lane->depth = MIN(lane->depth + lane->depth / 2, (uint32_t)ES_PORT_BATCH);
-    lane->returns = lane->squashes = 0;
+        view->depth = MIN(view->depth + view->depth / 2, (uint32_t)ES_PORT_BATCH);
+    view->returns = view->squashes = 0;
 }
 
-static bool collect(es_pipeline *pipeline, es_lane *lane)
+static bool collect(es_pipeline *pipeline, es_port_view *view)
 {
     es_sim *const sim = pipeline->warp->sim;
     bool any = false;
-    for (es_port_record back; es_ring_take(&lane->worker->port.output, &back); any = true) {
-        if (sim->core.phase != ES_PHASE_QUEUE)
-            es_core_enter(&sim->core, ES_PHASE_QUEUE);
+    for (es_port_record back; es_ring_take(&view->worker->port.output, &back); any = true) {
+        if (sim->thread.phase != ES_PHASE_QUEUE)
+            es_thread_enter(&sim->thread, ES_PHASE_QUEUE);
         es_lp_record *const record = es_lps_by_index(&sim->lps, back.lp);
         es_lp_traffic *const traffic = &pipeline->traffic[back.lp];
         if (back.kind == ES_RECORD_SQUASH)
@@ -144,49 +144,49 @@ static bool collect(es_pipeline *pipeline, es_lane *lane)
         else if (back.kind == ES_RECORD_EVENT)
             take_result(pipeline, record, back.flight);
         if (back.flight)
-            release_flight(lane);
+            release_flight(view);
     }
     /* While a backlog stands its port is full, so no event overtakes one in it. */
-    if (lane->busy < lane->depth)
-        put_back(sim, lane->backlog);
+    if (view->busy < view->depth)
+        put_back(sim, view->backlog);
     return any;
 }
 
-static void post(es_pipeline *pipeline, es_lane *lane, const es_pending *first,
+static void post(es_pipeline *pipeline, es_port_view *view, const es_pending *first,
                  es_lp_record *record, bool save)
 {
     es_warp *const warp = pipeline->warp;
     es_lp_traffic *const traffic = &pipeline->traffic[record->index];
-    es_flight *const flight = &lane->flights[(lane->first + lane->busy++) % ES_PORT_BATCH];
+    es_flight *const flight = &view->flights[(view->first + view->busy++) % ES_PORT_BATCH];
     es_stamp_raise(&warp->frontier, &first->stamp);
     flight->stamp = first->stamp;
     flight->tag = warp->sim->lp.tag;
     flight->entry = es_warp_log(warp, first, record, save);
     flight->entry->status = ES_ENTRY_POSTED;
     traffic->posted++;
-    es_ring_put(&lane->worker->port.events, (es_port_record){.kind = ES_RECORD_EVENT,
+    es_ring_put(&view->worker->port.events, (es_port_record){.kind = ES_RECORD_EVENT,
                                                              .lp = record->index,
                                                              .counter = ++traffic->counter,
                                                              .flight = flight});
 }
 
-static void post_bubble(es_pipeline *pipeline, es_lane *lane, uint32_t lp)
+static void post_bubble(es_pipeline *pipeline, es_port_view *view, uint32_t lp)
 {
     block(pipeline, &pipeline->traffic[lp], &pipeline->traffic[lp].bubble);
-    es_ring_put(&lane->worker->port.events, (es_port_record){.kind = ES_RECORD_BUBBLE, .lp = lp});
+    es_ring_put(&view->worker->port.events, (es_port_record){.kind = ES_RECORD_BUBBLE, .lp = lp});
     pipeline->warp->sim->counters[ES_BUBBLES]++;
 }
 
-static bool any_lane_is_hungry(const es_pipeline *pipeline)
+static bool any_port_is_hungry(const es_pipeline *pipeline)
 {
-    for (uint32_t i = 0; i < pipeline->lane_count; i++)
-        if (pipeline->lanes[i].busy < LEAST_DEPTH)
+    for (uint32_t i = 0; i < pipeline->view_count; i++)
+        if (pipeline->views[i].busy < LEAST_DEPTH)
             return true;
     return false;
 }
 
 /* Deals with a straggler or anti-message at the front. Returns false if `first` is neither. */
-static bool repair(es_pipeline *pipeline, es_lane *lane, const es_pending *first,
+static bool repair(es_pipeline *pipeline, es_port_view *view, const es_pending *first,
                    es_lp_record *record)
 {
     es_warp *const warp = pipeline->warp;
@@ -195,8 +195,8 @@ static bool repair(es_pipeline *pipeline, es_lane *lane, const es_pending *first
         es_warp_is_behind(warp, first) && es_warp_has_passed(warp, record, &first->stamp);
     if (passed && pipeline->traffic[record->index].posted > 0)
         squash(pipeline, record, first->stamp);
-    else if (anti && !passed && lane->backlog->len > 0)
-        set_aside(warp->sim, lane->backlog, first); /* its event may be there */
+    else if (anti && !passed && view->backlog->len > 0)
+        set_aside(warp->sim, view->backlog, first); /* its event may be there */
     else if (anti)
         es_warp_annihilate(warp, first);
     else if (passed)
@@ -211,7 +211,7 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
     es_warp *const warp = pipeline->warp;
     es_lp_record *const record = es_lps_at(&warp->sim->lps, first->lp);
     es_lp_traffic *const traffic = &pipeline->traffic[record->index];
-    es_lane *const lane = lane_of(pipeline, record->index);
+    es_port_view *const view = view_of(pipeline, record->index);
     if (is_blocked(traffic)) {
         /* Without a bound, a busy LP's whole queue would be moved aside and back at each bubble. */
         const bool pass_over = traffic->parked->len < MOST_BACKLOG;
@@ -219,22 +219,22 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
             set_aside(warp->sim, traffic->parked, first);
         return pass_over;
     }
-    if (repair(pipeline, lane, first, record))
+    if (repair(pipeline, view, first, record))
         return true;
     if (*posts == 0 || !es_warp_admits(warp, gate, first, es_warp_is_behind(warp, first)))
         return false;
-    if (lane->busy >= lane->depth) {
-        const bool pass_over = lane->backlog->len < MOST_BACKLOG && any_lane_is_hungry(pipeline);
+    if (view->busy >= view->depth) {
+        const bool pass_over = view->backlog->len < MOST_BACKLOG && any_port_is_hungry(pipeline);
         if (pass_over)
-            set_aside(warp->sim, lane->backlog, first);
+            set_aside(warp->sim, view->backlog, first);
         return pass_over;
     }
 
-    const bool save = es_warp_must_save(warp, record, traffic->posted == 0 && record->has_heap);
+    const bool save = es_warp_must_save(warp, record, traffic->posted == 0 && record->has_arena);
     if (save && traffic->posted > 0) {
-        post_bubble(pipeline, lane, record->index);
+        post_bubble(pipeline, view, record->index);
     } else {
-        post(pipeline, lane, first, record, save);
+        post(pipeline, view, first, record, save);
         --*posts;
     }
     return true;
@@ -244,22 +244,22 @@ bool es_pipeline_step(es_pipeline *pipeline, es_warp_limit limit)
 {
     es_sim *const sim = pipeline->warp->sim;
     bool moved = false;
-    for (uint32_t i = 0; i < pipeline->lane_count; i++)
-        moved |= collect(pipeline, &pipeline->lanes[i]);
+    for (uint32_t i = 0; i < pipeline->view_count; i++)
+        moved |= collect(pipeline, &pipeline->views[i]);
 
     const es_warp_gate gate = es_warp_gate_for(pipeline->warp, limit);
     for (uint32_t i = 0; i < MOST_PER_STEP; i++) {
         const es_pending *const first = es_queue_first(&sim->queue);
         if (!first || !schedule(pipeline, &gate, first, &limit.events))
             break;
-        if (sim->core.phase != ES_PHASE_QUEUE)
-            es_core_enter(&sim->core, ES_PHASE_QUEUE);
+        if (sim->thread.phase != ES_PHASE_QUEUE)
+            es_thread_enter(&sim->thread, ES_PHASE_QUEUE);
         moved = true;
     }
-    for (uint32_t i = 0; i < pipeline->lane_count; i++)
-        es_ring_publish(&pipeline->lanes[i].worker->port.events);
+    for (uint32_t i = 0; i < pipeline->view_count; i++)
+        es_ring_publish(&pipeline->views[i].worker->port.events);
     if (moved)
-        es_core_enter(&sim->core, ES_PHASE_SYNC);
+        es_thread_enter(&sim->thread, ES_PHASE_SYNC);
     return moved;
 }
 
@@ -272,11 +272,11 @@ static void lower_by_all(es_stamp *earliest, const GArray *events)
 es_stamp es_pipeline_earliest(const es_pipeline *pipeline)
 {
     es_stamp earliest = es_stamp_never();
-    for (uint32_t i = 0; i < pipeline->lane_count; i++) {
-        const es_lane *const lane = &pipeline->lanes[i];
-        for (uint32_t place = 0; place < lane->busy; place++)
-            es_stamp_lower(&earliest, &flight_at(lane, place)->stamp);
-        lower_by_all(&earliest, lane->backlog);
+    for (uint32_t i = 0; i < pipeline->view_count; i++) {
+        const es_port_view *const view = &pipeline->views[i];
+        for (uint32_t place = 0; place < view->busy; place++)
+            es_stamp_lower(&earliest, &flight_at(view, place)->stamp);
+        lower_by_all(&earliest, view->backlog);
     }
     for (guint i = 0; i < pipeline->blocked->len; i++) {
         const es_lp_traffic *const traffic = g_ptr_array_index(pipeline->blocked, i);
@@ -296,12 +296,12 @@ void es_pipeline_drain(es_pipeline *pipeline)
     for (bool busy = true; busy;) {
         bool moved = false;
         busy = false;
-        for (uint32_t i = 0; i < pipeline->lane_count; i++) {
-            moved |= collect(pipeline, &pipeline->lanes[i]);
-            busy |= pipeline->lanes[i].busy > 0;
+        for (uint32_t i = 0; i < pipeline->view_count; i++) {
+            moved |= collect(pipeline, &pipeline->views[i]);
+            busy |= pipeline->views[i].busy > 0;
         }
         busy |= pipeline->blocked->len > 0;
         if (busy && !moved)
-            es_core_idle(&sim->core);
+            es_thread_idle(&sim->thread);
     }
 }

@@ -21,7 +21,7 @@ typedef struct es_lp_traffic {
 } es_lp_traffic;
 
 /* The controller's view of one port. */
-typedef struct es_lane {
+typedef struct es_port_view {
     es_worker *worker;
     es_flight flights[ES_PORT_BATCH]; /* a ring: they come back in the order posted */
     uint32_t first, busy;
@@ -29,12 +29,12 @@ typedef struct es_lane {
     uint32_t returns, squashes; /* since the depth was last chosen */
     GArray *backlog;            /* es_pending: passed over while the port was full */
     bool started;
-} es_lane;
+} es_port_view;
 
 struct es_pipeline {
     es_warp *warp;
-    es_lane *lanes;
-    uint32_t lane_count;
+    es_port_view *views;
+    uint32_t view_count;
     es_lp_traffic *traffic; /* by LP index */
     uint64_t *squashed;
     GPtrArray *blocked; /* the es_lp_traffic with a bubble or a squash out */

@@ -3,12 +3,12 @@
 /* Results wait about this long for company before the controller sees them. */
 static const double group_s = 4e-6;
 
-es_worker *es_worker_new(es_sim *sim, es_core *core, uint64_t *squashed)
+es_worker *es_worker_new(es_sim *sim, es_thread *thread, uint64_t *squashed)
 {
     es_worker *const worker = aligned_alloc(_Alignof(es_worker), sizeof *worker);
     memset(worker, 0, sizeof *worker);
-    es_lp_init(&worker->lp, &sim->lps, core, sim->settings.seed, sim->memory.limit);
-    worker->core = core;
+    es_lp_init(&worker->lp, &sim->lps, thread, sim->settings.seed, sim->memory.limit);
+    worker->thread = thread;
     worker->pinning = sim->pinning;
     worker->squashed = squashed;
     worker->group = 1;
@@ -53,9 +53,9 @@ static void run_event(es_worker *worker, const es_port_record *posted)
 
 static void account(es_worker *worker, uint32_t count)
 {
-    const double before = worker->core->now;
-    es_core_enter(worker->core, ES_PHASE_EVENTS);
-    const double seconds = worker->core->now - before;
+    const double before = worker->thread->now;
+    es_thread_enter(worker->thread, ES_PHASE_EVENTS);
+    const double seconds = worker->thread->now - before;
     worker->event_s = (float)(seconds / count);
     if (seconds > 2 * group_s)
         worker->group = MAX(count / 2, 1);
@@ -74,8 +74,8 @@ bool es_worker_step(es_worker *worker, uint32_t most)
         if (record.kind == ES_RECORD_EVENT && record.counter <= worker->squashed[record.lp])
             record.kind = ES_RECORD_DISCARDED;
         if (record.kind == ES_RECORD_EVENT) {
-            if (worker->core->phase != ES_PHASE_EVENTS)
-                es_core_enter(worker->core, ES_PHASE_EVENTS);
+            if (worker->thread->phase != ES_PHASE_EVENTS)
+                es_thread_enter(worker->thread, ES_PHASE_EVENTS);
             run_event(worker, &record);
             ran++;
         }
@@ -91,22 +91,22 @@ bool es_worker_step(es_worker *worker, uint32_t most)
 static void *work(void *self)
 {
     es_worker *const worker = self;
-    es_pinning_bind(worker->pinning, worker->core->cpu);
-    es_core_start(worker->core);
+    es_pinning_bind(worker->pinning, worker->thread->cpu);
+    es_thread_start(worker->thread);
     while (!atomic_load_explicit(&worker->dismissed, memory_order_acquire))
         if (!es_worker_step(worker, worker->group))
-            es_core_idle(worker->core);
-    es_core_enter(worker->core, ES_PHASE_WAIT);
+            es_thread_idle(worker->thread);
+    es_thread_enter(worker->thread, ES_PHASE_WAIT);
     return NULL;
 }
 
 int es_worker_start(es_worker *worker)
 {
-    return pthread_create(&worker->thread, NULL, work, worker);
+    return pthread_create(&worker->handle, NULL, work, worker);
 }
 
 void es_worker_stop(es_worker *worker)
 {
     atomic_store_explicit(&worker->dismissed, true, memory_order_release);
-    pthread_join(worker->thread, NULL);
+    pthread_join(worker->handle, NULL);
 }

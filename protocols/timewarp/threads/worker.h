@@ -10,16 +10,16 @@
 typedef struct es_worker {
     es_port port;
     es_lp lp;
-    es_core *core;
+    es_thread *thread;
     const es_pinning *pinning;
     uint64_t *squashed; /* by LP index, shared by all workers: discard up to this counter */
     uint32_t group;     /* events between readings of the clock */
     float event_s;
-    pthread_t thread;
+    pthread_t handle;
     _Atomic bool dismissed;
 } es_worker;
 
-es_worker *es_worker_new(es_sim *sim, es_core *core, uint64_t *squashed);
+es_worker *es_worker_new(es_sim *sim, es_thread *thread, uint64_t *squashed);
 void es_worker_free(es_worker *worker);
 
 /* Deals with up to `most` records of the events ring, taking squashes first. Returns whether there

@@ -62,25 +62,25 @@ static void limit(void *self, double next, es_warp_limit *limit)
 static void after_batch(void *self, bool moved)
 {
     window *const state = self;
-    const es_core *const core = &state->sim->core;
+    const es_thread *const thread = &state->sim->thread;
     if (state->seen_at == 0)
-        state->since = core->now;
+        state->since = thread->now;
     else if (!moved)
-        state->stalled_s += core->now - state->seen_at;
-    state->seen_at = core->now;
+        state->stalled_s += thread->now - state->seen_at;
+    state->seen_at = thread->now;
 }
 
 static double wasted_s(const es_sim *sim)
 {
-    return sim->wasted_s / es_sim_runners(sim) + sim->core.phase_s[ES_PHASE_ROLLBACK];
+    return sim->wasted_s / es_sim_runners(sim) + sim->thread.phase_s[ES_PHASE_ROLLBACK];
 }
 
 /* With processing threads, it is their waiting that costs, and not the controller's. */
 static double workers_waiting_s(const es_sim *sim)
 {
     double least = INFINITY;
-    for (uint32_t i = 0; i < sim->extra_core_count; i++)
-        least = fmin(least, es_core_read(sim->extra_cores[i]).waiting_s);
+    for (uint32_t i = 0; i < sim->extra_thread_count; i++)
+        least = fmin(least, es_thread_read(sim->extra_threads[i]).waiting_s);
     return least;
 }
 
@@ -88,8 +88,8 @@ static void contribute(void *self, es_tally *tally)
 {
     const window *const state = self;
     const es_sim *const sim = state->sim;
-    const double elapsed_s = MAX(sim->core.now - state->since, 1e-9);
-    const double stalled_s = sim->extra_core_count > 0
+    const double elapsed_s = MAX(sim->thread.now - state->since, 1e-9);
+    const double stalled_s = sim->extra_thread_count > 0
                                  ? workers_waiting_s(sim) - state->workers_waited_s
                                  : state->stalled_s;
     tally->least[LEAST_ELAPSED] = elapsed_s;
@@ -122,7 +122,7 @@ static void new_gvt(void *self, const es_tally *tally)
     else if (tally->sum[SUM_HELD] > 0)
         state->width = MIN(state->width * (stalled > 8 * wasted ? bold_step : step), sim->end);
     state->rounds = 0;
-    state->since = sim->core.now;
+    state->since = sim->thread.now;
     state->wasted_before_s = wasted_s(sim);
     state->workers_waited_s = workers_waiting_s(sim);
     state->stalled_s = 0;
@@ -134,7 +134,7 @@ static void report(void *self, json_t *details)
     json_object_set_new(details, "window", json_real(((const window *)self)->width));
 }
 
-es_warp_policy es_window_throttle(es_sim *sim, double width)
+es_warp_policy es_moving_window_throttle(es_sim *sim, double width)
 {
     window *const state = g_new(window, 1);
     *state = (window){.sim = sim, .width = width > 0 ? width : sim->setup.lookahead};

@@ -22,16 +22,18 @@ typedef struct gpw {
     uint64_t windows;
 } gpw;
 
-double es_gpw_path_events(uint32_t diameter)
+double es_progress_window_path_events(uint32_t diameter)
 {
     const double per_transmission = 4; /* the paper's c */
     const double per_visit = 2;        /* and its u */
     return diameter * per_transmission + (diameter - 1) * per_visit;
 }
 
-double es_gpw_spread(const es_warp_settings *settings, uint32_t ranks, uint32_t diameter)
+double es_progress_window_spread(const es_warp_settings *settings, uint32_t ranks,
+                                 uint32_t diameter)
 {
-    return settings->spread > 0 ? settings->spread : MIN(ranks / es_gpw_path_events(diameter), 1);
+    return settings->spread > 0 ? settings->spread
+                                : MIN(ranks / es_progress_window_path_events(diameter), 1);
 }
 
 /* A rank's clock is at the event that it will run next, so a rank cannot leap over the band. One
@@ -89,12 +91,12 @@ static void report(void *self, json_t *details)
     json_object_set_new(details, "windows", json_integer((json_int_t)state->windows));
 }
 
-es_warp_policy es_gpw_throttle(es_sim *sim, const es_warp_settings *settings)
+es_warp_policy es_progress_window_throttle(es_sim *sim, const es_warp_settings *settings)
 {
     const uint32_t diameter = es_links_diameter(sim->setup.links, sim->setup.lp_count);
     gpw *const state = g_new(gpw, 1);
     *state = (gpw){.sim = sim,
-                   .spread = es_gpw_spread(settings, sim->ranks, diameter),
+                   .spread = es_progress_window_spread(settings, sim->ranks, diameter),
                    .kmax = (double)settings->kmax,
                    .diameter = diameter};
     return (es_warp_policy){.self = state,

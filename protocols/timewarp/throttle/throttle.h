@@ -6,16 +6,17 @@
 #include "protocols/timewarp/settings.h"
 
 /* A window beyond GVT: of the given width, or of one that adapts if that is 0. */
-es_warp_policy es_window_throttle(es_sim *sim, double width);
+es_warp_policy es_moving_window_throttle(es_sim *sim, double width);
 
 /* The global progress window of Tay and Teo. */
-es_warp_policy es_gpw_throttle(es_sim *sim, const es_warp_settings *settings);
+es_warp_policy es_progress_window_throttle(es_sim *sim, const es_warp_settings *settings);
 
 /* f(d): the events that run while a message crosses the longest path of the model's links. */
-double es_gpw_path_events(uint32_t diameter);
+double es_progress_window_path_events(uint32_t diameter);
 
 /* The spread ratio r: the setting, or else equation 18. */
-double es_gpw_spread(const es_warp_settings *settings, uint32_t ranks, uint32_t diameter);
+double es_progress_window_spread(const es_warp_settings *settings, uint32_t ranks,
+                                 uint32_t diameter);
 
 /* The inputs of equation 16, for one rank of the mean load. */
 typedef struct es_warp_costs {
@@ -30,9 +31,9 @@ typedef struct es_warp_costs {
     double amplifier;    /* A */
 } es_warp_costs;
 
-double es_predicted_time(const es_warp_costs *costs);
+double es_time_model_predict(const es_warp_costs *costs);
 
 /* Collective. Measures those inputs, and adds them and the prediction to `details`. */
-void es_report_prediction(es_sim *sim, const es_warp_settings *settings, json_t *details);
+void es_time_model_report(es_sim *sim, const es_warp_settings *settings, json_t *details);
 
 #endif

@@ -8,7 +8,7 @@ enum {
     TIMED_ROUNDS = 16
 };
 
-double es_predicted_time(const es_warp_costs *costs)
+double es_time_model_predict(const es_warp_costs *costs)
 {
     const double total = costs->events * (1 + costs->undone);
     const double computation = total * costs->event_s;
@@ -41,8 +41,8 @@ static es_warp_costs measure(es_sim *sim, const es_warp_settings *settings)
     const double remote = (double)outcome->counters[ES_EVENTS_REMOTE];
     const double rounds = (double)outcome->counters[ES_GVT_ROUNDS];
     const uint32_t diameter = es_links_diameter(sim->setup.links, sim->setup.lp_count);
-    const double spread = es_gpw_spread(settings, sim->ranks, diameter);
-    const double path = es_gpw_path_events(diameter);
+    const double spread = es_progress_window_spread(settings, sim->ranks, diameter);
+    const double path = es_progress_window_path_events(diameter);
     /* Each remote event is buffered twice, and each round four times a rank. */
     const double buffered = 2 * remote + 4 * rounds * sim->ranks;
     return (es_warp_costs){
@@ -59,12 +59,12 @@ static es_warp_costs measure(es_sim *sim, const es_warp_settings *settings)
         .amplifier = MAX(sim->ranks / (path * spread), 1)};
 }
 
-void es_report_prediction(es_sim *sim, const es_warp_settings *settings, json_t *details)
+void es_time_model_report(es_sim *sim, const es_warp_settings *settings, json_t *details)
 {
     if (sim->outcome.counters[ES_EVENTS_COMMITTED] == 0)
         return;
     const es_warp_costs costs = measure(sim, settings);
-    const double predicted_s = es_predicted_time(&costs);
+    const double predicted_s = es_time_model_predict(&costs);
     json_object_set_new(details, "predicted_wall_s", json_real(predicted_s));
     json_object_set_new(details, "prediction_error",
                         json_real(predicted_s / sim->outcome.wall_s - 1));

@@ -1,6 +1,6 @@
 /* The engine as a protocol sees it: one rank's parts, and the steps that every protocol shares. */
-#ifndef ES_RUN_SIM_H
-#define ES_RUN_SIM_H
+#ifndef ES_PE_H
+#define ES_PE_H
 
 #include "engine/handler/handler.h"
 #include "engine/host/pinning.h"
@@ -10,7 +10,7 @@
 /* A protocol's ear on the transport. Both functions are optional. */
 typedef struct es_listener {
     void *self;
-    void (*note)(void *self, uint32_t from, const es_message *note);
+    void (*control)(void *self, uint32_t from, const es_message *control);
     void (*event)(void *self, uint32_t from, const es_message *event); /* before it is queued */
 } es_listener;
 
@@ -19,7 +19,7 @@ struct es_sim {
     es_lps lps;
     es_lp lp; /* the main thread's context for handlers */
     es_memory memory;
-    es_core core;
+    es_thread thread;
     es_transport transport;
     es_round round;
     es_listener listener;
@@ -40,9 +40,9 @@ struct es_sim {
     es_status stop_status; /* ES_COMPLETED until this rank asks to stop */
     char *stop_reason;
 
-    /* Threads that the protocol adds in `open`, with es_sim_add_cores. */
-    es_core **extra_cores;
-    uint32_t extra_core_count;
+    /* Threads that the protocol adds in `open`, with es_sim_add_threads. */
+    es_thread **extra_threads;
+    uint32_t extra_thread_count;
     es_pinning *pinning;
     GError *notice; /* for the user, about a run that goes ahead all the same */
 
@@ -54,7 +54,7 @@ struct es_sim {
     void *protocol_state;
     void *undo; /* room for any type's undo data */
     GArray *observers;
-    es_core_sample *core_samples;
+    es_thread_sample *thread_samples;
     double started, next_tick;
     es_outcome outcome;
 };
@@ -196,12 +196,12 @@ const es_tally *es_sim_settle(es_sim *sim);
 es_sample es_sim_sample(es_sim *sim);
 
 /* Makes `count` more cores, for threads that the protocol will start and bind. */
-void es_sim_add_cores(es_sim *sim, uint32_t count);
+void es_sim_add_threads(es_sim *sim, uint32_t count);
 
 /* How many of this rank's threads run events. */
 static inline uint32_t es_sim_runners(const es_sim *sim)
 {
-    return MAX(sim->extra_core_count, 1);
+    return MAX(sim->extra_thread_count, 1);
 }
 
 /* Collective. Adds the sum of a count over the ranks to a protocol's details. */

@@ -1,6 +1,6 @@
 /* The course of a run: initialise the LPs, hand over to the protocol, and agree on the outcome. */
 #include "engine/handler/results.h"
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 /* A fault outside any event sorts by the LP's id, and in `init` before every event. */
 static bool check_handler(es_sim *sim, double time)
@@ -52,8 +52,8 @@ static void run_protocol(es_sim *sim)
     if (es_sim_barrier(sim)->stops > 0)
         sim->gvt = es_stamp_at(0); /* some LPs may never have sent their first events */
     sim->counters[ES_GVT_ROUNDS] = 0;
-    es_core_start(&sim->core);
-    sim->started = sim->next_tick = sim->core.now;
+    es_thread_start(&sim->thread);
+    sim->started = sim->next_tick = sim->thread.now;
     for (guint i = 0; i < sim->observers->len; i++) {
         const es_observer *const observer = &g_array_index(sim->observers, es_observer, i);
         if (observer->begin)
@@ -62,7 +62,7 @@ static void run_protocol(es_sim *sim)
 
     sim->job.protocol->run(sim, sim->protocol_state);
 
-    es_core_enter(&sim->core, ES_PHASE_SYNC);
+    es_thread_enter(&sim->thread, ES_PHASE_SYNC);
     sim->next_tick = INFINITY;
     sim->outcome.own = es_sim_sample(sim);
     for (guint i = 0; i < sim->observers->len; i++) {
@@ -162,16 +162,16 @@ static void add_up_ranks(es_sim *sim)
                   sim->comm);
     outcome->counters[ES_GVT_ROUNDS] = outcome->own.counters[ES_GVT_ROUNDS];
 
-    bool emulated = sim->core.emulated;
-    for (uint32_t i = 0; i < sim->extra_core_count; i++) {
-        emulated |= sim->extra_cores[i]->emulated;
+    bool emulated = sim->thread.emulated;
+    for (uint32_t i = 0; i < sim->extra_thread_count; i++) {
+        emulated |= sim->extra_threads[i]->emulated;
         for (es_phase phase = 0; phase < ES_PHASES; phase++)
-            outcome->own.phase_s[phase] += sim->extra_cores[i]->phase_s[phase];
+            outcome->own.phase_s[phase] += sim->extra_threads[i]->phase_s[phase];
     }
     MPI_Allreduce(outcome->own.phase_s, outcome->phase_s, ES_PHASES, MPI_DOUBLE, MPI_SUM,
                   sim->comm);
     outcome->emulated_work = reduce(sim, emulated, MPI_MAX) > 0;
-    outcome->oversubscribed = reduce(sim, sim->core.crowded, MPI_MAX) > 0;
+    outcome->oversubscribed = reduce(sim, sim->thread.crowded, MPI_MAX) > 0;
     outcome->wall_s = reduce(sim, outcome->own.wall_s, MPI_MAX);
     const double last = reduce(sim, sim->last_committed, MPI_MAX);
     outcome->last_event_time = last < 0 ? NAN : last;

@@ -1,7 +1,7 @@
 /* Running a simulation: the engine as the program, the power module and the tests see it.
  * All state hangs off es_sim, so a process may run several, on communicators of its choice. */
-#ifndef ES_RUN_H
-#define ES_RUN_H
+#ifndef ES_RUN_SIMULATION_H
+#define ES_RUN_SIMULATION_H
 
 #include "engine/pe/protocol.h"
 #include "engine/pe/stats.h"
@@ -101,13 +101,13 @@ void es_sim_close(es_sim *sim);
 void es_sim_stop(es_sim *sim, es_status status, const char *reason);
 
 /* The threads of this rank: the main one, then any that the protocol adds. */
-uint32_t es_sim_core_count(const es_sim *sim);
+uint32_t es_sim_thread_count(const es_sim *sim);
 
 /* The system's number for the processor that the engine pins a thread to. It is -1 where the
  * engine does not pin, as with one thread, whose binding is the launcher's. */
-int32_t es_sim_core_cpu(const es_sim *sim, uint32_t core);
+int32_t es_sim_thread_cpu(const es_sim *sim, uint32_t thread);
 
 /* Emulates a slower core: its work takes 1/speed times as long, for a speed in (0, 1]. */
-void es_sim_set_speed(es_sim *sim, uint32_t core, double speed);
+void es_sim_set_speed(es_sim *sim, uint32_t thread, double speed);
 
 #endif

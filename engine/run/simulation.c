@@ -1,5 +1,5 @@
 /* Opening and closing a simulation. */
-#include "engine/run/sim.h"
+#include "engine/pe/pe.h"
 
 static bool fits(const es_protocol *protocol, const es_sim *sim)
 {
@@ -44,7 +44,7 @@ static bool prepare(es_sim *sim, GError **error)
         !es_lps_init(&sim->lps, &sim->setup, sim->settings.mapping, sim->rank, sim->ranks,
                      &sim->memory, error))
         return false;
-    es_lp_init(&sim->lp, &sim->lps, &sim->core, sim->settings.seed, sim->memory.limit);
+    es_lp_init(&sim->lp, &sim->lps, &sim->thread, sim->settings.seed, sim->memory.limit);
     sim->lp.account = &sim->memory;
     size_t undo_size = 1;
     for (guint type = 0; type < sim->setup.types->len; type++)
@@ -58,7 +58,7 @@ static bool prepare(es_sim *sim, GError **error)
 
 static bool is_crowded(const es_sim *sim)
 {
-    const uint32_t threads = es_sim_core_count(sim);
+    const uint32_t threads = es_sim_thread_count(sim);
     return threads > sim->node.own_processors || threads * sim->node.ranks > sim->node.processors;
 }
 
@@ -85,8 +85,8 @@ es_sim *es_sim_open(const es_job *job, GError **error)
 
     es_memory_init(&sim->memory,
                    sim->settings.memory ? sim->settings.memory : sim->node.memory_share);
-    es_core_init(&sim->core, sim->settings.idle, is_crowded(sim));
-    es_queue_init(&sim->queue, &sim->memory, &sim->core);
+    es_thread_init(&sim->thread, sim->settings.idle, is_crowded(sim));
+    es_queue_init(&sim->queue, &sim->memory, &sim->thread);
     es_transport_open(&sim->transport, sim->comm, &sim->memory);
     es_round_init(&sim->round, &sim->transport, sim->rank, sim->ranks);
 
@@ -98,23 +98,23 @@ es_sim *es_sim_open(const es_job *job, GError **error)
         return NULL;
     }
     es_error_agree(sim->comm, &sim->notice);
-    sim->core_samples = g_new0(es_core_sample, es_sim_core_count(sim));
+    sim->thread_samples = g_new0(es_thread_sample, es_sim_thread_count(sim));
     return sim;
 }
 
-static es_core *core_at(es_sim *sim, uint32_t core)
+static es_thread *thread_at(es_sim *sim, uint32_t thread)
 {
-    return core == 0 ? &sim->core : sim->extra_cores[core - 1];
+    return thread == 0 ? &sim->thread : sim->extra_threads[thread - 1];
 }
 
-void es_sim_add_cores(es_sim *sim, uint32_t count)
+void es_sim_add_threads(es_sim *sim, uint32_t count)
 {
-    sim->extra_core_count = count;
-    sim->core.crowded = is_crowded(sim);
-    sim->extra_cores = g_new(es_core *, count);
+    sim->extra_thread_count = count;
+    sim->thread.crowded = is_crowded(sim);
+    sim->extra_threads = g_new(es_thread *, count);
     for (uint32_t i = 0; i < count; i++) {
-        sim->extra_cores[i] = g_new(es_core, 1);
-        es_core_init(sim->extra_cores[i], sim->settings.idle, sim->core.crowded);
+        sim->extra_threads[i] = g_new(es_thread, 1);
+        es_thread_init(sim->extra_threads[i], sim->settings.idle, sim->thread.crowded);
     }
 
     const uint32_t threads = count + 1;
@@ -122,7 +122,7 @@ void es_sim_add_cores(es_sim *sim, uint32_t count)
     sim->pinning = es_pinning_new();
     const uint32_t cores = es_pinning_choose(sim->pinning, &sim->node, threads, cpus);
     for (uint32_t i = 0; cores >= threads && i < threads; i++)
-        core_at(sim, i)->cpu = cpus[i];
+        thread_at(sim, i)->cpu = cpus[i];
     if (cores < threads)
         es_error(&sim->notice, ES_ERROR_USAGE,
                  "rank %u has %u threads but cores for only %u, so they take turns; on a machine "
@@ -136,8 +136,8 @@ void es_sim_close(es_sim *sim)
         return;
     if (sim->protocol_state && sim->job.protocol->close)
         sim->job.protocol->close(sim->protocol_state);
-    for (uint32_t i = 0; i < sim->extra_core_count; i++)
-        g_free(sim->extra_cores[i]);
+    for (uint32_t i = 0; i < sim->extra_thread_count; i++)
+        g_free(sim->extra_threads[i]);
     es_pinning_free(sim->pinning);
     g_clear_error(&sim->notice);
     es_round_clear(&sim->round);
@@ -151,8 +151,8 @@ void es_sim_close(es_sim *sim)
     json_decref(sim->outcome.results);
     json_decref(sim->outcome.details);
     g_array_unref(sim->observers);
-    g_free(sim->extra_cores);
-    g_free(sim->core_samples);
+    g_free(sim->extra_threads);
+    g_free(sim->thread_samples);
     g_free(sim->undo);
     g_free(sim->fault_message);
     g_free(sim->stop_reason);
@@ -174,17 +174,17 @@ void es_sim_observe(es_sim *sim, es_observer observer)
     g_array_append_val(sim->observers, observer);
 }
 
-uint32_t es_sim_core_count(const es_sim *sim)
+uint32_t es_sim_thread_count(const es_sim *sim)
 {
-    return 1 + sim->extra_core_count;
+    return 1 + sim->extra_thread_count;
 }
 
-int32_t es_sim_core_cpu(const es_sim *sim, uint32_t core)
+int32_t es_sim_thread_cpu(const es_sim *sim, uint32_t thread)
 {
-    return core == 0 ? sim->core.cpu : sim->extra_cores[core - 1]->cpu;
+    return thread == 0 ? sim->thread.cpu : sim->extra_threads[thread - 1]->cpu;
 }
 
-void es_sim_set_speed(es_sim *sim, uint32_t core, double speed)
+void es_sim_set_speed(es_sim *sim, uint32_t thread, double speed)
 {
-    atomic_store_explicit(&core_at(sim, core)->speed, speed, memory_order_relaxed);
+    atomic_store_explicit(&thread_at(sim, thread)->speed, speed, memory_order_relaxed);
 }
