@@ -30,16 +30,17 @@ void es_harness_begin(es_harness *harness, const es_step *step, const void *payl
 {
     es_sim *const sim = harness->sim;
     harness->log->current = *step;
-    harness->record = es_lps_by_index(&sim->lps, es_mapping_index(&sim->lps.mapping, step->lp));
-    harness->type = es_lps_type(&sim->lps, harness->record);
+    harness->record =
+        es_lps_by_index(&sim->pe.lps, es_mapping_index(&sim->pe.lps.mapping, step->lp));
+    harness->type = es_lps_type(&sim->pe.lps, harness->record);
     harness->payload = payload;
     g_byte_array_append(g_byte_array_set_size(harness->copy, 0), payload, step->size);
     harness->event = es_event_view(&(es_stamp){.time = step->time, .sender = step->sender},
-                                   harness->copy->data, step->size, sim->undo);
-    es_lp_attach(&sim->lp, harness->record, step->time, false);
-    es_effect_keep_state(&harness->before, &sim->lp);
+                                   harness->copy->data, step->size, sim->pe.undo);
+    es_lp_attach(&sim->pe.lp, harness->record, step->time, false);
+    es_effect_keep_state(&harness->before, &sim->pe.lp);
     if (step->kind == ES_STEP_EVENT && harness->type->reverse)
-        es_effect_hash_state(&harness->before, &sim->lp);
+        es_effect_hash_state(&harness->before, &sim->pe.lp);
 }
 
 /* ---- Running ---- */
@@ -56,7 +57,7 @@ static __attribute__((noinline)) void call_handler(const es_harness *self)
 {
     uint8_t margin[MARGIN_BYTES];
     const es_step *const step = &self->log->current;
-    es_lp *const lp = &self->sim->lp;
+    es_lp *const lp = &self->sim->pe.lp;
     const es_stamp stamp = {.time = step->time, .sender = step->sender, .depth = step->depth};
     if (step->kind == ES_STEP_EVENT)
         es_lp_run(lp, self->record, &stamp, &self->event);
@@ -70,7 +71,7 @@ static __attribute__((noinline)) void call_handler(const es_harness *self)
 static void run_into(const es_harness *self, es_effect *effect, es_stack_fill fill)
 {
     const es_step *const step = &self->log->current;
-    es_lp *const lp = &self->sim->lp;
+    es_lp *const lp = &self->sim->pe.lp;
     es_lp_attach(lp, self->record, step->time, step->kind != ES_STEP_FINISH);
     lp->outbox.used = 0;
     lp->results = step->kind == ES_STEP_FINISH ? es_results_new(&self->sim->setup) : NULL;
@@ -91,7 +92,7 @@ static void run_into(const es_harness *self, es_effect *effect, es_stack_fill fi
 /* Behind the state lie its padding and the next LP, which no handler may change. */
 void es_harness_run(es_harness *harness, es_stack_fill fill)
 {
-    const es_lps *const lps = &harness->sim->lps;
+    const es_lps *const lps = &harness->sim->pe.lps;
     const uint8_t *const behind = harness->record->state + harness->type->state_size;
     const size_t size = MIN((size_t)(lps->records + lps->size - behind), (size_t)WATCHED_BYTES);
     uint8_t before[WATCHED_BYTES];
@@ -130,7 +131,7 @@ bool es_harness_behaved(es_harness *harness)
 
 bool es_harness_commit(es_harness *harness)
 {
-    es_lp *const lp = &harness->sim->lp;
+    es_lp *const lp = &harness->sim->pe.lp;
     if (harness->log->current.kind != ES_STEP_EVENT || !harness->type->commit)
         return true;
     es_lp_attach(lp, harness->record, harness->event.time, false);
@@ -143,14 +144,14 @@ bool es_harness_commit(es_harness *harness)
 
 static void restore(const es_harness *self)
 {
-    es_lps_restore(&self->sim->lps, self->record, self->before.saved->data,
+    es_lps_restore(&self->sim->pe.lps, self->record, self->before.saved->data,
                    self->before.saved->len);
     self->record->cursor = self->before.cursor;
 }
 
 static bool reverse(es_harness *self)
 {
-    es_lp *const lp = &self->sim->lp;
+    es_lp *const lp = &self->sim->pe.lp;
     es_lp_attach(lp, self->record, self->event.time, false);
     self->log->undoing = true;
     self->type->reverse(lp, self->record->state, &self->event);

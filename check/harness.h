@@ -4,7 +4,7 @@
 #define ES_CHECK_HARNESS_H
 
 #include "check/effect.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 
 /* What the stack is filled with before a handler runs, so that bytes which it leaves unset show. */
 typedef enum es_stack_fill {

@@ -43,7 +43,7 @@ static bool try_step(pass *self, es_step step, const void *payload)
     es_harness *const harness = self->harness;
     lp_course *const lp = &self->lps[step.lp];
     step.order = self->steps++;
-    self->sim->lp.tag = tag_of(lp->chain);
+    self->sim->pe.lp.tag = tag_of(lp->chain);
     es_harness_begin(harness, &step, payload);
     es_harness_run(harness, ES_STACK_FILL_FIRST);
     if (!es_harness_behaved(harness) ||
@@ -58,16 +58,16 @@ static bool try_step(pass *self, es_step step, const void *payload)
 static bool send_on(const pass *self)
 {
     es_sim *const sim = self->sim;
-    es_sim_route_all(sim, sim->lp.outbox.bytes, sim->lp.outbox.used);
-    if (!es_memory_exceeded(&sim->memory))
+    es_pe_route_all(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used);
+    if (!es_memory_exceeded(&sim->pe.memory))
         return true;
-    es_sim_out_of_memory(sim);
-    return es_log_flaw(self->harness->log, ES_FLAW_ERROR, ES_NO_OFFSET, "%s", sim->stop_reason);
+    es_pe_out_of_memory(&sim->pe);
+    return es_log_flaw(self->harness->log, ES_FLAW_ERROR, ES_NO_OFFSET, "%s", sim->pe.stop_reason);
 }
 
 static bool try_event(pass *self, const es_pending *first)
 {
-    const uint64_t id = es_lps_at(&self->sim->lps, first->lp)->id;
+    const uint64_t id = es_lps_at(&self->sim->pe.lps, first->lp)->id;
     lp_course *const lp = &self->lps[id];
     lp->chain = MAX(lp->chain, first->stamp.tag / 2) + 1;
     self->now = first->stamp.time;
@@ -82,7 +82,7 @@ static bool try_event(pass *self, const es_pending *first)
         return false;
     self->verdict->events++;
     self->verdict->critical_path = MAX(self->verdict->critical_path, lp->chain);
-    es_sim_discard(self->sim, first);
+    es_pe_discard(&self->sim->pe, first);
     return send_on(self);
 }
 
@@ -97,11 +97,11 @@ void es_pass_in_order(es_harness *harness)
             return;
 
     const es_pending *first = NULL;
-    while ((first = es_queue_first(&sim->queue)) && first->stamp.time < sim->end)
+    while ((first = es_queue_first(&sim->pe.queue)) && first->stamp.time < sim->pe.end)
         if (!try_event(&self, first))
             return;
 
-    const double end = first ? sim->end : self.now;
+    const double end = first ? sim->pe.end : self.now;
     for (uint64_t id = 0; id < count; id++)
         if (!try_step(&self, (es_step){.kind = ES_STEP_FINISH, .lp = id, .time = end}, NULL))
             return;

@@ -162,7 +162,7 @@ bool es_check(es_sim *sim, const char *settings, es_verdict *verdict, GError **e
     if (getenv(log_variable))
         return resume(sim, getenv(log_variable), error);
     es_log *const log =
-        es_log_new(sim->setup.lp_count, MIN(MOST_LOG_BYTES, sim->memory.limit), error);
+        es_log_new(sim->setup.lp_count, MIN(MOST_LOG_BYTES, sim->pe.memory.limit), error);
     if (!log)
         return false;
     const bool made = run_passes(sim, log, settings, error);

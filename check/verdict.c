@@ -4,7 +4,7 @@
 
 #include "config.h"
 #include "driver/output/summary.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 
 static const char *const step_names[] = {
     [ES_STEP_INIT] = "init", [ES_STEP_EVENT] = "event", [ES_STEP_FINISH] = "finish"};
@@ -21,7 +21,7 @@ static const char *const flaw_names[] = {
 
 static const char *type_name(const es_sim *sim, uint64_t id)
 {
-    const char *const name = sim->lps.types[es_setup_type_of(&sim->setup, id)].name;
+    const char *const name = sim->pe.lps.types[es_setup_type_of(&sim->setup, id)].name;
     return name ? name : sim->job.model->name;
 }
 

@@ -1,7 +1,7 @@
 #include "compat/attachment.h"
 
 #include "compat/console.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 
 typedef enum attachment_kind {
     OUTPUT,
@@ -28,7 +28,7 @@ static bool may_be_undone(void)
 
 static void keep(attachment_kind kind, const void *bytes, size_t size)
 {
-    attachment *const kept = es_memory_take(&es_ross.sim->memory, sizeof *kept + size);
+    attachment *const kept = es_memory_take(&es_ross.sim->pe.memory, sizeof *kept + size);
     *kept = (attachment){.next = es_ross.undo->attachments, .kind = kind, .size = size};
     memcpy(kept->bytes, bytes, size);
     es_ross.undo->attachments = kept;
@@ -38,7 +38,7 @@ static void keep(attachment_kind kind, const void *bytes, size_t size)
 static attachment *release(attachment *kept)
 {
     attachment *const next = kept->next;
-    es_memory_give(&es_ross.sim->memory, kept, sizeof *kept + kept->size);
+    es_memory_give(&es_ross.sim->pe.memory, kept, sizeof *kept + kept->size);
     return next;
 }
 

@@ -7,7 +7,7 @@
 #include "compat/debug.h"
 #include "compat/directory.h"
 #include "driver/console.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 
 enum {
     /* Half of the engine's own, so that the LP's record there has arrived. */
@@ -31,9 +31,9 @@ static inline es_ross_lp *lp_at(const void *state)
 /* GCC drops a call to a function that only prefetches. */
 static inline __attribute__((always_inline)) void prefetch(void)
 {
-    const es_pending *const soon = es_queue_ahead(&es_ross.sim->queue, PREFETCH_DISTANCE);
+    const es_pending *const soon = es_queue_ahead(&es_ross.sim->pe.queue, PREFETCH_DISTANCE);
     if (soon) {
-        const anchor *const next = (const void *)es_lps_at(&es_ross.sim->lps, soon->lp)->state;
+        const anchor *const next = (const void *)es_lps_at(&es_ross.sim->pe.lps, soon->lp)->state;
         __builtin_prefetch(next->lp);
         __builtin_prefetch(next->lp->streams, 1);
         __builtin_prefetch(next->state, 1);

@@ -4,6 +4,7 @@
 #define ES_ROSS_GLOBALS_H
 
 #include "compat/include/ross.h"
+#include "engine/lp/mapping.h"
 #include "engine/run/simulation.h"
 
 /* Not in ross.h, because some models have a static variable of this name. */

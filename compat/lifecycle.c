@@ -10,7 +10,7 @@
 #include "compat/statistics.h"
 #include "driver/console.h"
 #include "driver/driver.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 
 enum {
     STATE_ALIGNMENT = 16,

@@ -6,14 +6,14 @@
 static void recount(es_outcome *outcome)
 {
     const tw_synch mode = g_tw_synchronization_protocol;
-    uint64_t *const counters = outcome->counters;
+    uint64_t *const counters = outcome->totals.counters;
     const uint64_t run = counters[ES_EVENTS_COMMITTED] - es_ross.dropped;
     counters[ES_EVENTS_COMMITTED] = mode == OPTIMISTIC_DEBUG ? 0 : run;
     counters[ES_EVENTS_ROLLED_BACK] = es_ross.undoes ? run : 0;
     counters[ES_EVENTS_PROCESSED] = counters[ES_EVENTS_COMMITTED] + counters[ES_EVENTS_ROLLED_BACK];
-    memcpy(outcome->own.counters, counters, sizeof outcome->counters);
+    memcpy(outcome->own.counters, counters, sizeof outcome->totals.counters);
 
-    outcome->committed_time = mode == OPTIMISTIC_DEBUG ? 0 : outcome->committed_time;
+    outcome->totals.committed_time = mode == OPTIMISTIC_DEBUG ? 0 : outcome->totals.committed_time;
     outcome->last_event_time = NAN;
     for (uint64_t i = 0; counters[ES_EVENTS_COMMITTED] > 0 && i < es_ross_all.local_count; i++)
         outcome->last_event_time = fmax(outcome->last_event_time, g_tw_lp[i]->kp->es_committed);
@@ -41,15 +41,16 @@ static void print_count(const char *label, uint64_t count)
 /* ROSS's shares are of the committed events, so its efficiency may be negative. */
 static double share(const es_outcome *outcome, es_counter counter)
 {
-    const uint64_t count = outcome->counters[counter];
-    return count > 0 ? 100 * (double)count / (double)outcome->counters[ES_EVENTS_COMMITTED] : 0;
+    const uint64_t count = outcome->totals.counters[counter];
+    return count > 0 ? 100 * (double)count / (double)outcome->totals.counters[ES_EVENTS_COMMITTED]
+                     : 0;
 }
 
 void es_ross_print_statistics(const es_outcome *outcome)
 {
-    const uint64_t *const counters = outcome->counters;
+    const uint64_t *const counters = outcome->totals.counters;
     const uint64_t committed = counters[ES_EVENTS_COMMITTED];
-    printf("\n\t: Running Time = %.4f seconds\n\nTW Library Statistics:\n", outcome->wall_s);
+    printf("\n\t: Running Time = %.4f seconds\n\nTW Library Statistics:\n", outcome->totals.wall_s);
     print_count("Total Events Processed", counters[ES_EVENTS_PROCESSED]);
     print_count("Events Rolled Back", counters[ES_EVENTS_ROLLED_BACK]);
     printf("\t%-50s %11.2f %%\n", "Efficiency", 100 - share(outcome, ES_EVENTS_ROLLED_BACK));
@@ -64,7 +65,7 @@ void es_ross_print_statistics(const es_outcome *outcome)
     putchar('\n');
     print_count("Net Events Processed", committed);
     printf("\t%-50s %11.1f\n", "Event Rate (events/sec)",
-           committed > 0 ? (double)committed / outcome->wall_s : 0);
+           committed > 0 ? (double)committed / outcome->totals.wall_s : 0);
     print_count("Total Events Scheduled Past End Time", es_ross.past_end);
     putchar('\n');
 }

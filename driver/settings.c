@@ -6,7 +6,7 @@
 #include "driver/simgrid_settings.h"
 #include "engine/config/names.h"
 #include "engine/host/platform.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 #include "power/power.h"
 #include "protocols/protocols.h"
 

@@ -15,6 +15,13 @@ typedef enum es_error_code {
     ES_ERROR_USAGE = 2   /* the command or configuration is wrong, and nothing ran */
 } es_error_code;
 
+/* How a run ends. */
+typedef enum es_status {
+    ES_COMPLETED,
+    ES_INTERRUPTED,
+    ES_FAILED
+} es_status;
+
 GQuark es_error_quark(void);
 
 /* Sets the error and returns false. */

@@ -16,6 +16,7 @@ libcore_a_SOURCES += \
 	engine/host/clock.h \
 	engine/host/memory.c engine/host/memory.h \
 	engine/host/node.c engine/host/node.h \
+	engine/host/phase.c engine/host/phase.h \
 	engine/host/pinning.c engine/host/pinning.h \
 	engine/host/platform.h \
 	engine/host/thread.c engine/host/thread.h \
@@ -28,7 +29,9 @@ libcore_a_SOURCES += \
 	engine/net/transport.c engine/net/transport.h \
 	engine/net/wire.c engine/net/wire.h \
 	engine/pe/conservative.c \
-	engine/pe/pe.h \
+	engine/pe/descriptor.h \
+	engine/pe/events.c \
+	engine/pe/pe.c engine/pe/pe.h \
 	engine/pe/polling.c \
 	engine/pe/protocol.h \
 	engine/pe/stats.c engine/pe/stats.h \
@@ -38,5 +41,7 @@ libcore_a_SOURCES += \
 	engine/queue/rung.c engine/queue/rung.h \
 	engine/queue/sort.c engine/queue/sort.h \
 	engine/run/execute.c \
+	engine/run/internal.h \
+	engine/run/outcome.c \
 	engine/run/settings.c \
 	engine/run/simulation.c engine/run/simulation.h

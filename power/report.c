@@ -89,17 +89,17 @@ static void set_energy(json_t *summary, const es_power *power, const es_outcome 
                        const totals *sum)
 {
     const double joules = sum->energy.total_j;
-    const double events = (double)outcome->counters[ES_EVENTS_COMMITTED];
+    const double events = (double)outcome->totals.counters[ES_EVENTS_COMMITTED];
     json_object_set_new(summary, "energy_source",
                         power->meter ? json_string(power->meter->name) : json_null());
     json_object_set_new(summary, "energy_j", number(joules));
-    json_object_set_new(summary, "mean_power_w", number(joules / outcome->wall_s));
+    json_object_set_new(summary, "mean_power_w", number(joules / outcome->totals.wall_s));
     json_object_set_new(summary, "energy_package_j", number(sum->energy.package_j));
     json_object_set_new(summary, "energy_dram_j", number(sum->energy.dram_j));
     json_object_set_new(summary, "energy_psys_j", number(sum->energy.psys_j));
     json_object_set_new(summary, "energy_per_event_j", number(joules / events));
     json_object_set_new(summary, "energy_rolled_back_j", number(sum->wasted_j));
-    json_object_set_new(summary, "energy_delay_js", number(joules * outcome->wall_s));
+    json_object_set_new(summary, "energy_delay_js", number(joules * outcome->totals.wall_s));
 }
 
 static void set_cap(json_t *summary, double cap_w, const totals *sum, const extremes *most)

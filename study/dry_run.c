@@ -8,7 +8,7 @@
 #include "driver/settings.h"
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 #include "study/column.h"
 
 #define FORMAT 1

@@ -58,17 +58,17 @@ static void put_outcome(json_t *summary, const es_finished_run *report)
     put_text(summary, "digest", outcome->status == ES_COMPLETED ? digest : NULL);
     put_object(summary, "results", outcome->results);
     put_real(summary, "end_time", run->end);
-    put_real(summary, "committed_time", outcome->committed_time);
+    put_real(summary, "committed_time", outcome->totals.committed_time);
     put_real(summary, "last_event_time", outcome->last_event_time);
 }
 
 static void put_counts(json_t *summary, const es_outcome *outcome)
 {
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
-        put_count(summary, es_counter_name(counter), outcome->counters[counter]);
+        put_count(summary, es_counter_name(counter), outcome->totals.counters[counter]);
     put_real(summary, "efficiency",
-             (double)outcome->counters[ES_EVENTS_COMMITTED] /
-                 (double)outcome->counters[ES_EVENTS_PROCESSED]);
+             (double)outcome->totals.counters[ES_EVENTS_COMMITTED] /
+                 (double)outcome->totals.counters[ES_EVENTS_PROCESSED]);
     put_object(summary, "protocol_details", outcome->details);
 }
 
@@ -83,16 +83,16 @@ static void put_costs(json_t *summary, const es_finished_run *report)
         cpu_s += report->ranks[rank].cpu_s;
         peak_rss_mb += report->ranks[rank].peak_rss_mb;
     }
-    put_real(summary, "wall_s", outcome->wall_s);
+    put_real(summary, "wall_s", outcome->totals.wall_s);
     put_real(summary, "setup_s", setup_s);
     put_real(summary, "event_rate",
-             (double)outcome->counters[ES_EVENTS_COMMITTED] / outcome->wall_s);
+             (double)outcome->totals.counters[ES_EVENTS_COMMITTED] / outcome->totals.wall_s);
     put_real(summary, "cpu_s", cpu_s);
     put_real(summary, "peak_rss_mb", peak_rss_mb);
 
     json_t *const phases = json_object();
     for (es_phase phase = 0; phase < ES_PHASES; phase++)
-        put_real(phases, es_phase_name(phase), outcome->phase_s[phase]);
+        put_real(phases, es_phase_name(phase), outcome->totals.phase_s[phase]);
     json_object_set_new(summary, "phase_s", phases);
 }
 

@@ -10,7 +10,7 @@
 #include "driver/output/csv_row.h"
 #include "driver/output/result_folder.h"
 #include "driver/output/sorter.h"
-#include "engine/pe/pe.h"
+#include "engine/run/internal.h"
 
 enum {
     MOST_IN_MEMORY = 16 << 20
@@ -86,7 +86,7 @@ static void start_sorter(es_trace *self, GError **error)
 {
     g_autofree char *beside = g_path_get_dirname(self->path);
     const char *folder = beside;
-    const bool leads = self->sim->rank == 0;
+    const bool leads = self->sim->pe.rank == 0;
     int scratch = !leads || g_mkdir_with_parents(folder, 0777) == 0 ? open_scratch(folder) : -1;
     if (scratch < 0 && !leads) {
         folder = g_get_tmp_dir();
@@ -96,7 +96,7 @@ static void start_sorter(es_trace *self, GError **error)
         es_error(error, ES_ERROR_USAGE, "--trace: cannot write to the folder %s: %s", folder,
                  g_strerror(errno));
     else
-        self->sorter = es_sorter_new(scratch, MIN(MOST_IN_MEMORY, self->sim->memory.limit / 8));
+        self->sorter = es_sorter_new(scratch, MIN(MOST_IN_MEMORY, self->sim->pe.memory.limit / 8));
 }
 
 es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **error)
@@ -106,12 +106,12 @@ es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **
     *self = (es_trace){.sim = sim,
                        .path = g_canonicalize_filename(path, NULL),
                        .overwrite = overwrite,
-                       .counts = g_new0(uint64_t, sim->lps.mapping.count),
+                       .counts = g_new0(uint64_t, sim->pe.lps.mapping.count),
                        .line = g_string_new(NULL),
-                       .model_types = sim->lps.types};
-    if (sim->rank > 0 || es_trace_check(path, overwrite, error))
+                       .model_types = sim->pe.lps.types};
+    if (sim->pe.rank > 0 || es_trace_check(path, overwrite, error))
         start_sorter(self, error);
-    if (!es_error_agree(sim->comm, error)) {
+    if (!es_error_agree(sim->pe.comm, error)) {
         es_trace_close(self);
         return NULL;
     }
@@ -119,14 +119,14 @@ es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **
         self->types[type] = self->model_types[type];
         self->types[type].commit = commit;
     }
-    sim->lps.types = self->types;
-    sim->lps.commits = true;
+    sim->pe.lps.types = self->types;
+    sim->pe.lps.commits = true;
     return self;
 }
 
 void es_trace_close(es_trace *trace)
 {
-    trace->sim->lps.types = trace->model_types;
+    trace->sim->pe.lps.types = trace->model_types;
     g_clear_pointer(&trace->sorter, es_sorter_free);
     g_string_free(trace->line, TRUE);
     g_free(trace->counts);
@@ -162,7 +162,7 @@ static void write_line(es_trace *self, bool header, const es_trace_row *event)
 static void write_event(void *trace, const es_trace_row *event)
 {
     es_trace *const self = trace;
-    if (self->file && !self->failure && event->time < self->sim->outcome.committed_time)
+    if (self->file && !self->failure && event->time < self->sim->outcome.totals.committed_time)
         write_line(self, false, event);
 }
 
@@ -202,13 +202,13 @@ bool es_trace_write(es_trace *trace, GError **error)
 {
     const es_sim *const sim = trace->sim;
     g_autofree char *draft = g_strconcat(trace->path, ".part-XXXXXX", NULL);
-    if (sim->rank == 0)
+    if (sim->pe.rank == 0)
         open_draft(trace, draft, error);
-    es_sorter_merge(trace->sorter, sim->comm, write_event, trace);
+    es_sorter_merge(trace->sorter, sim->pe.comm, write_event, trace);
     if (!*error && es_sorter_failure(trace->sorter))
         refuse(trace, es_sorter_failure(trace->sorter), error);
-    es_error_agree(sim->comm, error);
+    es_error_agree(sim->pe.comm, error);
     if (trace->file)
         end_draft(trace, draft, error);
-    return es_error_agree(sim->comm, error);
+    return es_error_agree(sim->pe.comm, error);
 }

@@ -1,6 +1,8 @@
 /* What a handler may ask about its LP, and its errors and memory. */
 #include "engine/handler/handler.h"
 
+#include "engine/model/setup.h"
+
 enum {
     MOST_ALLOCATION = 256 << 20
 };

@@ -1,6 +1,7 @@
 #include "engine/handler/results.h"
 
 #include "engine/handler/exact_sum.h"
+#include "engine/model/setup.h"
 
 typedef struct figure {
     const es_result_spec *spec;

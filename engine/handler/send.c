@@ -1,5 +1,6 @@
 /* es_send: checks an event, gives it its place in the order, and puts it in the outbox. */
 #include "engine/handler/handler.h"
+#include "engine/model/setup.h"
 
 /* A logged outbox's size must fit in 32 bits. */
 static const size_t most_outbox = (size_t)1 << 30;

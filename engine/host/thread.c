@@ -1,5 +1,8 @@
 #include "engine/host/thread.h"
 
+#include <glib.h>
+#include <string.h>
+
 #include "engine/host/clock.h"
 
 /* `auto` spins while an answer is likely to be near, then yields, then sleeps. */

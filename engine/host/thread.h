@@ -3,8 +3,17 @@
 #define ES_HOST_THREAD_H
 
 #include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
 
-#include "engine/run/simulation.h"
+#include "engine/host/phase.h"
+
+typedef enum es_idle_policy {
+    ES_IDLE_AUTO,
+    ES_IDLE_SPIN,
+    ES_IDLE_YIELD,
+    ES_IDLE_SLEEP
+} es_idle_policy;
 
 typedef struct es_thread {
     es_phase phase;

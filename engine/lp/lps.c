@@ -1,6 +1,6 @@
 #include "engine/lp/lps.h"
 
-#include "engine/model/links.h"
+#include "engine/model/setup.h"
 
 static const uint64_t most_record_bytes = (uint64_t)UINT32_MAX * ES_RECORD_UNIT;
 

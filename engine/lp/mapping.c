@@ -1,5 +1,7 @@
 #include "engine/lp/mapping.h"
 
+#include "engine/model/setup.h"
+
 #include "engine/handler/hash.h"
 
 static uint64_t first_slot(const es_mapping *mapping, uint64_t id)

@@ -2,8 +2,15 @@
 #ifndef ES_LP_MAPPING_H
 #define ES_LP_MAPPING_H
 
-#include "engine/model/setup.h"
-#include "engine/run/simulation.h"
+#include "engine/ergosim.h"
+#include "engine/error.h"
+
+typedef enum es_mapping_choice {
+    ES_MAPPING_AUTO, /* the model's own if it has one, or else block */
+    ES_MAPPING_BLOCK,
+    ES_MAPPING_ROUNDROBIN,
+    ES_MAPPING_MODEL
+} es_mapping_choice;
 
 typedef struct es_mapping {
     es_mapping_choice kind; /* never ES_MAPPING_AUTO */

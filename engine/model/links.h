@@ -2,7 +2,13 @@
 #ifndef ES_MODEL_LINKS_H
 #define ES_MODEL_LINKS_H
 
-#include "engine/model/setup.h"
+#include <glib.h>
+#include <stdint.h>
+
+typedef struct es_link {
+    uint64_t from, to;
+    double lookahead;
+} es_link;
 
 /* Sorts by `from` and then `to`. Of several links between one pair, the shortest is kept. The
  * other functions need this order. */

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "engine/config/option.h"
-#include "engine/model/links.h"
 
 enum {
     MOST_STATE = 256 << 20
@@ -28,7 +27,7 @@ void es_refuse(es_setup *setup, const char *key, const char *format, ...)
         es_error(&setup->refusal, ES_ERROR_USAGE, "model %s: %s", setup->model->name, cause);
 }
 
-void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why)
+void es_setup_ignore(const es_setup *setup, const char *section, const char *key, const char *why)
 {
     const es_idle_setting setting = {.name = g_strjoin(".", section, key, NULL),
                                      .why = g_strdup(why ? why : "here")};

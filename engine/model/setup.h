@@ -4,17 +4,13 @@
 
 #include "engine/ergosim.h"
 #include "engine/error.h"
+#include "engine/model/links.h"
 
 /* The LPs from the end of the previous range up to `end` have one type. */
 typedef struct es_lp_range {
     uint64_t end;
     uint16_t type;
 } es_lp_range;
-
-typedef struct es_link {
-    uint64_t from, to;
-    double lookahead;
-} es_link;
 
 typedef struct es_result_spec {
     char *name;
@@ -47,7 +43,7 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, G
 void es_setup_clear(es_setup *setup);
 
 /* es_ignore, for a key of any section. */
-void es_setup_ignore(es_setup *setup, const char *section, const char *key, const char *why);
+void es_setup_ignore(const es_setup *setup, const char *section, const char *key, const char *why);
 
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id);
 

@@ -1,30 +1,102 @@
-/* The descriptor of a synchronization protocol. */
+/* All that a synchronization protocol sees of the engine: its descriptor, and the steps that every
+ * protocol shares. */
 #ifndef ES_PE_PROTOCOL_H
 #define ES_PE_PROTOCOL_H
 
-#include <jansson.h>
+#include "engine/host/clock.h"
+#include "engine/host/platform.h"
+#include "engine/pe/descriptor.h"
+#include "engine/pe/pe.h"
 
-#include "engine/config/config.h"
+/* ---- Commits and failures (events.c) ---- */
 
-typedef struct es_sim es_sim;
+/* Calls the LP's commit handler, which it must have, unless an earlier event has failed. An error
+ * there becomes this rank's fault. Returns whether the event committed. */
+bool es_pe_commit(es_pe *pe, es_lp_record *record, const es_stamp *stamp, const es_event *event);
 
-typedef struct es_protocol {
-    const char *name;
-    const char *help;
-    const es_section *sections[3]; /* the settings that it reads; ends with NULL */
-    bool one_rank;
-    bool needs_lookahead;
-    bool optimistic; /* it runs events speculatively, and rolls back */
-    /* Checks its settings and returns its state, or sets the error. Optional, and not collective.
-     * It runs before any LP does. */
-    void *(*open)(es_sim *sim, const es_config *config, GError **error);
-    /* Collective. Returns once a round has shown that the run is over. */
-    void (*run)(es_sim *sim, void *state);
-    /* Collective and optional. Adds figures of its own to `details`, which rank 0 keeps. */
-    void (*report)(es_sim *sim, void *state, json_t *details);
-    /* The numbers that `report` may add, for a study's columns. NULL, or ends with NULL. */
-    const char *const *details;
-    void (*close)(void *state);
-} es_protocol;
+/* Stops the run if the last handler failed: for those whose errors no rollback can excuse. */
+void es_pe_stop_on_error(es_pe *pe);
+
+/* Takes over the handler's error as this rank's fault, which must be its earliest. */
+void es_pe_take_fault(es_pe *pe, const es_stamp *stamp);
+
+/* Ends the run early on every rank. */
+void es_pe_stop(es_pe *pe, es_status status, const char *reason);
+
+/* Stops the run because its events and states do not fit in run.memory. */
+void es_pe_out_of_memory(es_pe *pe);
+
+/* ---- Conservative execution (conservative.c) ---- */
+
+/* Runs and commits one batch of the events before `bound`. Returns how many ran. */
+uint32_t es_pe_advance(es_pe *pe, es_stamp bound);
+
+/* Runs every event before `bound`, polling between batches, unless the rank must stop. */
+void es_pe_advance_to(es_pe *pe, es_stamp bound);
+
+/* Nothing that an event at `earliest` or later sends to another LP can come before this. */
+es_stamp es_safe_bound(const es_stamp *earliest, double lookahead);
+
+/* Fits the batch to the time that `count` events took, so that polls come at a steady pace. */
+void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds);
+
+/* ---- The network, rounds and waiting (polling.c) ---- */
+
+/* Takes in what has arrived, and gives the observers their turn. Returns whether anything had. */
+bool es_pe_poll(es_pe *pe);
+
+void es_pe_flush(es_pe *pe);
+
+/* Flushes, and pauses briefly. */
+void es_pe_idle(es_pe *pe);
+
+/* The phase to charge for what follows a batch. */
+static inline es_phase es_pe_between_batches(const es_pe *pe)
+{
+    return pe->ranks > 1 ? ES_PHASE_NETWORK : ES_PHASE_EVENTS;
+}
+
+static inline bool es_pe_stopping(const es_pe *pe)
+{
+    return pe->stop_status != ES_COMPLETED;
+}
+
+/* Whether the rank may run events: it is not stopping, and the transport is not pushing back. */
+static inline bool es_pe_may_run(es_pe *pe)
+{
+    return !es_pe_stopping(pe) && !es_wire_congested(&pe->transport.wire);
+}
+
+/* Joins the next round, adding the queue, the fault and any wish to stop to the tally. */
+void es_pe_join(es_pe *pe, es_tally tally);
+
+/* Returns a round's result once, having set `gvt` and `over` from it; otherwise NULL. */
+const es_tally *es_pe_round_result(es_pe *pe);
+
+/* A barrier: joins a round and waits for it. All that was sent before it has then arrived. */
+const es_tally *es_pe_barrier(es_pe *pe);
+
+/* A barrier that is not counted and leaves `gvt` and `over` alone: it only empties the network. */
+const es_tally *es_pe_settle(es_pe *pe);
+
+/* ---- Threads, and words for the user (pe.c) ---- */
+
+/* Makes `count` accounts, for threads that the protocol will start and bind. */
+void es_pe_add_threads(es_pe *pe, uint32_t count);
+
+/* How many of this rank's threads run events. */
+static inline uint32_t es_pe_runners(const es_pe *pe)
+{
+    return MAX(pe->extra_thread_count, 1);
+}
+
+/* Collective. Adds the sum of a count over the ranks to a protocol's details. */
+void es_pe_report_sum(const es_pe *pe, json_t *details, const char *name, uint64_t count);
+
+/* Says, in `open`, something that the user should know about a run that goes ahead. */
+void es_pe_warn(es_pe *pe, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* Has the user told, if they set section.key, that it has no effect, and why. */
+void es_pe_ignore(es_pe *pe, const char *section, const char *key, const char *why);
 
 #endif

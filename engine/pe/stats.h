@@ -5,6 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "engine/host/phase.h"
+
 typedef enum es_counter {
     ES_EVENTS_COMMITTED,
     ES_EVENTS_PROCESSED,
@@ -23,23 +25,6 @@ typedef enum es_counter {
     ES_COUNTERS
 } es_counter;
 
-typedef enum es_phase {
-    ES_PHASE_EVENTS,
-    ES_PHASE_QUEUE,
-    ES_PHASE_NETWORK,
-    ES_PHASE_SYNC,
-    ES_PHASE_ROLLBACK,
-    ES_PHASE_FOSSIL,
-    ES_PHASE_WAIT,
-    ES_PHASES
-} es_phase;
-
-/* One thread of a rank. Times run from the start of the run. */
-typedef struct es_thread_sample {
-    double waiting_s; /* with nothing to do, whether spinning or asleep */
-    double asleep_s;  /* the part of waiting_s in which the core was given up */
-} es_thread_sample;
-
 /* One rank at one moment. Counts and times run from the start of the run. */
 typedef struct es_sample {
     double wall_s;
@@ -53,7 +38,14 @@ typedef struct es_sample {
     const es_thread_sample *threads; /* the rank's main thread first */
 } es_sample;
 
+/* All ranks together, once the protocol has returned. */
+typedef struct es_totals {
+    uint64_t counters[ES_COUNTERS]; /* summed over ranks, except ES_GVT_ROUNDS, which they share */
+    double phase_s[ES_PHASES];      /* summed over ranks */
+    double wall_s;                  /* of the slowest rank, without set-up */
+    double committed_time;          /* every event before this time is committed */
+} es_totals;
+
 const char *es_counter_name(es_counter counter);
-const char *es_phase_name(es_phase phase);
 
 #endif

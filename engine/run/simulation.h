@@ -3,22 +3,9 @@
 #ifndef ES_RUN_SIMULATION_H
 #define ES_RUN_SIMULATION_H
 
-#include "engine/pe/protocol.h"
-#include "engine/pe/stats.h"
+#include "engine/pe/descriptor.h"
 
-typedef enum es_mapping_choice {
-    ES_MAPPING_AUTO, /* the model's own if it has one, or else block */
-    ES_MAPPING_BLOCK,
-    ES_MAPPING_ROUNDROBIN,
-    ES_MAPPING_MODEL
-} es_mapping_choice;
-
-typedef enum es_idle_policy {
-    ES_IDLE_AUTO,
-    ES_IDLE_SPIN,
-    ES_IDLE_YIELD,
-    ES_IDLE_SLEEP
-} es_idle_policy;
+typedef struct es_sim es_sim;
 
 typedef struct es_run_settings {
     const char *model;    /* the caller looks these two up: */
@@ -43,12 +30,6 @@ typedef struct es_job {
     const es_protocol *const *alternatives; /* to name if `protocol` does not fit; ends with NULL */
 } es_job;
 
-typedef enum es_status {
-    ES_COMPLETED,
-    ES_INTERRUPTED,
-    ES_FAILED
-} es_status;
-
 /* The same on every rank, except for `own` and `details`. The simulation owns it. */
 typedef struct es_outcome {
     es_status status;
@@ -56,15 +37,12 @@ typedef struct es_outcome {
     uint64_t digest;         /* meaningful only if completed */
     json_t *results;         /* the model's figures, by name; empty unless completed */
     json_t *details;         /* the protocol's own figures, on rank 0 */
-    double committed_time;   /* every event before this time is committed */
     double last_event_time;  /* NaN if no event was committed */
-    double wall_s;           /* of the slowest rank, without set-up */
     uint64_t lps;
-    bool oversubscribed;            /* some node has more threads than processors for them */
-    bool emulated_work;             /* the model called es_emulate_work */
-    uint64_t counters[ES_COUNTERS]; /* summed over ranks, except ES_GVT_ROUNDS, which they share */
-    double phase_s[ES_PHASES];      /* summed over ranks */
-    es_sample own;                  /* this rank at the end */
+    bool oversubscribed; /* some node has more threads than processors for them */
+    bool emulated_work;  /* the model called es_emulate_work */
+    es_totals totals;
+    es_sample own; /* this rank at the end */
 } es_outcome;
 
 /* Called on the rank's main thread, at its own pace: `begin` as the clock starts, `tick` about

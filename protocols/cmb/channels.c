@@ -48,37 +48,37 @@ static void check_promise(void *self, uint32_t from, const es_message *event)
         "LP %" G_GUINT64_FORMAT " sent an event for time %.15g to LP %" G_GUINT64_FORMAT
         ", after rank %u had promised none before %.15g: a forecast of the model is too late",
         event->stamp.sender, event->stamp.time, event->target, from, clock);
-    es_sim_stop(channels->sim, ES_FAILED, reason);
+    es_pe_stop(channels->pe, ES_FAILED, reason);
 }
 
 /* Fills the least lookahead of the links from and to each rank. */
-static void measure_links(const es_sim *sim, double *in, double *out)
+static void measure_links(const es_pe *pe, double *in, double *out)
 {
-    const GArray *const links = sim->setup.links;
-    for (uint32_t rank = 0; rank < sim->ranks; rank++)
-        in[rank] = out[rank] = links->len > 0 ? INFINITY : sim->setup.lookahead;
+    const GArray *const links = pe->model.links;
+    for (uint32_t rank = 0; rank < pe->ranks; rank++)
+        in[rank] = out[rank] = links->len > 0 ? INFINITY : pe->model.lookahead;
     for (guint i = 0; i < links->len; i++) {
         const es_link *const link = &g_array_index(links, es_link, i);
-        const uint32_t from = es_mapping_rank(&sim->lps.mapping, link->from);
-        const uint32_t to = es_mapping_rank(&sim->lps.mapping, link->to);
-        if (to == sim->rank)
+        const uint32_t from = es_mapping_rank(&pe->lps.mapping, link->from);
+        const uint32_t to = es_mapping_rank(&pe->lps.mapping, link->to);
+        if (to == pe->rank)
             in[from] = MIN(in[from], link->lookahead);
-        if (from == sim->rank)
+        if (from == pe->rank)
             out[to] = MIN(out[to], link->lookahead);
     }
 }
 
-void es_channels_init(es_channels *channels, es_sim *sim, bool forecasts)
+void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts)
 {
-    g_autofree double *in = g_new(double, sim->ranks);
-    g_autofree double *out = g_new(double, sim->ranks);
-    measure_links(sim, in, out);
-    *channels = (es_channels){.sim = sim,
-                              .peers = g_new0(es_peer, sim->ranks),
-                              .index_of = g_new0(uint32_t, sim->ranks),
+    g_autofree double *in = g_new(double, pe->ranks);
+    g_autofree double *out = g_new(double, pe->ranks);
+    measure_links(pe, in, out);
+    *channels = (es_channels){.pe = pe,
+                              .peers = g_new0(es_peer, pe->ranks),
+                              .index_of = g_new0(uint32_t, pe->ranks),
                               .clocks_moved = true};
-    for (uint32_t rank = 0; rank < sim->ranks; rank++) {
-        if (rank == sim->rank || (isinf(in[rank]) && isinf(out[rank])))
+    for (uint32_t rank = 0; rank < pe->ranks; rank++) {
+        if (rank == pe->rank || (isinf(in[rank]) && isinf(out[rank])))
             continue;
         channels->index_of[rank] = channels->count;
         channels->peers[channels->count++] = (es_peer){
@@ -90,7 +90,7 @@ void es_channels_init(es_channels *channels, es_sim *sim, bool forecasts)
             .unseen = forecasts && !isinf(in[rank]) ? g_array_new(FALSE, FALSE, sizeof(unseen_span))
                                                     : NULL};
     }
-    sim->listener = (es_listener){
+    pe->listener = (es_listener){
         .self = channels, .control = hear_null, .event = forecasts ? check_promise : NULL};
 }
 
@@ -115,13 +115,13 @@ double es_channels_least_clock(es_channels *channels)
 
 bool es_channels_is_news(const es_channels *channels, const es_peer *peer, double promise)
 {
-    return promise > peer->promised && peer->promised < channels->sim->end;
+    return promise > peer->promised && peer->promised < channels->pe->end;
 }
 
 void es_channels_send_null(es_channels *channels, es_peer *peer, double promise, double forecast)
 {
-    es_sim *const sim = channels->sim;
-    double *const earliest = &sim->transport.destinations[peer->rank].earliest;
+    es_pe *const pe = channels->pe;
+    double *const earliest = &pe->transport.destinations[peer->rank].earliest;
     if (peer->unseen && !isinf(*earliest)) {
         const unseen_span span = {.after_nulls = peer->nulls_sent, .earliest = *earliest};
         g_array_append_val(peer->unseen, span);
@@ -130,59 +130,58 @@ void es_channels_send_null(es_channels *channels, es_peer *peer, double promise,
 
     const null_message null = {
         .promise = promise, .forecast = forecast, .nulls_heard = peer->nulls_heard};
-    es_transport_control(&sim->transport, peer->rank, CONTROL_NULL, &null, sizeof null);
+    es_transport_control(&pe->transport, peer->rank, CONTROL_NULL, &null, sizeof null);
     peer->promised = promise;
     peer->nulls_sent++;
-    sim->counters[ES_NULL_MESSAGES]++;
+    pe->counters[ES_NULL_MESSAGES]++;
 }
 
 double es_channels_earliest_unseen(const es_channels *channels, const es_peer *peer)
 {
-    double earliest = channels->sim->transport.destinations[peer->rank].earliest;
+    double earliest = channels->pe->transport.destinations[peer->rank].earliest;
     for (guint i = 0; peer->unseen && i < peer->unseen->len; i++)
         earliest = MIN(earliest, g_array_index(peer->unseen, unseen_span, i).earliest);
     return earliest;
 }
 
-static void list_channels(const es_sim *sim, const GArray *own, json_t *details)
+static void list_channels(const es_pe *pe, const GArray *own, json_t *details)
 {
     const int count = (int)own->len;
-    g_autofree int *counts = g_new0(int, sim->ranks);
-    g_autofree int *starts = g_new0(int, sim->ranks + 1);
-    MPI_Gather(&count, 1, MPI_INT, counts, 1, MPI_INT, 0, sim->comm);
-    for (uint32_t rank = 0; rank < sim->ranks; rank++)
+    g_autofree int *counts = g_new0(int, pe->ranks);
+    g_autofree int *starts = g_new0(int, pe->ranks + 1);
+    MPI_Gather(&count, 1, MPI_INT, counts, 1, MPI_INT, 0, pe->comm);
+    for (uint32_t rank = 0; rank < pe->ranks; rank++)
         starts[rank + 1] = starts[rank] + counts[rank];
-    g_autofree json_int_t *all = g_new(json_int_t, (size_t)starts[sim->ranks] + 1);
-    MPI_Gatherv(own->data, count, MPI_LONG_LONG, all, counts, starts, MPI_LONG_LONG, 0, sim->comm);
+    g_autofree json_int_t *all = g_new(json_int_t, (size_t)starts[pe->ranks] + 1);
+    MPI_Gatherv(own->data, count, MPI_LONG_LONG, all, counts, starts, MPI_LONG_LONG, 0, pe->comm);
 
     json_t *const list = json_array();
-    for (int at = 0; at < starts[sim->ranks]; at += 3)
+    for (int at = 0; at < starts[pe->ranks]; at += 3)
         json_array_append_new(
             list, json_pack("{sIsIsI}", "from", all[at], "to", all[at + 1], "nulls", all[at + 2]));
     json_object_set_new(details, "nulls_by_link", list);
 }
 
-void es_channels_report(const es_channels *channels, json_t *details)
+void es_channels_report(const es_channels *channels, const es_totals *totals, json_t *details)
 {
-    const es_sim *const sim = channels->sim;
+    const es_pe *const pe = channels->pe;
     g_autoptr(GArray) own = g_array_new(FALSE, FALSE, sizeof(json_int_t));
     for (uint32_t i = 0; i < channels->count; i++) {
         const es_peer *const peer = &channels->peers[i];
-        const json_int_t row[3] = {sim->rank, peer->rank, (json_int_t)peer->nulls_sent};
+        const json_int_t row[3] = {pe->rank, peer->rank, (json_int_t)peer->nulls_sent};
         if (!isinf(peer->lookahead_out))
             g_array_append_vals(own, row, 3);
     }
     uint64_t links = own->len / 3;
-    MPI_Allreduce(MPI_IN_PLACE, &links, 1, MPI_UINT64_T, MPI_SUM, sim->comm);
+    MPI_Allreduce(MPI_IN_PLACE, &links, 1, MPI_UINT64_T, MPI_SUM, pe->comm);
     json_object_set_new(details, "links", json_integer((json_int_t)links));
     if (links == 0)
         return;
-    const double per_link = (double)sim->outcome.counters[ES_NULL_MESSAGES] / (double)links;
+    const double per_link = (double)totals->counters[ES_NULL_MESSAGES] / (double)links;
     json_object_set_new(details, "nulls_per_link", json_real(per_link));
-    const double ticks =
-        sim->setup.period > 0 ? sim->outcome.committed_time / sim->setup.period : 0;
+    const double ticks = pe->model.period > 0 ? totals->committed_time / pe->model.period : 0;
     if (ticks > 0)
         json_object_set_new(details, "nulls_per_link_tick", json_real(per_link / ticks));
     if (links <= MOST_LISTED)
-        list_channels(sim, own, details);
+        list_channels(pe, own, details);
 }

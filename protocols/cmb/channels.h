@@ -3,7 +3,7 @@
 #ifndef ES_CMB_CHANNELS_H
 #define ES_CMB_CHANNELS_H
 
-#include "engine/pe/pe.h"
+#include "engine/pe/protocol.h"
 
 typedef struct es_peer {
     uint32_t rank;
@@ -20,7 +20,7 @@ typedef struct es_peer {
 } es_peer;
 
 typedef struct es_channels {
-    es_sim *sim;
+    es_pe *pe;
     es_peer *peers;
     uint32_t count;
     uint32_t *index_of; /* by rank */
@@ -29,7 +29,7 @@ typedef struct es_channels {
 } es_channels;
 
 /* Also becomes the simulation's listener. */
-void es_channels_init(es_channels *channels, es_sim *sim, bool forecasts);
+void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts);
 void es_channels_clear(es_channels *channels);
 
 void es_channels_raise_clock(es_channels *channels, es_peer *peer, double clock);
@@ -46,6 +46,6 @@ void es_channels_send_null(es_channels *channels, es_peer *peer, double promise,
 double es_channels_earliest_unseen(const es_channels *channels, const es_peer *peer);
 
 /* Collective. Adds the count of nulls on each channel. */
-void es_channels_report(const es_channels *channels, json_t *details);
+void es_channels_report(const es_channels *channels, const es_totals *totals, json_t *details);
 
 #endif

@@ -40,115 +40,115 @@ typedef struct background {
 
 /* With links, a rank that nothing holds back could bury another in events. So it sends only so much
  * between rounds, and a round that finds a rank's memory half full holds all to one window. */
-static bool is_over_share(const es_sim *sim, uint64_t bytes)
+static bool is_over_share(const es_pe *pe, uint64_t bytes)
 {
-    return sim->setup.links->len > 0 && bytes > sim->memory.limit / 16 / sim->ranks;
+    return pe->model.links->len > 0 && bytes > pe->memory.limit / 16 / pe->ranks;
 }
 
 static bool sent_its_share(const es_cmb_rank *cmb)
 {
-    return is_over_share(cmb->sim, cmb->sim->transport.epoch_bytes);
+    return is_over_share(cmb->pe, cmb->pe->transport.epoch_bytes);
 }
 
 /* Then a sender may be waiting for the next round. */
-static bool received_a_share(const es_sim *sim)
+static bool received_a_share(const es_pe *pe)
 {
-    return is_over_share(sim, sim->transport.received[sim->transport.epoch] * ES_WIRE_PACKET);
+    return is_over_share(pe, pe->transport.received[pe->transport.epoch] * ES_WIRE_PACKET);
 }
 
-static void watch_events(const es_sim *sim, background *last)
+static void watch_events(const es_pe *pe, background *last)
 {
-    if (sim->counters[ES_EVENTS_PROCESSED] > last->seen_processed) {
-        last->seen_processed = sim->counters[ES_EVENTS_PROCESSED];
-        last->seen_nulls = sim->counters[ES_NULL_MESSAGES];
+    if (pe->counters[ES_EVENTS_PROCESSED] > last->seen_processed) {
+        last->seen_processed = pe->counters[ES_EVENTS_PROCESSED];
+        last->seen_nulls = pe->counters[ES_NULL_MESSAGES];
     }
 }
 
 /* Many nulls and no event: the clocks are creeping over empty time. */
 static bool is_creeping(const es_cmb_rank *cmb, const background *last)
 {
-    return cmb->sim->counters[ES_NULL_MESSAGES] - last->seen_nulls >
+    return cmb->pe->counters[ES_NULL_MESSAGES] - last->seen_nulls >
            (uint64_t)CREEPING_NULLS * cmb->channels.count;
 }
 
 static bool round_is_due(es_cmb_rank *cmb, const background *last)
 {
-    es_sim *const sim = cmb->sim;
-    const bool ran = sim->counters[ES_EVENTS_PROCESSED] > last->processed;
-    return sim->thread.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
-           is_creeping(cmb, last) || received_a_share(sim) || es_sim_stopping(sim) ||
+    es_pe *const pe = cmb->pe;
+    const bool ran = pe->counters[ES_EVENTS_PROCESSED] > last->processed;
+    return pe->thread.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
+           is_creeping(cmb, last) || received_a_share(pe) || es_pe_stopping(pe) ||
            sent_its_share(cmb) || !isinf(cmb->gate.time) ||
-           (cmb->announced + sim->setup.lookahead >= sim->end && es_sim_next(sim).time >= sim->end);
+           (cmb->announced + pe->model.lookahead >= pe->end && es_pe_next(pe).time >= pe->end);
 }
 
 static void join_round(es_cmb_rank *cmb, background *last)
 {
-    es_sim *const sim = cmb->sim;
+    es_pe *const pe = cmb->pe;
     es_tally tally = es_tally_empty();
-    tally.sum[0] = sim->setup.links->len > 0 && sim->memory.used > sim->memory.limit / 2;
-    if (cmb->by_edges && sim->queue.count > 0 && !sim->fault_message)
+    tally.sum[0] = pe->model.links->len > 0 && pe->memory.used > pe->memory.limit / 2;
+    if (cmb->by_edges && pe->queue.count > 0 && !pe->fault_message)
         tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
-    es_sim_join(sim, tally);
-    *last = (background){.joined_at = sim->thread.now,
-                         .processed = sim->counters[ES_EVENTS_PROCESSED],
-                         .seen_processed = sim->counters[ES_EVENTS_PROCESSED],
-                         .seen_nulls = sim->counters[ES_NULL_MESSAGES]};
+    es_pe_join(pe, tally);
+    *last = (background){.joined_at = pe->thread.now,
+                         .processed = pe->counters[ES_EVENTS_PROCESSED],
+                         .seen_processed = pe->counters[ES_EVENTS_PROCESSED],
+                         .seen_nulls = pe->counters[ES_NULL_MESSAGES]};
 }
 
 /* A round's bound also lets the clocks leap over long empty stretches, which nulls only creep. */
 static bool follow_rounds(es_cmb_rank *cmb, background *last)
 {
-    es_sim *const sim = cmb->sim;
-    watch_events(sim, last);
-    if (!sim->round.joined && round_is_due(cmb, last))
+    es_pe *const pe = cmb->pe;
+    watch_events(pe, last);
+    if (!pe->round.joined && round_is_due(cmb, last))
         join_round(cmb, last);
-    const es_tally *const tally = es_sim_round_result(sim);
+    const es_tally *const tally = es_pe_round_result(pe);
     if (!tally)
         return false;
-    cmb->known_safe = es_safe_bound(&sim->gvt, sim->setup.lookahead);
+    cmb->known_safe = es_safe_bound(&pe->gvt, pe->model.lookahead);
     cmb->gate = es_stamp_never();
     if (tally->sum[0] > 0)
-        cmb->gate = es_safe_bound(&sim->gvt, MAX(sim->setup.lookahead, sim->setup.period));
+        cmb->gate = es_safe_bound(&pe->gvt, MAX(pe->model.lookahead, pe->model.period));
     return true;
 }
 
-static void run(es_sim *sim, void *state)
+static void run(es_pe *pe, void *state)
 {
     es_cmb_rank *const cmb = state;
-    background last = {.joined_at = sim->thread.now};
-    cmb->known_safe = es_safe_bound(&sim->gvt, sim->setup.lookahead);
-    while (!sim->over) {
-        bool moved = es_sim_poll(sim);
+    background last = {.joined_at = pe->thread.now};
+    cmb->known_safe = es_safe_bound(&pe->gvt, pe->model.lookahead);
+    while (!pe->over) {
+        bool moved = es_pe_poll(pe);
         if (!sent_its_share(cmb))
             moved |= es_nulls_step(cmb);
         moved |= follow_rounds(cmb, &last);
         if (!moved)
-            es_sim_idle(sim);
+            es_pe_idle(pe);
     }
 }
 
-static void *open_cmb(es_sim *sim, const es_config *config, GError **error)
+static void *open_cmb(es_pe *pe, const es_config *config, GError **error)
 {
     es_null_choice policy = ((const settings *)es_config_values(config, section.name))->nulls;
-    if (!es_nulls_choose(&policy, &sim->setup, error))
+    if (!es_nulls_choose(&policy, &pe->model, error))
         return NULL;
     es_cmb_rank *const cmb = g_new(es_cmb_rank, 1);
-    *cmb = (es_cmb_rank){.sim = sim,
+    *cmb = (es_cmb_rank){.pe = pe,
                          .policy = policy,
                          .gate = es_stamp_never(),
-                         .by_edges = sim->setup.period > 0 &&
+                         .by_edges = pe->model.period > 0 &&
                                      (policy == ES_NULLS_BASELINE || policy == ES_NULLS_SAFE)};
-    es_channels_init(&cmb->channels, sim, policy == ES_NULLS_FORECAST);
+    es_channels_init(&cmb->channels, pe, policy == ES_NULLS_FORECAST);
     if (policy == ES_NULLS_FORECAST)
         cmb->forecaster = es_forecaster_new(&cmb->channels);
     return cmb;
 }
 
-static void report(G_GNUC_UNUSED es_sim *sim, void *state, json_t *details)
+static void report(G_GNUC_UNUSED es_pe *pe, void *state, const es_totals *totals, json_t *details)
 {
     const es_cmb_rank *const cmb = state;
     json_object_set_new(details, "nulls", json_string(es_null_names[cmb->policy]));
-    es_channels_report(&cmb->channels, details);
+    es_channels_report(&cmb->channels, totals, details);
 }
 
 static void close_cmb(void *state)

@@ -33,7 +33,7 @@ struct es_forecaster {
 static uint32_t node_of(const es_forecaster *forecaster, uint64_t id)
 {
     const es_channels *const channels = forecaster->channels;
-    const es_mapping *const mapping = &channels->sim->lps.mapping;
+    const es_mapping *const mapping = &channels->pe->lps.mapping;
     const uint64_t index = es_mapping_index(mapping, id);
     return index < mapping->count
                ? (uint32_t)index
@@ -42,10 +42,10 @@ static uint32_t node_of(const es_forecaster *forecaster, uint64_t id)
 
 es_forecaster *es_forecaster_new(es_channels *channels)
 {
-    const es_sim *const sim = channels->sim;
+    const es_pe *const pe = channels->pe;
     es_forecaster *const forecaster = g_new0(es_forecaster, 1);
     forecaster->channels = channels;
-    forecaster->lps = (uint32_t)sim->lps.mapping.count;
+    forecaster->lps = (uint32_t)pe->lps.mapping.count;
     forecaster->count = forecaster->lps + channels->count;
     forecaster->nodes = g_new0(node, forecaster->count);
     forecaster->line = g_new(uint32_t, forecaster->count);
@@ -53,8 +53,8 @@ es_forecaster *es_forecaster_new(es_channels *channels)
     for (uint32_t i = 0; i < forecaster->count; i++)
         forecaster->nodes[i].edges = g_array_new(FALSE, FALSE, sizeof(edge));
 
-    for (guint i = 0; i < sim->setup.links->len; i++) {
-        const es_link *const link = &g_array_index(sim->setup.links, es_link, i);
+    for (guint i = 0; i < pe->model.links->len; i++) {
+        const es_link *const link = &g_array_index(pe->model.links, es_link, i);
         const uint32_t from = node_of(forecaster, link->from);
         const edge added = {
             .to = node_of(forecaster, link->to), .target = link->to, .lookahead = link->lookahead};
@@ -79,7 +79,7 @@ void es_forecaster_free(es_forecaster *forecaster)
 static void note_pending(void *self, const es_pending *event)
 {
     const es_forecaster *const forecaster = self;
-    const es_lp_record *const record = es_lps_at(&forecaster->channels->sim->lps, event->lp);
+    const es_lp_record *const record = es_lps_at(&forecaster->channels->pe->lps, event->lp);
     node *const lp = &forecaster->nodes[record->index];
     double *const earliest =
         event->stamp.sender == record->id ? &lp->pending_own : &lp->pending_input;
@@ -91,7 +91,7 @@ static void find_sources(es_forecaster *forecaster)
     const es_channels *const channels = forecaster->channels;
     for (uint32_t i = 0; i < forecaster->count; i++)
         forecaster->nodes[i].pending_input = forecaster->nodes[i].pending_own = INFINITY;
-    es_queue_visit(&channels->sim->queue, note_pending, forecaster);
+    es_queue_visit(&channels->pe->queue, note_pending, forecaster);
     for (uint32_t i = 0; i < channels->count; i++)
         forecaster->nodes[forecaster->lps + i].pending_input =
             es_channels_earliest_unseen(channels, &channels->peers[i]);
@@ -116,18 +116,18 @@ static void lower_input(es_forecaster *forecaster, uint32_t index, double time)
 /* An LP cannot send before its next event runs, whatever it forecasts, nor between edges. */
 static void cross_lp(es_forecaster *forecaster, uint32_t index)
 {
-    es_sim *const sim = forecaster->channels->sim;
-    es_lp_record *const record = es_lps_by_index(&sim->lps, index);
-    const es_lp_type *const type = es_lps_type(&sim->lps, record);
+    es_pe *const pe = forecaster->channels->pe;
+    es_lp_record *const record = es_lps_by_index(&pe->lps, index);
+    const es_lp_type *const type = es_lps_type(&pe->lps, record);
     const node *const lp = &forecaster->nodes[index];
     const double input = MIN(lp->input, lp->pending_input);
     const double next = MIN(input, lp->pending_own);
-    const double period = sim->setup.period;
-    es_lp_attach(&sim->lp, record, next, false);
+    const double period = pe->model.period;
+    es_lp_attach(&pe->lp, record, next, false);
     for (guint i = 0; i < lp->edges->len && !isinf(next); i++) {
         const edge *const link = &g_array_index(lp->edges, edge, i);
         const double forecast =
-            type->forecast ? type->forecast(&sim->lp, record->state, link->target, input) : next;
+            type->forecast ? type->forecast(&pe->lp, record->state, link->target, input) : next;
         const double send = forecast > next ? forecast : next;
         lower_input(forecaster, link->to,
                     (period > 0 ? ceil(send / period) * period : send) + link->lookahead);
@@ -184,5 +184,5 @@ void es_forecaster_send_nulls(es_forecaster *forecaster)
             search(forecaster, forecaster->lps + i);
         es_channels_send_null(channels, peer, promise, conditional ? peer_nodes[i].input : promise);
     }
-    es_sim_stop_on_error(channels->sim);
+    es_pe_stop_on_error(channels->pe);
 }

@@ -9,32 +9,25 @@ const char *const es_null_names[ES_NULL_CHOICES + 1] = {
     [ES_NULLS_PACED] = "paced",
 };
 
-static bool has_forecasts(const es_setup *setup)
+bool es_nulls_choose(es_null_choice *policy, const es_model_facts *model, GError **error)
 {
-    for (guint type = 0; type < setup->types->len; type++)
-        if (g_array_index(setup->types, es_lp_type, type).forecast)
-            return setup->links->len > 0;
-    return false;
-}
-
-bool es_nulls_choose(es_null_choice *policy, const es_setup *setup, GError **error)
-{
-    const es_null_choice best = has_forecasts(setup) ? ES_NULLS_FORECAST
-                                : setup->period > 0  ? ES_NULLS_EDGE
-                                                     : ES_NULLS_PACED;
+    const bool forecasts = model->forecasts && model->links->len > 0;
+    const es_null_choice best = forecasts           ? ES_NULLS_FORECAST
+                                : model->period > 0 ? ES_NULLS_EDGE
+                                                    : ES_NULLS_PACED;
     const char *lack = NULL;
     if (*policy == ES_NULLS_AUTO)
         *policy = best;
-    else if (*policy == ES_NULLS_FORECAST && !has_forecasts(setup))
+    else if (*policy == ES_NULLS_FORECAST && !forecasts)
         lack = "links and a forecast handler";
-    else if ((*policy == ES_NULLS_SAFE || *policy == ES_NULLS_EDGE) && setup->period == 0)
+    else if ((*policy == ES_NULLS_SAFE || *policy == ES_NULLS_EDGE) && model->period == 0)
         lack = "a clock";
-    else if (*policy == ES_NULLS_SAFE && setup->lookahead <= setup->period / 2)
+    else if (*policy == ES_NULLS_SAFE && model->lookahead <= model->period / 2)
         lack = "a lookahead above half a tick";
     return !lack ||
            es_error(error, ES_ERROR_USAGE,
                     "cmb.nulls: %s needs %s, which model %s lacks; use baseline, blocked or %s",
-                    es_null_names[*policy], lack, setup->model->name, es_null_names[best]);
+                    es_null_names[*policy], lack, model->name, es_null_names[best]);
 }
 
 /* Events before this are safe to run. */
@@ -47,7 +40,7 @@ static es_stamp safe_bound(es_cmb_rank *cmb)
 static uint32_t run_before(es_cmb_rank *cmb, es_stamp bound)
 {
     es_stamp_lower(&bound, &cmb->gate);
-    return es_sim_advance(cmb->sim, bound);
+    return es_pe_advance(cmb->pe, bound);
 }
 
 static uint32_t run_safe_events(es_cmb_rank *cmb)
@@ -58,7 +51,7 @@ static uint32_t run_safe_events(es_cmb_rank *cmb)
 /* This rank will run nothing earlier than this. */
 static double earliest_run(es_cmb_rank *cmb)
 {
-    const double next = es_sim_next(cmb->sim).time;
+    const double next = es_pe_next(cmb->pe).time;
     const double safe = safe_bound(cmb).time;
     return MIN(next, safe);
 }
@@ -75,19 +68,19 @@ static void announce(es_cmb_rank *cmb, double time)
         if (es_channels_is_news(&cmb->channels, peer, promise))
             es_channels_send_null(&cmb->channels, peer, promise, promise);
     }
-    es_sim_flush(cmb->sim);
+    es_pe_flush(cmb->pe);
 }
 
 /* Runs the events up to the next clock edge if that is safe, and passes it once none is left. */
 static bool run_edge(es_cmb_rank *cmb)
 {
-    es_sim *const sim = cmb->sim;
+    es_pe *const pe = cmb->pe;
     const double edge = es_cmb_next_edge(cmb);
     const double clock = es_channels_least_clock(&cmb->channels);
-    if (edge >= clock && clock < sim->end)
+    if (edge >= clock && clock < pe->end)
         return false;
     const bool ran = run_before(cmb, es_stamp_at(nextafter(edge, INFINITY))) > 0;
-    const bool passed = edge < sim->end && es_sim_next(sim).time > edge;
+    const bool passed = edge < pe->end && es_pe_next(pe).time > edge;
     cmb->edge += passed;
     return ran || passed;
 }
@@ -102,7 +95,7 @@ static bool step_baseline(es_cmb_rank *cmb)
         announce(cmb, MIN(edge, clock));
         return moved;
     }
-    cmb->sim->batch = 1;
+    cmb->pe->batch = 1;
     const bool ran = run_safe_events(cmb) > 0;
     announce(cmb, earliest_run(cmb));
     return ran;
@@ -121,7 +114,7 @@ static bool step_safe(es_cmb_rank *cmb)
         if (!isinf(promise))
             es_channels_send_null(&cmb->channels, peer, promise, promise);
     }
-    es_sim_flush(cmb->sim);
+    es_pe_flush(cmb->pe);
     return true;
 }
 
@@ -139,7 +132,7 @@ static bool step_edge(es_cmb_rank *cmb)
 {
     if (run_safe_events(cmb) > 0)
         return true;
-    const double period = cmb->sim->setup.period;
+    const double period = cmb->pe->model.period;
     announce(cmb, ceil(earliest_run(cmb) / period) * period);
     return false;
 }
@@ -147,24 +140,24 @@ static bool step_edge(es_cmb_rank *cmb)
 /* Algorithm 7: the same, but reckoned from the model's forecasts. */
 static bool step_forecast(es_cmb_rank *cmb)
 {
-    es_sim *const sim = cmb->sim;
+    es_pe *const pe = cmb->pe;
     if (run_safe_events(cmb) > 0)
         return true;
     const double earliest = earliest_run(cmb);
-    if (earliest <= cmb->announced || es_sim_stopping(sim))
+    if (earliest <= cmb->announced || es_pe_stopping(pe))
         return false;
-    if (sim->fault_message) { /* a failed LP's state is no basis for a forecast */
+    if (pe->fault_message) { /* a failed LP's state is no basis for a forecast */
         announce(cmb, earliest);
         return false;
     }
-    es_thread_enter(&sim->thread, ES_PHASE_SYNC);
+    es_thread_enter(&pe->thread, ES_PHASE_SYNC);
     for (uint32_t i = 0; i < cmb->channels.count; i++)
         es_channels_raise_clock(&cmb->channels, &cmb->channels.peers[i], cmb->known_safe.time);
     es_forecaster_send_nulls(cmb->forecaster);
-    es_sim_flush(sim);
+    es_pe_flush(pe);
     /* The nulls already allow for the clocks that the forecast raised, short of running events. */
     const double safe = safe_bound(cmb).time;
-    cmb->announced = es_sim_next(sim).time >= safe ? safe : earliest;
+    cmb->announced = es_pe_next(pe).time >= safe ? safe : earliest;
     return true;
 }
 
@@ -174,7 +167,7 @@ static bool step_forecast(es_cmb_rank *cmb)
  */
 static bool step_paced(es_cmb_rank *cmb)
 {
-    const double lookahead = cmb->sim->setup.lookahead;
+    const double lookahead = cmb->pe->model.lookahead;
     const double stride = lookahead * CLAMP(cmb->channels.count / 16.0, 0.25, 1);
     es_stamp bound = safe_bound(cmb);
     const es_stamp pause = es_stamp_at(cmb->announced + lookahead);

@@ -18,7 +18,7 @@ typedef enum es_null_choice {
 extern const char *const es_null_names[ES_NULL_CHOICES + 1];
 
 typedef struct es_cmb_rank {
-    es_sim *sim;
+    es_pe *pe;
     es_null_choice policy; /* never ES_NULLS_AUTO */
     es_channels channels;
     es_forecaster *forecaster;
@@ -30,14 +30,14 @@ typedef struct es_cmb_rank {
 } es_cmb_rank;
 
 /* Resolves `auto`, and refuses a policy that needs what the model lacks. */
-bool es_nulls_choose(es_null_choice *policy, const es_setup *setup, GError **error);
+bool es_nulls_choose(es_null_choice *policy, const es_model_facts *model, GError **error);
 
 /* Runs some safe events and sends the nulls that are due. Returns whether it got anywhere. */
 bool es_nulls_step(es_cmb_rank *cmb);
 
 static inline double es_cmb_next_edge(const es_cmb_rank *cmb)
 {
-    return (double)cmb->edge * cmb->sim->setup.period / 2;
+    return (double)cmb->edge * cmb->pe->model.period / 2;
 }
 
 #endif

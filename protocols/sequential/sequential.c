@@ -1,13 +1,13 @@
 /* One rank runs every event in order. This is the answer that the other protocols must match. */
-#include "engine/pe/pe.h"
+#include "engine/pe/protocol.h"
 #include "protocols/protocols.h"
 
-static void run(es_sim *sim, G_GNUC_UNUSED void *state)
+static void run(es_pe *pe, G_GNUC_UNUSED void *state)
 {
-    while (!sim->over) {
-        sim->over = es_sim_advance(sim, es_stamp_never()) == 0;
-        sim->gvt = es_sim_next(sim);
-        es_sim_poll(sim);
+    while (!pe->over) {
+        pe->over = es_pe_advance(pe, es_stamp_never()) == 0;
+        pe->gvt = es_pe_next(pe);
+        es_pe_poll(pe);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Time steps. Every rank visits every step, empty or not, with a barrier between one and the next.
  * Events keep their exact times. A step is no longer than the lookahead, so nothing that is sent
  * to another LP in a step can arrive within it. */
-#include "engine/pe/pe.h"
+#include "engine/pe/protocol.h"
 #include "protocols/protocols.h"
 
 typedef struct settings {
@@ -27,35 +27,35 @@ static const es_section section = {.name = "timestepped",
 /* At a microsecond or more for each barrier, so many take at least a quarter of an hour. */
 static const double many_steps = 1e9;
 
-static void *open_steps(es_sim *sim, const es_config *config, GError **error)
+static void *open_steps(es_pe *pe, const es_config *config, GError **error)
 {
     const settings *const chosen = es_config_values(config, section.name);
-    if (chosen->step > sim->setup.lookahead) {
+    if (chosen->step > pe->model.lookahead) {
         es_error(error, ES_ERROR_USAGE,
                  "timestepped.step: %.15g is above the model's lookahead of %.15g", chosen->step,
-                 sim->setup.lookahead);
+                 pe->model.lookahead);
         return NULL;
     }
     settings *const state = g_new(settings, 1);
-    state->step = chosen->step > 0 ? chosen->step : sim->setup.lookahead;
-    if (sim->end / state->step >= many_steps)
-        es_error(&sim->notice, ES_ERROR_USAGE,
-                 "run.end is %.3g steps away, and timestepped visits each, empty or not, while "
-                 "events are left; treebarrier skips empty time",
-                 sim->end / state->step);
+    state->step = chosen->step > 0 ? chosen->step : pe->model.lookahead;
+    if (pe->end / state->step >= many_steps)
+        es_pe_warn(pe,
+                   "run.end is %.3g steps away, and timestepped visits each, empty or not, while "
+                   "events are left; treebarrier skips empty time",
+                   pe->end / state->step);
     return state;
 }
 
 /* Each boundary is the last plus the step, rounded as a send at that boundary would be. A product
  * of step and count could lie a hair beyond the lookahead. The steps end with the last event. */
-static void run(es_sim *sim, void *state)
+static void run(es_pe *pe, void *state)
 {
     const double step = ((const settings *)state)->step;
     double boundary = 0;
-    while (!sim->over) {
+    while (!pe->over) {
         boundary += step;
-        es_sim_advance_to(sim, es_stamp_at(boundary));
-        es_sim_barrier(sim);
+        es_pe_advance_to(pe, es_stamp_at(boundary));
+        es_pe_barrier(pe);
     }
 }
 

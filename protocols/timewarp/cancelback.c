@@ -21,8 +21,7 @@ uint64_t es_cancelback_threshold(const es_memory *memory)
 static void undo_lp(void *self, const es_entry *entry)
 {
     es_warp *const warp = self;
-    es_warp_roll_back(warp, es_lps_at(&warp->sim->lps, entry->lp), warp->sim->gvt,
-                      ES_BY_CANCELBACK);
+    es_warp_roll_back(warp, es_lps_at(&warp->pe->lps, entry->lp), warp->pe->gvt, ES_BY_CANCELBACK);
 }
 
 /* Safe only between a round's result and the next round, which then covers what it sends. */
@@ -30,53 +29,53 @@ static void undo_all(es_warp *warp)
 {
     if (warp->pipeline)
         es_pipeline_drain(warp->pipeline);
-    es_history_collect(&warp->history, &warp->sim->gvt, true);
+    es_history_collect(&warp->history, &warp->pe->gvt, true);
     es_history_visit(&warp->history, undo_lp, warp);
     es_lazy_cancel_all(warp);
     es_history_close_generation(&warp->history);
-    es_history_collect(&warp->history, &warp->sim->gvt, true);
-    warp->frontier = warp->sim->gvt;
+    es_history_collect(&warp->history, &warp->pe->gvt, true);
+    warp->frontier = warp->pe->gvt;
     warp->gvt.cancelbacks++;
 }
 
 /* Drops the events that lie in the queue beside their anti-messages, however far off. */
 static void purge(es_warp *warp)
 {
-    es_sim *const sim = warp->sim;
+    es_pe *const pe = warp->pe;
     es_bucket kept = {0};
-    for (const es_pending *first = NULL; (first = es_queue_first(&sim->queue));) {
+    for (const es_pending *first = NULL; (first = es_queue_first(&pe->queue));) {
         if (es_stamp_is_anti(&first->stamp)) {
             es_warp_annihilate(warp, first);
         } else {
-            *es_bucket_append(&kept, &sim->memory) = *first;
-            es_queue_drop(&sim->queue, first);
+            *es_bucket_append(&kept, &pe->memory) = *first;
+            es_queue_drop(&pe->queue, first);
         }
     }
-    es_queue_refill(&sim->queue, &kept);
-    es_queue_first(&sim->queue); /* spread out again, the events take the room that they need */
+    es_queue_refill(&pe->queue, &kept);
+    es_queue_first(&pe->queue); /* spread out again, the events take the room that they need */
 }
 
 static uint64_t allowance_for(const es_warp *warp, double room)
 {
-    const es_sim *const sim = warp->sim;
-    const uint64_t copies = warp->saving.saves > 0 ? AMPLE_STATE_COPIES * sim->lps.size : 0;
+    const es_pe *const pe = warp->pe;
+    const uint64_t copies = warp->saving.saves > 0 ? AMPLE_STATE_COPIES * pe->lps.size : 0;
     /* All ranks may send what they speculate on to one. */
-    const double fair = MAX(room, 0) / (4.0 * sim->ranks);
-    const uint64_t least = MIN((uint64_t)4 * ES_HISTORY_BLOCK, sim->memory.limit / 16);
+    const double fair = MAX(room, 0) / (4.0 * pe->ranks);
+    const uint64_t least = MIN((uint64_t)4 * ES_HISTORY_BLOCK, pe->memory.limit / 16);
     return CLAMP((uint64_t)fair, least, MAX(copies, (uint64_t)AMPLE_HISTORY));
 }
 
 void es_cancelback_step(es_warp *warp, double room, bool full)
 {
-    es_sim *const sim = warp->sim;
+    es_pe *const pe = warp->pe;
     es_gvt *const gvt = &warp->gvt;
     gvt->allowance = allowance_for(warp, room);
     if (gvt->relief == RELIEF_ROUNDS) {
         purge(warp);
-        es_lps_trim_arenas(&sim->lps, &sim->memory);
+        es_lps_trim_arenas(&pe->lps, &pe->memory);
         /* A margin below the threshold, or the run could crawl from one relief to the next. */
-        if (sim->memory.used > sim->memory.limit - sim->memory.limit / 8)
-            es_sim_out_of_memory(sim);
+        if (pe->memory.used > pe->memory.limit - pe->memory.limit / 8)
+            es_pe_out_of_memory(pe);
     }
     gvt->cautious &= gvt->stale > 0;
     if (gvt->relief > 0) {
@@ -86,8 +85,8 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
         gvt->relief = RELIEF_ROUNDS;
     } else if (warp->history.held > gvt->allowance / 2) {
         /* Its own history must not keep a rank from the event that holds GVT back. */
-        const es_pending *const first = es_queue_first(&sim->queue);
-        if (first && !es_stamp_before(&sim->gvt, &first->stamp) &&
+        const es_pending *const first = es_queue_first(&pe->queue);
+        if (first && !es_stamp_before(&pe->gvt, &first->stamp) &&
             (warp->history.held > gvt->allowance ||
              es_stamp_before(&warp->frontier, &first->stamp)))
             undo_all(warp);

@@ -25,14 +25,14 @@ static inline bool es_warp_admits(const es_warp *warp, const es_warp_gate *gate,
 {
     return es_stamp_before(&event->stamp, &gate->bound) &&
            warp->history.held <= (behind ? warp->gvt.allowance : warp->gvt.allowance / 2) &&
-           warp->sim->memory.used <= gate->memory;
+           warp->pe->memory.used <= gate->memory;
 }
 
 /* `has_arena` is apart because a processing thread may be changing that of the record. */
 static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *record,
                                      bool has_arena)
 {
-    const es_lp_type *const type = es_lps_type(&warp->sim->lps, record);
+    const es_lp_type *const type = es_lps_type(&warp->pe->lps, record);
     if (type->reverse)
         return false;
     return (warp->saving.small_always && type->state_size <= ES_SMALL_STATE && !has_arena) ||
@@ -44,10 +44,10 @@ static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *re
 static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_lp_record *record,
                                     bool save)
 {
-    es_sim *const sim = warp->sim;
-    const es_lp_type *const type = es_lps_type(&sim->lps, record);
+    es_pe *const pe = warp->pe;
+    const es_lp_type *const type = es_lps_type(&pe->lps, record);
     const size_t undo_size = es_entry_undo_room(type);
-    const size_t saved_size = save ? es_lps_saved_size(&sim->lps, record) : 0;
+    const size_t saved_size = save ? es_lps_saved_size(&pe->lps, record) : 0;
     const uint64_t previous = record->history;
     es_entry *const entry = es_history_append(&warp->history, &first->stamp,
                                               es_padded(first->size) + undo_size + saved_size,
@@ -64,9 +64,9 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
     if (saved_size > ES_SMALL_STATE)
         es_state_saving_save(warp, record, es_entry_saved(entry));
     else if (save)
-        es_lps_save(&sim->lps, record, es_entry_saved(entry));
+        es_lps_save(&pe->lps, record, es_entry_saved(entry));
     record->unsaved = save ? 1 : (uint8_t)(record->unsaved + 1);
-    es_sim_discard(sim, first);
+    es_pe_discard(pe, first);
     return entry;
 }
 
@@ -84,7 +84,7 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
         es_lazy_route(warp, record, outbox);
         es_lazy_expire(warp, record, &entry->stamp);
     } else {
-        es_sim_route_all(warp->sim, outbox->bytes, outbox->used);
+        es_pe_route_all(warp->pe, outbox->bytes, outbox->used);
     }
     es_history_keep_sends(&warp->history, entry, outbox);
 }

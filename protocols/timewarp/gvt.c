@@ -21,7 +21,7 @@ static const double first_backoff_s = 5e-6;
 void es_gvt_init(es_warp *warp)
 {
     warp->gvt = (es_gvt){0};
-    es_cancelback_step(warp, (double)warp->sim->memory.limit / 2, false);
+    es_cancelback_step(warp, (double)warp->pe->memory.limit / 2, false);
     es_state_saving_adapt(warp);
 }
 
@@ -29,7 +29,7 @@ void es_gvt_init(es_warp *warp)
 static bool round_is_due(const es_warp *warp, bool moved)
 {
     const es_gvt *const gvt = &warp->gvt;
-    const double since_s = warp->sim->thread.now - gvt->joined_at;
+    const double since_s = warp->pe->thread.now - gvt->joined_at;
     if (since_s >= longest_between_s || gvt->relief > 0)
         return true;
     if (moved)
@@ -40,28 +40,28 @@ static bool round_is_due(const es_warp *warp, bool moved)
 /* A flush costs a message for each destination, so with many of them a busy rank waits longer. */
 static bool is_worth_flushing(const es_warp *warp)
 {
-    const uint32_t destinations = warp->sim->transport.gathering_count;
+    const uint32_t destinations = warp->pe->transport.gathering_count;
     return warp->gvt.unflushed >= MAX(1U << warp->gvt.pace / 2, destinations / 2) ||
-           warp->sim->thread.now - warp->gvt.joined_at >= longest_between_s;
+           warp->pe->thread.now - warp->gvt.joined_at >= longest_between_s;
 }
 
 static void join(es_warp *warp)
 {
-    es_sim *const sim = warp->sim;
-    const es_memory *const memory = &sim->memory;
+    es_pe *const pe = warp->pe;
+    const es_memory *const memory = &pe->memory;
     es_tally tally = es_tally_empty();
     if (warp->pipeline)
         tally.earliest = es_pipeline_earliest(warp->pipeline);
     tally.least[LEAST_ROOM] = (double)memory->limit - (double)(memory->used - warp->history.held);
     tally.sum[SUM_FULL] = memory->used > es_cancelback_threshold(memory);
-    tally.sum[SUM_PROCESSED] = (double)sim->counters[ES_EVENTS_PROCESSED];
-    tally.sum[SUM_ROLLED_BACK] = (double)sim->counters[ES_EVENTS_ROLLED_BACK];
+    tally.sum[SUM_PROCESSED] = (double)pe->counters[ES_EVENTS_PROCESSED];
+    tally.sum[SUM_ROLLED_BACK] = (double)pe->counters[ES_EVENTS_ROLLED_BACK];
     for (uint32_t i = 0; i < warp->policy_count; i++)
         if (warp->policies[i].contribute)
             warp->policies[i].contribute(warp->policies[i].self, &tally);
-    es_sim_join(sim, tally);
+    es_pe_join(pe, tally);
     warp->gvt.batches = 0;
-    warp->gvt.joined_at = sim->thread.now;
+    warp->gvt.joined_at = pe->thread.now;
 }
 
 static void choose_pace(es_warp *warp, const es_tally *tally)
@@ -69,7 +69,7 @@ static void choose_pace(es_warp *warp, const es_tally *tally)
     es_gvt *const gvt = &warp->gvt;
     const double processed = tally->sum[SUM_PROCESSED] - gvt->processed;
     const bool tight = warp->history.held > gvt->allowance / 4 &&
-                       tally->least[LEAST_ROOM] < (double)warp->sim->memory.limit / 2;
+                       tally->least[LEAST_ROOM] < (double)warp->pe->memory.limit / 2;
     if (tight)
         gvt->pace = 0;
     if (tight || processed < EVENTS_PER_PACE)
@@ -85,25 +85,25 @@ static void choose_pace(es_warp *warp, const es_tally *tally)
 
 static void collect_fossils(es_warp *warp, const es_tally *tally)
 {
-    es_sim *const sim = warp->sim;
-    es_stamp bound = sim->gvt;
+    es_pe *const pe = warp->pe;
+    es_stamp bound = pe->gvt;
     es_stamp_lower(&bound, &tally->fault);
-    es_thread_enter(&sim->thread, ES_PHASE_FOSSIL);
+    es_thread_enter(&pe->thread, ES_PHASE_FOSSIL);
     const bool squeezed = warp->history.held > warp->gvt.allowance / 2;
     const bool thorough =
-        squeezed || sim->over || sim->thread.now - warp->gvt.walked_at >= longest_between_s;
+        squeezed || pe->over || pe->thread.now - warp->gvt.walked_at >= longest_between_s;
     if (squeezed)
         es_history_close_generation(&warp->history);
     if (thorough)
-        warp->gvt.walked_at = sim->thread.now;
-    sim->counters[ES_FOSSIL_COLLECTIONS] += es_history_collect(&warp->history, &bound, thorough);
-    es_thread_enter(&sim->thread, ES_PHASE_SYNC);
+        warp->gvt.walked_at = pe->thread.now;
+    pe->counters[ES_FOSSIL_COLLECTIONS] += es_history_collect(&warp->history, &bound, thorough);
+    es_thread_enter(&pe->thread, ES_PHASE_SYNC);
 }
 
 static void take_result(es_warp *warp, const es_tally *tally)
 {
     collect_fossils(warp, tally);
-    if (warp->sim->over)
+    if (warp->pe->over)
         return;
     es_cancelback_step(warp, tally->least[LEAST_ROOM], tally->sum[SUM_FULL] > 0);
     choose_pace(warp, tally);
@@ -115,22 +115,22 @@ static void take_result(es_warp *warp, const es_tally *tally)
 
 bool es_gvt_step(es_warp *warp, bool moved)
 {
-    es_sim *const sim = warp->sim;
+    es_pe *const pe = warp->pe;
     es_gvt *const gvt = &warp->gvt;
     gvt->batches += moved;
     gvt->unflushed += moved;
     if (!moved || is_worth_flushing(warp)) {
         gvt->unflushed = 0;
-        es_sim_flush(sim);
-        if (!sim->round.joined && round_is_due(warp, moved))
+        es_pe_flush(pe);
+        if (!pe->round.joined && round_is_due(warp, moved))
             join(warp);
     }
 
-    const es_stamp before = sim->gvt;
-    const es_tally *const tally = es_sim_round_result(sim);
+    const es_stamp before = pe->gvt;
+    const es_tally *const tally = es_pe_round_result(pe);
     if (!tally)
         return false;
-    gvt->stale = es_stamp_before(&before, &sim->gvt) ? 0 : gvt->stale + 1;
+    gvt->stale = es_stamp_before(&before, &pe->gvt) ? 0 : gvt->stale + 1;
     take_result(warp, tally);
     return gvt->stale < 3;
 }

@@ -4,9 +4,9 @@ enum {
     MOST_SHARED_BLOCK = 1 << 20 /* a bigger block holds one entry, so offsets fit in a position */
 };
 
-void es_history_init(es_history *history, es_sim *sim)
+void es_history_init(es_history *history, es_pe *pe)
 {
-    *history = (es_history){.sim = sim, .blocks = g_ptr_array_new()};
+    *history = (es_history){.pe = pe, .blocks = g_ptr_array_new()};
 }
 
 void es_history_clear(es_history *history)
@@ -16,7 +16,7 @@ void es_history_clear(es_history *history)
 
 static size_t block_size_for(const es_history *history, size_t length)
 {
-    const size_t most = MIN((size_t)MOST_SHARED_BLOCK, history->sim->memory.limit / 64);
+    const size_t most = MIN((size_t)MOST_SHARED_BLOCK, history->pe->memory.limit / 64);
     size_t size = MIN((size_t)ES_HISTORY_BLOCK, (size_t)1 << (g_bit_storage(most) - 1));
     while (size < 8 * length && size < most)
         size *= 2;
@@ -31,7 +31,7 @@ void es_history_grow(es_history *history, size_t length, bool whole)
         history->generation_size = 0;
     }
     const size_t size = block_size_for(history, length);
-    es_block *const block = es_memory_take(&history->sim->memory, size);
+    es_block *const block = es_memory_take(&history->pe->memory, size);
     *block = (es_block){.number = number,
                         .generation = history->generation,
                         .capacity = size - sizeof *block,
@@ -112,20 +112,20 @@ void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_
     entry->sent = memcpy(holder->data, outbox->bytes, outbox->used);
 }
 
-static void commit(es_sim *sim, es_entry *entry)
+static void commit(es_pe *pe, es_entry *entry)
 {
-    es_lp_record *const record = es_lps_at(&sim->lps, entry->lp);
-    if (sim->lps.commits && es_lps_type(&sim->lps, record)->commit) {
+    es_lp_record *const record = es_lps_at(&pe->lps, entry->lp);
+    if (pe->lps.commits && es_lps_type(&pe->lps, record)->commit) {
         const es_event event = es_entry_event(entry);
-        if (!es_sim_commit(sim, record, &entry->stamp, &event))
+        if (!es_pe_commit(pe, record, &entry->stamp, &event))
             return;
     }
-    sim->counters[ES_EVENTS_COMMITTED]++;
-    sim->last_committed = MAX(sim->last_committed, entry->stamp.time);
+    pe->counters[ES_EVENTS_COMMITTED]++;
+    pe->last_committed = MAX(pe->last_committed, entry->stamp.time);
 }
 
 /* The log's order is each LP's order, among the entries that stand. */
-static void commit_one_by_one(es_sim *sim, es_block *block, const es_stamp *bound)
+static void commit_one_by_one(es_pe *pe, es_block *block, const es_stamp *bound)
 {
     double earliest = INFINITY;
     for (size_t at = block->settled; at < block->used;) {
@@ -133,7 +133,7 @@ static void commit_one_by_one(es_sim *sim, es_block *block, const es_stamp *boun
         at += entry->length;
         if (entry->status != ES_ENTRY_GONE && es_stamp_before(&entry->stamp, bound)) {
             if (entry->status == ES_ENTRY_RAN)
-                commit(sim, entry);
+                commit(pe, entry);
             entry->status = ES_ENTRY_GONE;
             block->live--;
         }
@@ -145,10 +145,10 @@ static void commit_one_by_one(es_sim *sim, es_block *block, const es_stamp *boun
     block->earliest = earliest;
 }
 
-static void commit_whole(es_sim *sim, es_block *block)
+static void commit_whole(es_pe *pe, es_block *block)
 {
-    sim->counters[ES_EVENTS_COMMITTED] += block->live;
-    sim->last_committed = MAX(sim->last_committed, block->latest);
+    pe->counters[ES_EVENTS_COMMITTED] += block->live;
+    pe->last_committed = MAX(pe->last_committed, block->latest);
     block->live = 0;
     block->settled = block->used;
     block->earliest = INFINITY;
@@ -169,7 +169,7 @@ static void drop_dead_generations(es_history *history)
                 g_ptr_array_index(history->blocks, kept++) = block;
             } else {
                 history->held -= sizeof *block + block->capacity;
-                es_memory_give(&history->sim->memory, block, sizeof *block + block->capacity);
+                es_memory_give(&history->pe->memory, block, sizeof *block + block->capacity);
             }
         }
     }
@@ -178,20 +178,20 @@ static void drop_dead_generations(es_history *history)
 
 bool es_history_collect(es_history *history, const es_stamp *bound, bool thorough)
 {
-    es_sim *const sim = history->sim;
-    const uint64_t before = sim->counters[ES_EVENTS_COMMITTED];
+    es_pe *const pe = history->pe;
+    const uint64_t before = pe->counters[ES_EVENTS_COMMITTED];
     for (guint i = 0; i < history->blocks->len; i++) {
         es_block *const block = block_at(history, i);
         if (block->live == 0 || block->earliest > bound->time)
             continue;
         const bool all_before = block->latest < bound->time;
-        if (all_before && !block->mixed && !sim->lps.commits)
-            commit_whole(sim, block);
-        else if (all_before || thorough || sim->lps.commits)
-            commit_one_by_one(sim, block, bound);
+        if (all_before && !block->mixed && !pe->lps.commits)
+            commit_whole(pe, block);
+        else if (all_before || thorough || pe->lps.commits)
+            commit_one_by_one(pe, block, bound);
     }
     drop_dead_generations(history);
-    return sim->counters[ES_EVENTS_COMMITTED] > before;
+    return pe->counters[ES_EVENTS_COMMITTED] > before;
 }
 
 void es_history_visit(const es_history *history, void (*visit)(void *self, const es_entry *entry),

@@ -7,7 +7,7 @@
 #ifndef ES_TIMEWARP_HISTORY_H
 #define ES_TIMEWARP_HISTORY_H
 
-#include "engine/pe/pe.h"
+#include "engine/pe/protocol.h"
 
 enum {
     ES_HISTORY_BLOCK = 32 << 10,
@@ -54,7 +54,7 @@ typedef struct es_block {
 } es_block;
 
 typedef struct es_history {
-    es_sim *sim;
+    es_pe *pe;
     GPtrArray *blocks; /* in order of number */
     es_block *tail;    /* takes the next entry; NULL when no generation is open */
     uint64_t blocks_made;
@@ -64,7 +64,7 @@ typedef struct es_history {
     uint64_t held;            /* bytes */
 } es_history;
 
-void es_history_init(es_history *history, es_sim *sim);
+void es_history_init(es_history *history, es_pe *pe);
 /* The blocks themselves go with the pool. */
 void es_history_clear(es_history *history);
 

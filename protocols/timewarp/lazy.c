@@ -22,7 +22,7 @@ void es_lazy_hold(es_warp *warp, const es_lp_record *record, const es_entry *ent
     es_held_send **link = &warp->held[record->index];
     for (size_t at = 0; at < entry->sent_size;) {
         const size_t length = es_message_length(es_message_at(entry->sent, at));
-        es_held_send *const held = es_memory_take(&warp->sim->memory, sizeof *held + length);
+        es_held_send *const held = es_memory_take(&warp->pe->memory, sizeof *held + length);
         held->next = *link;
         held->cause = entry->stamp;
         memcpy(held->message, entry->sent + at, length);
@@ -37,7 +37,7 @@ static void release_first(es_warp *warp, es_held_send **list)
 {
     es_held_send *const held = *list;
     *list = held->next;
-    es_memory_give(&warp->sim->memory, held, sizeof *held + es_message_length(message_of(held)));
+    es_memory_give(&warp->pe->memory, held, sizeof *held + es_message_length(message_of(held)));
     warp->held_count--;
 }
 
@@ -69,7 +69,7 @@ void es_lazy_route(es_warp *warp, const es_lp_record *record, es_outbox *outbox)
         } else {
             while (*list && message_of(*list)->stamp.seq <= message->stamp.seq)
                 cancel_first(warp, list);
-            es_sim_route_all(warp->sim, outbox->bytes + at, length);
+            es_pe_route_all(warp->pe, outbox->bytes + at, length);
         }
         at += length;
     }

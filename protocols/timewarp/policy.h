@@ -4,7 +4,7 @@
 #ifndef ES_TIMEWARP_POLICY_H
 #define ES_TIMEWARP_POLICY_H
 
-#include "engine/pe/pe.h"
+#include "engine/pe/protocol.h"
 
 /* What the next batch may run. */
 typedef struct es_warp_limit {
@@ -46,9 +46,9 @@ typedef struct es_warp es_warp;
 
 /* A protocol that builds on Time Warp reads this section, and uses these as its own functions. */
 extern const es_section es_timewarp_section;
-void *es_warp_open(es_sim *sim, const es_config *config, GError **error);
-void es_warp_run(es_sim *sim, void *state);
-void es_warp_report(es_sim *sim, void *state, json_t *details);
+void *es_warp_open(es_pe *pe, const es_config *config, GError **error);
+void es_warp_run(es_pe *pe, void *state);
+void es_warp_report(es_pe *pe, void *state, const es_totals *totals, json_t *details);
 void es_warp_close(void *state);
 
 #define ES_WARP_DETAILS                                                                            \

@@ -8,17 +8,17 @@ typedef struct fault {
 
 static void publish_earliest_fault(es_warp *warp)
 {
-    es_sim *const sim = warp->sim;
-    if (sim->fault_is_final)
+    es_pe *const pe = warp->pe;
+    if (pe->fault_is_final)
         return;
-    sim->fault = es_stamp_never();
-    g_clear_pointer(&sim->fault_message, g_free);
+    pe->fault = es_stamp_never();
+    g_clear_pointer(&pe->fault_message, g_free);
     for (guint i = 0; i < warp->faults->len; i++) {
         const fault *const failed = &g_array_index(warp->faults, fault, i);
-        if (es_stamp_before(&failed->stamp, &sim->fault)) {
-            sim->fault = failed->stamp;
-            g_free(sim->fault_message);
-            sim->fault_message = g_strdup(failed->message);
+        if (es_stamp_before(&failed->stamp, &pe->fault)) {
+            pe->fault = failed->stamp;
+            g_free(pe->fault_message);
+            pe->fault_message = g_strdup(failed->message);
         }
     }
 }
@@ -61,20 +61,20 @@ void es_warp_send_anti(es_warp *warp, const es_message *message)
 {
     es_message anti = {.stamp = message->stamp, .target = message->target};
     anti.stamp.tag--;
-    es_sim_route(warp->sim, &anti, 0);
-    warp->sim->counters[ES_ANTI_MESSAGES]++;
+    es_pe_route(warp->pe, &anti, 0);
+    warp->pe->counters[ES_ANTI_MESSAGES]++;
 }
 
 static void withdraw_sends(es_warp *warp, const es_lp_record *record, const es_entry *entry)
 {
-    const es_sim *const sim = warp->sim;
+    const es_pe *const pe = warp->pe;
     for (size_t at = 0; at < entry->sent_size;) {
         const es_message *const message = es_message_at(entry->sent, at);
         at += es_message_length(message);
         if (!warp->held)
             es_warp_send_anti(warp, message);
-        const uint32_t rank = es_mapping_rank(&sim->lps.mapping, message->target);
-        for (uint32_t i = 0; rank != sim->rank && i < warp->policy_count; i++)
+        const uint32_t rank = es_mapping_rank(&pe->lps.mapping, message->target);
+        for (uint32_t i = 0; rank != pe->rank && i < warp->policy_count; i++)
             if (warp->policies[i].undone_send)
                 warp->policies[i].undone_send(warp->policies[i].self, rank);
     }
@@ -84,23 +84,23 @@ static void withdraw_sends(es_warp *warp, const es_lp_record *record, const es_e
 
 static void undo(es_warp *warp, es_lp_record *record, es_entry *entry)
 {
-    es_sim *const sim = warp->sim;
-    const es_lp_type *const type = es_lps_type(&sim->lps, record);
+    es_pe *const pe = warp->pe;
+    const es_lp_type *const type = es_lps_type(&pe->lps, record);
     if (type->reverse) {
         const es_event event = es_entry_event(entry);
-        es_lp_attach(&sim->lp, record, event.time, false);
-        type->reverse(&sim->lp, record->state, &event);
-        es_sim_stop_on_error(sim);
+        es_lp_attach(&pe->lp, record, event.time, false);
+        type->reverse(&pe->lp, record->state, &event);
+        es_pe_stop_on_error(pe);
     }
     withdraw_sends(warp, record, entry);
     forget_fault(warp, &entry->stamp);
-    sim->counters[ES_EVENTS_ROLLED_BACK]++;
-    sim->wasted_s += entry->cost_s;
+    pe->counters[ES_EVENTS_ROLLED_BACK]++;
+    pe->wasted_s += entry->cost_s;
 }
 
 static void announce(es_warp *warp, const es_rollback *rollback)
 {
-    warp->sim->counters[rollback->primary ? ES_ROLLBACKS_PRIMARY : ES_ROLLBACKS_SECONDARY]++;
+    warp->pe->counters[rollback->primary ? ES_ROLLBACKS_PRIMARY : ES_ROLLBACKS_SECONDARY]++;
     for (uint32_t i = 0; i < warp->policy_count; i++)
         if (warp->policies[i].rolled_back)
             warp->policies[i].rolled_back(warp->policies[i].self, rollback);
@@ -108,7 +108,7 @@ static void announce(es_warp *warp, const es_rollback *rollback)
 
 void es_warp_unlog(es_warp *warp, es_lp_record *record, const es_entry *latest)
 {
-    es_sim_requeue(warp->sim, &latest->stamp, latest->lp, latest->data, latest->size);
+    es_pe_requeue(warp->pe, &latest->stamp, latest->lp, latest->data, latest->size);
     es_history_strike(&warp->history, record->history);
     record->history = latest->previous;
     record->unsaved = UINT8_MAX; /* the count since the last saved state is lost, so save anew */
@@ -116,8 +116,8 @@ void es_warp_unlog(es_warp *warp, es_lp_record *record, const es_entry *latest)
 
 void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_rollback_cause cause)
 {
-    es_sim *const sim = warp->sim;
-    const es_phase phase = es_thread_enter(&sim->thread, ES_PHASE_ROLLBACK);
+    es_pe *const pe = warp->pe;
+    const es_phase phase = es_thread_enter(&pe->thread, ES_PHASE_ROLLBACK);
     es_entry *oldest = es_history_at(&warp->history, record->history);
     const es_rollback rollback = {
         .to = to.time, .from = oldest->stamp.time, .primary = cause == ES_BY_STRAGGLER};
@@ -127,34 +127,34 @@ void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_roll
         es_warp_unlog(warp, record, entry);
         oldest = entry;
     }
-    if (!es_lps_type(&sim->lps, record)->reverse)
+    if (!es_lps_type(&pe->lps, record)->reverse)
         es_state_saving_restore(warp, record, oldest);
     record->cursor = oldest->cursor;
 
-    sim->lp.tag += 2;
-    sim->lvt = MIN(sim->lvt, to.time);
+    pe->lp.tag += 2;
+    pe->lvt = MIN(pe->lvt, to.time);
     if (cause != ES_BY_CANCELBACK)
         announce(warp, &rollback);
-    es_thread_enter(&sim->thread, phase == ES_PHASE_WAIT ? ES_PHASE_ROLLBACK : phase);
+    es_thread_enter(&pe->thread, phase == ES_PHASE_WAIT ? ES_PHASE_ROLLBACK : phase);
 }
 
 /* Channels are first in, first out, so the event is here: next in the queue, or in the log. */
 bool es_warp_annihilate(es_warp *warp, const es_pending *anti)
 {
-    es_sim *const sim = warp->sim;
-    es_lp_record *const record = es_lps_at(&sim->lps, anti->lp);
+    es_pe *const pe = warp->pe;
+    es_lp_record *const record = es_lps_at(&pe->lps, anti->lp);
     es_stamp doomed = anti->stamp;
     doomed.tag++;
-    es_sim_discard(sim, anti);
+    es_pe_discard(pe, anti);
 
-    const es_pending *first = es_queue_first(&sim->queue);
+    const es_pending *first = es_queue_first(&pe->queue);
     const bool logged = !first || !es_stamp_equal(&first->stamp, &doomed);
     if (logged) {
         es_warp_roll_back(warp, record, doomed, ES_BY_ANTI_MESSAGE);
-        first = es_queue_first(&sim->queue);
+        first = es_queue_first(&pe->queue);
         g_assert(first && es_stamp_equal(&first->stamp, &doomed));
     }
-    es_sim_discard(sim, first);
+    es_pe_discard(pe, first);
     if (warp->held_count > 0)
         es_lazy_expire(warp, record, &doomed);
     return logged;

@@ -1,7 +1,5 @@
 #include "protocols/timewarp/settings.h"
 
-#include "engine/host/platform.h"
-#include "engine/model/setup.h"
 #include "protocols/timewarp/policy.h"
 
 static const char *const cancellations[] = {"aggressive", "lazy", NULL};
@@ -77,13 +75,13 @@ bool es_warp_settings_check(const es_warp_settings *settings, GError **error)
     return true;
 }
 
-void es_warp_settings_note_ignored(const es_warp_settings *settings, es_setup *setup)
+void es_warp_settings_note_ignored(const es_warp_settings *settings, es_pe *pe)
 {
     const char *const section = es_timewarp_section.name;
     if (settings->throttle != ES_THROTTLE_WINDOW)
-        es_setup_ignore(setup, section, "window", "unless timewarp.throttle is window");
+        es_pe_ignore(pe, section, "window", "unless timewarp.throttle is window");
     if (settings->throttle != ES_THROTTLE_GPW) {
-        es_setup_ignore(setup, section, "spread", "unless timewarp.throttle is gpw");
-        es_setup_ignore(setup, section, "kmax", "unless timewarp.throttle is gpw");
+        es_pe_ignore(pe, section, "spread", "unless timewarp.throttle is gpw");
+        es_pe_ignore(pe, section, "kmax", "unless timewarp.throttle is gpw");
     }
 }

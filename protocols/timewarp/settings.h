@@ -2,7 +2,7 @@
 #ifndef ES_TIMEWARP_SETTINGS_H
 #define ES_TIMEWARP_SETTINGS_H
 
-#include "engine/config/config.h"
+#include "engine/pe/protocol.h"
 
 typedef enum es_cancellation {
     ES_CANCEL_AGGRESSIVE,
@@ -34,6 +34,6 @@ typedef struct es_warp_settings {
 /* Refuses settings that contradict one another. */
 bool es_warp_settings_check(const es_warp_settings *settings, GError **error);
 
-void es_warp_settings_note_ignored(const es_warp_settings *settings, es_setup *setup);
+void es_warp_settings_note_ignored(const es_warp_settings *settings, es_pe *pe);
 
 #endif

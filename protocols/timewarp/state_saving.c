@@ -1,6 +1,5 @@
 /* Periodic state saving. A state that was not saved is rebuilt by coasting forward: the events
  * since the last saved one run again, and what they send is thrown away. */
-#include "engine/host/clock.h"
 #include "protocols/timewarp/timewarp.h"
 
 enum {
@@ -24,7 +23,7 @@ void es_state_saving_save(es_warp *warp, const es_lp_record *record, uint8_t *sa
     es_state_saving *const saving = &warp->saving;
     const bool timed = saving->saves++ % SAVES_PER_TIMING == 0;
     const double start = timed ? es_clock_now() : 0;
-    es_lps_save(&warp->sim->lps, record, saved);
+    es_lps_save(&warp->pe->lps, record, saved);
     if (timed) {
         /* One interrupted save must not pass for the cost of all. */
         const double seconds = es_clock_now() - start;
@@ -35,21 +34,21 @@ void es_state_saving_save(es_warp *warp, const es_lp_record *record, uint8_t *sa
 
 void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entry)
 {
-    es_sim *const sim = warp->sim;
+    es_pe *const pe = warp->pe;
     GPtrArray *const coasting = warp->coasting;
     while (!entry->saved) {
         entry = es_history_at(&warp->history, entry->previous);
         g_ptr_array_add(coasting, entry);
     }
-    es_lps_restore(&sim->lps, record, es_entry_saved(entry), entry->saved_size);
+    es_lps_restore(&pe->lps, record, es_entry_saved(entry), entry->saved_size);
     record->cursor = entry->cursor;
 
     warp->saving.coasted += coasting->len;
     while (coasting->len > 0) {
         es_entry *const again = g_ptr_array_remove_index_fast(coasting, coasting->len - 1);
         const es_event event = es_entry_event(again);
-        es_lp_run(&sim->lp, record, &again->stamp, &event);
-        g_clear_pointer(&sim->lp.error, g_free); /* it was noted when the event first ran */
+        es_lp_run(&pe->lp, record, &again->stamp, &event);
+        g_clear_pointer(&pe->lp.error, g_free); /* it was noted when the event first ran */
     }
 }
 
@@ -57,7 +56,7 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
 static void choose_interval(es_warp *warp)
 {
     es_state_saving *const saving = &warp->saving;
-    const uint64_t *const counters = warp->sim->counters;
+    const uint64_t *const counters = warp->pe->counters;
     const uint64_t rollbacks = counters[ES_ROLLBACKS_PRIMARY] + counters[ES_ROLLBACKS_SECONDARY];
     const uint64_t events = counters[ES_EVENTS_PROCESSED] - saving->processed;
     const double seconds = (double)events * warp->event_s;
@@ -77,6 +76,6 @@ void es_state_saving_adapt(es_warp *warp)
     const bool all_small = saving->small_always && saving->saves == 0;
     if (warp->settings.checkpoint == 0 && !all_small)
         choose_interval(warp);
-    const uint64_t goal = MIN(STATES_PER_GENERATION * warp->sim->lps.size, warp->gvt.allowance / 8);
+    const uint64_t goal = MIN(STATES_PER_GENERATION * warp->pe->lps.size, warp->gvt.allowance / 8);
     warp->history.generation_goal = all_small || saving->interval == 1 ? 0 : goal;
 }

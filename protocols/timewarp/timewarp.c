@@ -8,13 +8,13 @@
 
 static es_warp_limit ask_policies(es_warp *warp)
 {
-    es_sim *const sim = warp->sim;
-    const double next = es_sim_next(sim).time;
-    es_warp_limit limit = {.until = INFINITY, .events = warp->pipeline ? UINT32_MAX : sim->batch};
+    es_pe *const pe = warp->pe;
+    const double next = es_pe_next(pe).time;
+    es_warp_limit limit = {.until = INFINITY, .events = warp->pipeline ? UINT32_MAX : pe->batch};
     for (uint32_t i = 0; i < warp->policy_count; i++)
         warp->policies[i].limit(warp->policies[i].self, next, &limit);
-    limit.until = MAX(limit.until, sim->gvt.time);
-    if (next <= sim->gvt.time)
+    limit.until = MAX(limit.until, pe->gvt.time);
+    if (next <= pe->gvt.time)
         limit.events = MAX(limit.events, 1);
     return limit;
 }
@@ -29,32 +29,32 @@ static void tell_policies(es_warp *warp, bool moved)
 /* Leaves the queue empty unless a real event is left in it, and counts what will never commit. */
 static void wind_up(es_warp *warp)
 {
-    es_sim *const sim = warp->sim;
+    es_pe *const pe = warp->pe;
     if (warp->pipeline)
         es_pipeline_stop(warp->pipeline);
-    es_sim_settle(sim);
+    es_pe_settle(pe);
     const es_pending *first = NULL;
-    while (sim->gvt.time >= sim->end && (first = es_queue_first(&sim->queue)) &&
+    while (pe->gvt.time >= pe->end && (first = es_queue_first(&pe->queue)) &&
            es_stamp_is_anti(&first->stamp))
         es_warp_annihilate(warp, first);
-    sim->counters[ES_EVENTS_ROLLED_BACK] =
-        sim->counters[ES_EVENTS_PROCESSED] - sim->counters[ES_EVENTS_COMMITTED];
+    pe->counters[ES_EVENTS_ROLLED_BACK] =
+        pe->counters[ES_EVENTS_PROCESSED] - pe->counters[ES_EVENTS_COMMITTED];
 }
 
-void es_warp_run(es_sim *sim, void *state)
+void es_warp_run(es_pe *pe, void *state)
 {
     es_warp *const warp = state;
     if (warp->pipeline)
         es_pipeline_start(warp->pipeline);
-    while (!sim->over) {
-        const bool heard = es_sim_poll(sim);
+    while (!pe->over) {
+        const bool heard = es_pe_poll(pe);
         const es_warp_limit limit = ask_policies(warp);
         const bool moved = warp->pipeline ? es_pipeline_step(warp->pipeline, limit)
                                           : es_warp_run_batch(warp, limit);
         tell_policies(warp, moved);
         const bool advanced = es_gvt_step(warp, moved);
         if (!heard && !moved && !advanced)
-            es_sim_idle(sim);
+            es_pe_idle(pe);
     }
     wind_up(warp);
 }
@@ -65,44 +65,44 @@ void es_warp_add_policy(es_warp *warp, es_warp_policy policy)
     warp->policies[warp->policy_count++] = policy;
 }
 
-void *es_warp_open(es_sim *sim, const es_config *config, GError **error)
+void *es_warp_open(es_pe *pe, const es_config *config, GError **error)
 {
     const es_warp_settings *const settings = es_config_values(config, es_timewarp_section.name);
     if (!es_warp_settings_check(settings, error))
         return NULL;
-    es_warp_settings_note_ignored(settings, &sim->setup);
+    es_warp_settings_note_ignored(settings, pe);
     es_warp *const warp = g_new(es_warp, 1);
-    *warp = (es_warp){.sim = sim, .settings = *settings, .coasting = g_ptr_array_new()};
+    *warp = (es_warp){.pe = pe, .settings = *settings, .coasting = g_ptr_array_new()};
     if (settings->cancellation == ES_CANCEL_LAZY)
-        warp->held = g_new0(es_held_send *, sim->lps.mapping.count + 1);
-    es_history_init(&warp->history, sim);
+        warp->held = g_new0(es_held_send *, pe->lps.mapping.count + 1);
+    es_history_init(&warp->history, pe);
     es_state_saving_init(warp);
     es_gvt_init(warp);
     if (settings->workers > 0)
         warp->pipeline = es_pipeline_new(warp, (uint32_t)settings->workers);
 
     if (settings->throttle == ES_THROTTLE_GPW)
-        es_warp_add_policy(warp, es_progress_window_throttle(sim, settings));
+        es_warp_add_policy(warp, es_progress_window_throttle(pe, settings));
     else if (settings->throttle == ES_THROTTLE_WINDOW)
-        es_warp_add_policy(warp, es_moving_window_throttle(sim, settings->window));
+        es_warp_add_policy(warp, es_moving_window_throttle(pe, settings->window));
     else if (settings->throttle == ES_THROTTLE_AUTO)
-        es_warp_add_policy(warp, es_moving_window_throttle(sim, 0));
+        es_warp_add_policy(warp, es_moving_window_throttle(pe, 0));
     return warp;
 }
 
-void es_warp_report(es_sim *sim, void *state, json_t *details)
+void es_warp_report(es_pe *pe, void *state, const es_totals *totals, json_t *details)
 {
     es_warp *const warp = state;
-    es_sim_report_sum(sim, details, "events_coasted", warp->saving.coasted);
-    es_sim_report_sum(sim, details, "sends_kept", warp->sends_kept);
-    es_sim_report_sum(sim, details, "cancelbacks", warp->gvt.cancelbacks);
+    es_pe_report_sum(pe, details, "events_coasted", warp->saving.coasted);
+    es_pe_report_sum(pe, details, "sends_kept", warp->sends_kept);
+    es_pe_report_sum(pe, details, "cancelbacks", warp->gvt.cancelbacks);
     for (uint32_t i = 0; i < warp->policy_count; i++)
         if (warp->policies[i].report)
             warp->policies[i].report(warp->policies[i].self, details);
     if (warp->pipeline)
         es_pipeline_report(warp->pipeline, details);
     if (warp->settings.throttle == ES_THROTTLE_GPW)
-        es_time_model_report(sim, &warp->settings, details);
+        es_time_model_report(pe, &warp->settings, totals, details);
 }
 
 void es_warp_close(void *state)

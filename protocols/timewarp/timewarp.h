@@ -41,7 +41,7 @@ typedef struct es_gvt {
 } es_gvt;
 
 struct es_warp {
-    es_sim *sim;
+    es_pe *pe;
     es_warp_settings settings;
     es_history history;
     es_stamp frontier; /* no event that stands is later, so nothing later can be a straggler */

@@ -1,7 +1,7 @@
 /* The tree barrier. The earliest pending event is reduced up a tree of ranks, and the release comes
  * down. That time plus the lookahead is a lower bound on the time stamp (LBTS) of whatever a rank
  * may yet receive, so all before it is safe. The window jumps over empty time. */
-#include "engine/pe/pe.h"
+#include "engine/pe/protocol.h"
 #include "protocols/protocols.h"
 
 typedef struct settings {
@@ -24,19 +24,19 @@ static const es_section section = {.name = "treebarrier",
                                    .options = options,
                                    .size = sizeof(settings)};
 
-static void *open_tree(es_sim *sim, const es_config *config, G_GNUC_UNUSED GError **error)
+static void *open_tree(es_pe *pe, const es_config *config, G_GNUC_UNUSED GError **error)
 {
     const settings *const chosen = es_config_values(config, section.name);
-    sim->round.fanout = (uint32_t)chosen->fanout;
+    pe->round.fanout = (uint32_t)chosen->fanout;
     return NULL;
 }
 
-static void run(es_sim *sim, G_GNUC_UNUSED void *state)
+static void run(es_pe *pe, G_GNUC_UNUSED void *state)
 {
-    while (!sim->over) {
-        const es_stamp lbts = es_safe_bound(&sim->gvt, sim->setup.lookahead);
-        es_sim_advance_to(sim, lbts);
-        es_sim_barrier(sim);
+    while (!pe->over) {
+        const es_stamp lbts = es_safe_bound(&pe->gvt, pe->model.lookahead);
+        es_pe_advance_to(pe, lbts);
+        es_pe_barrier(pe);
     }
 }
 

@@ -45,7 +45,7 @@ typedef struct rank_times {
 } rank_times;
 
 typedef struct wolf {
-    es_sim *sim;
+    es_pe *pe;
     scope scope;
     rank_times heard;   /* the calls that pause this rank */
     rank_times called;  /* this rank's call, as each other has it */
@@ -91,13 +91,13 @@ static void hear(void *self, uint32_t from, const es_message *control)
 static void tell(wolf *state, uint32_t rank, double time)
 {
     set_time(&state->called, rank, time);
-    es_transport_control(&state->sim->transport, rank, CONTROL_CALL, &time, sizeof time);
+    es_transport_control(&state->pe->transport, rank, CONTROL_CALL, &time, sizeof time);
     state->messages++;
 }
 
 static void call(wolf *state, uint32_t rank, double time)
 {
-    if (rank != state->sim->rank && time < state->called.time[rank])
+    if (rank != state->pe->rank && time < state->called.time[rank])
         tell(state, rank, time);
 }
 
@@ -115,15 +115,15 @@ static void rolled_back(void *self, const es_rollback *rollback)
     if (!to_all && state->reached.count == 0)
         return;
     state->repaired_at = MAX(state->called.count > 0 ? state->repaired_at : 0, rollback->from);
-    for (uint32_t rank = 0; to_all && rank < state->sim->ranks; rank++)
+    for (uint32_t rank = 0; to_all && rank < state->pe->ranks; rank++)
         call(state, rank, rollback->to);
     while (state->reached.count > 0) {
         call(state, last_rank(&state->reached), rollback->to);
         set_time(&state->reached, last_rank(&state->reached), INFINITY);
     }
     if (state->messages > messages) {
-        state->sim->counters[ES_WOLF_CALLS]++;
-        es_transport_flush(&state->sim->transport);
+        state->pe->counters[ES_WOLF_CALLS]++;
+        es_transport_flush(&state->pe->transport);
     }
 }
 
@@ -133,7 +133,7 @@ static void limit(void *self, double next, es_warp_limit *limit)
     double pause = INFINITY;
     for (uint32_t i = 0; i < state->heard.count; i++)
         pause = MIN(pause, state->heard.time[state->heard.ranks[i]]);
-    const bool paused = next > pause && next < state->sim->end;
+    const bool paused = next > pause && next < state->pe->end;
     state->pauses += paused && !state->paused;
     state->paused = paused;
     limit->until = MIN(limit->until, pause);
@@ -145,18 +145,18 @@ static void limit(void *self, double next, es_warp_limit *limit)
 static void after_batch(void *self, bool moved)
 {
     wolf *const state = self;
-    if (state->called.count == 0 || (moved && es_sim_next(state->sim).time <= state->repaired_at))
+    if (state->called.count == 0 || (moved && es_pe_next(state->pe).time <= state->repaired_at))
         return;
     while (state->called.count > 0)
         tell(state, last_rank(&state->called), INFINITY);
-    es_sim_flush(state->sim);
+    es_pe_flush(state->pe);
 }
 
 static void report(void *self, json_t *details)
 {
     const wolf *const state = self;
-    es_sim_report_sum(state->sim, details, "wolf_pauses", state->pauses);
-    es_sim_report_sum(state->sim, details, "wolf_messages", state->messages);
+    es_pe_report_sum(state->pe, details, "wolf_pauses", state->pauses);
+    es_pe_report_sum(state->pe, details, "wolf_messages", state->messages);
 }
 
 static void close_wolf(void *self)
@@ -170,18 +170,18 @@ static void close_wolf(void *self)
     g_free(state);
 }
 
-static void *open_wolf(es_sim *sim, const es_config *config, GError **error)
+static void *open_wolf(es_pe *pe, const es_config *config, GError **error)
 {
-    es_warp *const warp = es_warp_open(sim, config, error);
+    es_warp *const warp = es_warp_open(pe, config, error);
     if (!warp)
         return NULL;
     wolf *const state = g_new(wolf, 1);
-    *state = (wolf){.sim = sim,
+    *state = (wolf){.pe = pe,
                     .scope = ((const settings *)es_config_values(config, section.name))->scope,
-                    .heard = new_times(sim->ranks),
-                    .called = new_times(sim->ranks),
-                    .reached = new_times(sim->ranks)};
-    sim->listener = (es_listener){.self = state, .control = hear};
+                    .heard = new_times(pe->ranks),
+                    .called = new_times(pe->ranks),
+                    .reached = new_times(pe->ranks)};
+    pe->listener = (es_listener){.self = state, .control = hear};
     es_warp_add_policy(
         warp, (es_warp_policy){.self = state,
                                .limit = limit,

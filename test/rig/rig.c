@@ -15,15 +15,15 @@ static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
     g_autofree char *digest = g_strdup_printf("%016" G_GINT64_MODIFIER "x", outcome->digest);
     uint64_t peak = outcome->own.peak_memory_bytes;
     MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_UINT64_T, MPI_MAX, comm);
-    json_t *const row =
-        json_pack("{sbsssssOsOsfsfsI}", "completed", outcome->status == ES_COMPLETED, "stop_reason",
-                  outcome->stop_reason, "digest", digest, "results", outcome->results, "details",
-                  outcome->details, "committed_time", outcome->committed_time, "last_event_time",
-                  isnan(outcome->last_event_time) ? -1 : outcome->last_event_time, "peak_memory",
-                  (json_int_t)peak);
+    json_t *const row = json_pack(
+        "{sbsssssOsOsfsfsI}", "completed", outcome->status == ES_COMPLETED, "stop_reason",
+        outcome->stop_reason, "digest", digest, "results", outcome->results, "details",
+        outcome->details, "committed_time", outcome->totals.committed_time, "last_event_time",
+        isnan(outcome->last_event_time) ? -1 : outcome->last_event_time, "peak_memory",
+        (json_int_t)peak);
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
         json_object_set_new(row, es_counter_name(counter),
-                            json_integer((json_int_t)outcome->counters[counter]));
+                            json_integer((json_int_t)outcome->totals.counters[counter]));
     return row;
 }
 

@@ -1,5 +1,6 @@
 /* The controller and a processing thread, stepped by hand so that each race comes out one way. */
 #include "protocols/timewarp/threads/pipeline.h"
+#include "engine/run/internal.h"
 #include "protocols/protocols.h"
 #include "test/unit/alone.h"
 
@@ -48,7 +49,7 @@ static void close_all(void)
 static void arrive(uint64_t lp, double time)
 {
     const es_stamp stamp = {.time = time, .sender = 9, .seq = lp, .tag = 1};
-    es_sim_enqueue(sim, &stamp, es_lps_handle(&sim->lps, lp), NULL, 0);
+    es_pe_enqueue(&sim->pe, &stamp, es_lps_handle(&sim->pe.lps, lp), NULL, 0);
 }
 
 static void control(void)
@@ -71,7 +72,7 @@ static void run_out(void)
 
 static uint64_t digits_of(uint64_t lp)
 {
-    return *(const uint64_t *)(void *)es_lps_by_index(&sim->lps, lp)->state;
+    return *(const uint64_t *)(void *)es_lps_by_index(&sim->pe.lps, lp)->state;
 }
 
 START_TEST(a_squash_in_time_restores_nothing)
@@ -85,7 +86,7 @@ START_TEST(a_squash_in_time_restores_nothing)
     work(1);
     arrive(0, 4);
     control();
-    ck_assert_uint_eq(sim->counters[ES_SQUASHES], 1);
+    ck_assert_uint_eq(sim->pe.counters[ES_SQUASHES], 1);
     ck_assert_double_eq(es_pipeline_earliest(pipeline).time, 4);
     work(100);
     ck_assert_uint_eq(digits_of(0), 3);
@@ -93,8 +94,8 @@ START_TEST(a_squash_in_time_restores_nothing)
     run_out();
     ck_assert_uint_eq(digits_of(0), 3457);
     ck_assert_uint_eq(pipeline->restores, 0);
-    ck_assert_uint_eq(sim->counters[ES_EVENTS_ROLLED_BACK], 0);
-    ck_assert_uint_eq(sim->counters[ES_EVENTS_PROCESSED], 5);
+    ck_assert_uint_eq(sim->pe.counters[ES_EVENTS_ROLLED_BACK], 0);
+    ck_assert_uint_eq(sim->pe.counters[ES_EVENTS_PROCESSED], 5);
 }
 END_TEST
 
@@ -111,9 +112,9 @@ START_TEST(a_late_squash_restores_the_state)
     ck_assert_uint_eq(digits_of(0), 35); /* not before the echo may the controller touch it */
     run_out();
     ck_assert_uint_eq(digits_of(0), 3457);
-    ck_assert_uint_eq(sim->counters[ES_SQUASHES], 1);
+    ck_assert_uint_eq(sim->pe.counters[ES_SQUASHES], 1);
     ck_assert_uint_eq(pipeline->restores, 1);
-    ck_assert_uint_eq(sim->counters[ES_EVENTS_ROLLED_BACK], 1);
+    ck_assert_uint_eq(sim->pe.counters[ES_EVENTS_ROLLED_BACK], 1);
 }
 END_TEST
 
@@ -126,8 +127,8 @@ START_TEST(an_earlier_send_to_itself_squashes)
     work(1);
     run_out();
     ck_assert_uint_eq(digits_of(0), 125);
-    ck_assert_uint_eq(sim->counters[ES_SQUASHES], 1);
-    ck_assert_uint_eq(sim->counters[ES_EVENTS_ROLLED_BACK], 0);
+    ck_assert_uint_eq(sim->pe.counters[ES_SQUASHES], 1);
+    ck_assert_uint_eq(sim->pe.counters[ES_EVENTS_ROLLED_BACK], 0);
 }
 END_TEST
 
@@ -138,7 +139,7 @@ START_TEST(a_bubble_holds_only_its_lp_until_the_checkpoint)
     arrive(0, 5);
     arrive(1, 6);
     control();
-    ck_assert_uint_eq(sim->counters[ES_BUBBLES], 1);
+    ck_assert_uint_eq(sim->pe.counters[ES_BUBBLES], 1);
     work(1);
     control(); /* the event is back, but the bubble is not */
     work(100);
@@ -146,7 +147,8 @@ START_TEST(a_bubble_holds_only_its_lp_until_the_checkpoint)
     ck_assert_uint_eq(digits_of(1), 6);
     control();
     const es_warp *const warp = sim->protocol_state;
-    es_entry *const entry = es_history_at(&warp->history, es_lps_by_index(&sim->lps, 0)->history);
+    es_entry *const entry =
+        es_history_at(&warp->history, es_lps_by_index(&sim->pe.lps, 0)->history);
     ck_assert(entry->saved && entry->stamp.time == 5);
     ck_assert_uint_eq(*(const uint64_t *)(void *)es_entry_saved(entry), 3);
     run_out();

@@ -15,7 +15,7 @@ static const double often = 0.04, seldom = 0.01;
 
 static es_port_view *view_of(const es_pipeline *pipeline, uint32_t lp)
 {
-    const uint64_t lps = pipeline->warp->sim->lps.mapping.count;
+    const uint64_t lps = pipeline->warp->pe->lps.mapping.count;
     return &pipeline->views[(uint64_t)lp * pipeline->view_count / lps];
 }
 
@@ -29,17 +29,17 @@ static bool is_blocked(const es_lp_traffic *traffic)
     return traffic->bubble || traffic->squash;
 }
 
-static void set_aside(es_sim *sim, GArray *events, const es_pending *first)
+static void set_aside(es_pe *pe, GArray *events, const es_pending *first)
 {
     g_array_append_vals(events, first, 1);
-    es_queue_drop(&sim->queue, first);
+    es_queue_drop(&pe->queue, first);
 }
 
-static void put_back(es_sim *sim, GArray *events)
+static void put_back(es_pe *pe, GArray *events)
 {
     for (guint i = 0; i < events->len; i++) {
         const es_pending *const event = &g_array_index(events, es_pending, i);
-        *es_queue_add(&sim->queue, &event->stamp) = *event;
+        *es_queue_add(&pe->queue, &event->stamp) = *event;
     }
     g_array_set_size(events, 0);
 }
@@ -59,7 +59,7 @@ static void unblock(es_pipeline *pipeline, es_lp_traffic *traffic, bool *reason)
     if (is_blocked(traffic))
         return;
     g_ptr_array_remove_fast(pipeline->blocked, traffic);
-    put_back(pipeline->warp->sim, traffic->parked);
+    put_back(pipeline->warp->pe, traffic->parked);
     g_clear_pointer(&traffic->parked, g_array_unref);
 }
 
@@ -83,7 +83,7 @@ static void squash(es_pipeline *pipeline, const es_lp_record *record, es_stamp c
                                                              .counter = traffic->counter});
     es_ring_publish(&view->worker->port.urgent);
     view->squashes++;
-    warp->sim->counters[ES_SQUASHES]++;
+    warp->pe->counters[ES_SQUASHES]++;
 }
 
 /* Whatever ran came back before the echo, so the entries that are still posted were discarded.
@@ -108,8 +108,8 @@ static void take_result(es_pipeline *pipeline, es_lp_record *record, es_flight *
     flight->entry->cost_s = warp->event_s = flight->cost_s;
     es_warp_conclude(warp, flight->entry, record, &flight->outbox, &flight->error);
     pipeline->traffic[record->index].posted--;
-    warp->sim->counters[ES_EVENTS_PROCESSED]++;
-    warp->sim->lvt = flight->stamp.time;
+    warp->pe->counters[ES_EVENTS_PROCESSED]++;
+    warp->pe->lvt = flight->stamp.time;
     if (failed)
         squash(pipeline, record, es_stamp_never());
 }
@@ -130,12 +130,12 @@ static void release_flight(es_port_view *view)
 
 static bool collect(es_pipeline *pipeline, es_port_view *view)
 {
-    es_sim *const sim = pipeline->warp->sim;
+    es_pe *const pe = pipeline->warp->pe;
     bool any = false;
     for (es_port_record back; es_ring_take(&view->worker->port.output, &back); any = true) {
-        if (sim->thread.phase != ES_PHASE_QUEUE)
-            es_thread_enter(&sim->thread, ES_PHASE_QUEUE);
-        es_lp_record *const record = es_lps_by_index(&sim->lps, back.lp);
+        if (pe->thread.phase != ES_PHASE_QUEUE)
+            es_thread_enter(&pe->thread, ES_PHASE_QUEUE);
+        es_lp_record *const record = es_lps_by_index(&pe->lps, back.lp);
         es_lp_traffic *const traffic = &pipeline->traffic[back.lp];
         if (back.kind == ES_RECORD_SQUASH)
             take_echo(pipeline, record);
@@ -148,7 +148,7 @@ static bool collect(es_pipeline *pipeline, es_port_view *view)
     }
     /* While a backlog stands its port is full, so no event overtakes one in it. */
     if (view->busy < view->depth)
-        put_back(sim, view->backlog);
+        put_back(pe, view->backlog);
     return any;
 }
 
@@ -160,7 +160,7 @@ static void post(es_pipeline *pipeline, es_port_view *view, const es_pending *fi
     es_flight *const flight = &view->flights[(view->first + view->busy++) % ES_PORT_BATCH];
     es_stamp_raise(&warp->frontier, &first->stamp);
     flight->stamp = first->stamp;
-    flight->tag = warp->sim->lp.tag;
+    flight->tag = warp->pe->lp.tag;
     flight->entry = es_warp_log(warp, first, record, save);
     flight->entry->status = ES_ENTRY_POSTED;
     traffic->posted++;
@@ -174,7 +174,7 @@ static void post_bubble(es_pipeline *pipeline, es_port_view *view, uint32_t lp)
 {
     block(pipeline, &pipeline->traffic[lp], &pipeline->traffic[lp].bubble);
     es_ring_put(&view->worker->port.events, (es_port_record){.kind = ES_RECORD_BUBBLE, .lp = lp});
-    pipeline->warp->sim->counters[ES_BUBBLES]++;
+    pipeline->warp->pe->counters[ES_BUBBLES]++;
 }
 
 static bool any_port_is_hungry(const es_pipeline *pipeline)
@@ -196,7 +196,7 @@ static bool repair(es_pipeline *pipeline, es_port_view *view, const es_pending *
     if (passed && pipeline->traffic[record->index].posted > 0)
         squash(pipeline, record, first->stamp);
     else if (anti && !passed && view->backlog->len > 0)
-        set_aside(warp->sim, view->backlog, first); /* its event may be there */
+        set_aside(warp->pe, view->backlog, first); /* its event may be there */
     else if (anti)
         es_warp_annihilate(warp, first);
     else if (passed)
@@ -209,14 +209,14 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
                      uint32_t *posts)
 {
     es_warp *const warp = pipeline->warp;
-    es_lp_record *const record = es_lps_at(&warp->sim->lps, first->lp);
+    es_lp_record *const record = es_lps_at(&warp->pe->lps, first->lp);
     es_lp_traffic *const traffic = &pipeline->traffic[record->index];
     es_port_view *const view = view_of(pipeline, record->index);
     if (is_blocked(traffic)) {
         /* Without a bound, a busy LP's whole queue would be moved aside and back at each bubble. */
         const bool pass_over = traffic->parked->len < MOST_BACKLOG;
         if (pass_over)
-            set_aside(warp->sim, traffic->parked, first);
+            set_aside(warp->pe, traffic->parked, first);
         return pass_over;
     }
     if (repair(pipeline, view, first, record))
@@ -226,7 +226,7 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
     if (view->busy >= view->depth) {
         const bool pass_over = view->backlog->len < MOST_BACKLOG && any_port_is_hungry(pipeline);
         if (pass_over)
-            set_aside(warp->sim, view->backlog, first);
+            set_aside(warp->pe, view->backlog, first);
         return pass_over;
     }
 
@@ -242,24 +242,24 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
 
 bool es_pipeline_step(es_pipeline *pipeline, es_warp_limit limit)
 {
-    es_sim *const sim = pipeline->warp->sim;
+    es_pe *const pe = pipeline->warp->pe;
     bool moved = false;
     for (uint32_t i = 0; i < pipeline->view_count; i++)
         moved |= collect(pipeline, &pipeline->views[i]);
 
     const es_warp_gate gate = es_warp_gate_for(pipeline->warp, limit);
     for (uint32_t i = 0; i < MOST_PER_STEP; i++) {
-        const es_pending *const first = es_queue_first(&sim->queue);
+        const es_pending *const first = es_queue_first(&pe->queue);
         if (!first || !schedule(pipeline, &gate, first, &limit.events))
             break;
-        if (sim->thread.phase != ES_PHASE_QUEUE)
-            es_thread_enter(&sim->thread, ES_PHASE_QUEUE);
+        if (pe->thread.phase != ES_PHASE_QUEUE)
+            es_thread_enter(&pe->thread, ES_PHASE_QUEUE);
         moved = true;
     }
     for (uint32_t i = 0; i < pipeline->view_count; i++)
         es_ring_publish(&pipeline->views[i].worker->port.events);
     if (moved)
-        es_thread_enter(&sim->thread, ES_PHASE_SYNC);
+        es_thread_enter(&pe->thread, ES_PHASE_SYNC);
     return moved;
 }
 
@@ -289,10 +289,10 @@ es_stamp es_pipeline_earliest(const es_pipeline *pipeline)
 
 void es_pipeline_drain(es_pipeline *pipeline)
 {
-    es_sim *const sim = pipeline->warp->sim;
-    for (uint32_t lp = 0; lp < sim->lps.mapping.count; lp++)
+    es_pe *const pe = pipeline->warp->pe;
+    for (uint32_t lp = 0; lp < pe->lps.mapping.count; lp++)
         if (pipeline->traffic[lp].posted > 0)
-            squash(pipeline, es_lps_by_index(&sim->lps, lp), es_stamp_never());
+            squash(pipeline, es_lps_by_index(&pe->lps, lp), es_stamp_never());
     for (bool busy = true; busy;) {
         bool moved = false;
         busy = false;
@@ -302,6 +302,6 @@ void es_pipeline_drain(es_pipeline *pipeline)
         }
         busy |= pipeline->blocked->len > 0;
         if (busy && !moved)
-            es_thread_idle(&sim->thread);
+            es_thread_idle(&pe->thread);
     }
 }

@@ -3,13 +3,13 @@
 /* Results wait about this long for company before the controller sees them. */
 static const double group_s = 4e-6;
 
-es_worker *es_worker_new(es_sim *sim, es_thread *thread, uint64_t *squashed)
+es_worker *es_worker_new(es_pe *pe, es_thread *thread, uint64_t *squashed)
 {
     es_worker *const worker = aligned_alloc(_Alignof(es_worker), sizeof *worker);
     memset(worker, 0, sizeof *worker);
-    es_lp_init(&worker->lp, &sim->lps, thread, sim->settings.seed, sim->memory.limit);
+    es_lp_init(&worker->lp, &pe->lps, thread, pe->lp.seed, pe->memory.limit);
     worker->thread = thread;
-    worker->pinning = sim->pinning;
+    worker->pinning = pe->pinning;
     worker->squashed = squashed;
     worker->group = 1;
     return worker;

@@ -19,7 +19,7 @@ typedef struct es_worker {
     _Atomic bool dismissed;
 } es_worker;
 
-es_worker *es_worker_new(es_sim *sim, es_thread *thread, uint64_t *squashed);
+es_worker *es_worker_new(es_pe *pe, es_thread *thread, uint64_t *squashed);
 void es_worker_free(es_worker *worker);
 
 /* Deals with up to `most` records of the events ring, taking squashes first. Returns whether there

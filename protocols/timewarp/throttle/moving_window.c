@@ -26,7 +26,7 @@ typedef struct loss {
 } loss;
 
 typedef struct window {
-    es_sim *sim;
+    es_pe *pe;
     double width;
     double gvt;  /* at the last round */
     loss recent; /* a moving mean: rollbacks come in bursts, so most periods show none */
@@ -54,15 +54,15 @@ static loss unpack_loss(double packed)
 static void limit(void *self, double next, es_warp_limit *limit)
 {
     window *const state = self;
-    const double edge = state->sim->gvt.time + state->width;
+    const double edge = state->pe->gvt.time + state->width;
     limit->until = MIN(limit->until, edge);
-    state->held |= next > edge && next < state->sim->end;
+    state->held |= next > edge && next < state->pe->end;
 }
 
 static void after_batch(void *self, bool moved)
 {
     window *const state = self;
-    const es_thread *const thread = &state->sim->thread;
+    const es_thread *const thread = &state->pe->thread;
     if (state->seen_at == 0)
         state->since = thread->now;
     else if (!moved)
@@ -70,31 +70,31 @@ static void after_batch(void *self, bool moved)
     state->seen_at = thread->now;
 }
 
-static double wasted_s(const es_sim *sim)
+static double wasted_s(const es_pe *pe)
 {
-    return sim->wasted_s / es_sim_runners(sim) + sim->thread.phase_s[ES_PHASE_ROLLBACK];
+    return pe->wasted_s / es_pe_runners(pe) + pe->thread.phase_s[ES_PHASE_ROLLBACK];
 }
 
 /* With processing threads, it is their waiting that costs, and not the controller's. */
-static double workers_waiting_s(const es_sim *sim)
+static double workers_waiting_s(const es_pe *pe)
 {
     double least = INFINITY;
-    for (uint32_t i = 0; i < sim->extra_thread_count; i++)
-        least = fmin(least, es_thread_read(sim->extra_threads[i]).waiting_s);
+    for (uint32_t i = 0; i < pe->extra_thread_count; i++)
+        least = fmin(least, es_thread_read(pe->extra_threads[i]).waiting_s);
     return least;
 }
 
 static void contribute(void *self, es_tally *tally)
 {
     const window *const state = self;
-    const es_sim *const sim = state->sim;
-    const double elapsed_s = MAX(sim->thread.now - state->since, 1e-9);
-    const double stalled_s = sim->extra_thread_count > 0
-                                 ? workers_waiting_s(sim) - state->workers_waited_s
+    const es_pe *const pe = state->pe;
+    const double elapsed_s = MAX(pe->thread.now - state->since, 1e-9);
+    const double stalled_s = pe->extra_thread_count > 0
+                                 ? workers_waiting_s(pe) - state->workers_waited_s
                                  : state->stalled_s;
     tally->least[LEAST_ELAPSED] = elapsed_s;
     const loss own = {.stalled = stalled_s / elapsed_s,
-                      .wasted = (wasted_s(sim) - state->wasted_before_s) / elapsed_s};
+                      .wasted = (wasted_s(pe) - state->wasted_before_s) / elapsed_s};
     tally->least[LEAST_LOSS] = pack_loss(own);
     tally->sum[SUM_WASTED] = own.wasted;
     tally->sum[SUM_HELD] = state->held;
@@ -103,28 +103,28 @@ static void contribute(void *self, es_tally *tally)
 static void new_gvt(void *self, const es_tally *tally)
 {
     window *const state = self;
-    const es_sim *const sim = state->sim;
+    const es_pe *const pe = state->pe;
     if (state->width == 0) /* with no lookahead, the first advance of GVT sets the scale */
-        state->width = sim->gvt.time - state->gvt;
-    state->gvt = sim->gvt.time;
+        state->width = pe->gvt.time - state->gvt;
+    state->gvt = pe->gvt.time;
     if (++state->rounds < ROUNDS_PER_CHOICE || tally->least[LEAST_ELAPSED] < shortest_period_s)
         return;
 
     const loss busiest = unpack_loss(tally->least[LEAST_LOSS]);
     const double cost =
-        busiest_weight * busiest.wasted + mean_weight * tally->sum[SUM_WASTED] / sim->ranks;
+        busiest_weight * busiest.wasted + mean_weight * tally->sum[SUM_WASTED] / pe->ranks;
     state->recent.stalled += (busiest.stalled - state->recent.stalled) / PERIODS_IN_MEAN;
     state->recent.wasted += (cost - state->recent.wasted) / PERIODS_IN_MEAN;
     const double stalled = state->recent.stalled;
     const double wasted = state->recent.wasted;
     if (wasted > stalled)
-        state->width = MAX(state->width / step, sim->setup.lookahead);
+        state->width = MAX(state->width / step, pe->model.lookahead);
     else if (tally->sum[SUM_HELD] > 0)
-        state->width = MIN(state->width * (stalled > 8 * wasted ? bold_step : step), sim->end);
+        state->width = MIN(state->width * (stalled > 8 * wasted ? bold_step : step), pe->end);
     state->rounds = 0;
-    state->since = sim->thread.now;
-    state->wasted_before_s = wasted_s(sim);
-    state->workers_waited_s = workers_waiting_s(sim);
+    state->since = pe->thread.now;
+    state->wasted_before_s = wasted_s(pe);
+    state->workers_waited_s = workers_waiting_s(pe);
     state->stalled_s = 0;
     state->held = false;
 }
@@ -134,10 +134,10 @@ static void report(void *self, json_t *details)
     json_object_set_new(details, "window", json_real(((const window *)self)->width));
 }
 
-es_warp_policy es_moving_window_throttle(es_sim *sim, double width)
+es_warp_policy es_moving_window_throttle(es_pe *pe, double width)
 {
     window *const state = g_new(window, 1);
-    *state = (window){.sim = sim, .width = width > 0 ? width : sim->setup.lookahead};
+    *state = (window){.pe = pe, .width = width > 0 ? width : pe->model.lookahead};
     es_warp_policy policy = {.self = state, .limit = limit, .report = report, .close = g_free};
     if (width == 0) {
         policy.after_batch = after_batch;

@@ -3,7 +3,6 @@
  * The global progress window runs from GVT to the greatest LVT, and has a hysteresis band in its
  * middle. In each cycle a rank below the band runs up to kmax events, one in it runs one, and one
  * above it runs none. The paper's LP is our rank. */
-#include "engine/model/links.h"
 #include "protocols/timewarp/throttle/throttle.h"
 
 enum {
@@ -14,7 +13,7 @@ enum {
 };
 
 typedef struct gpw {
-    es_sim *sim;
+    es_pe *pe;
     double spread, kmax;
     uint32_t diameter;
     double low, high; /* the band: hl and hu */
@@ -40,8 +39,8 @@ double es_progress_window_spread(const es_warp_settings *settings, uint32_t rank
  * that has no event to run is no further on than its last. */
 static double lvt_of(const gpw *state, double next)
 {
-    const es_sim *const sim = state->sim;
-    return next < sim->end ? next : fmax(sim->lvt, sim->gvt.time);
+    const es_pe *const pe = state->pe;
+    return next < pe->end ? next : fmax(pe->lvt, pe->gvt.time);
 }
 
 static void limit(void *self, double next, es_warp_limit *limit)
@@ -50,7 +49,7 @@ static void limit(void *self, double next, es_warp_limit *limit)
     const double lvt = lvt_of(state, next);
     uint32_t events = lvt <= state->high;
     if (lvt < state->low) {
-        const double reach = (state->sim->queue.latest - lvt) / (state->high - lvt);
+        const double reach = (state->pe->queue.latest - lvt) / (state->high - lvt);
         events = (uint32_t)MAX(state->kmax * MIN(reach, 1), 1);
     }
     limit->events = MIN(limit->events, events);
@@ -60,26 +59,26 @@ static void limit(void *self, double next, es_warp_limit *limit)
 static void contribute(void *self, es_tally *tally)
 {
     const gpw *const state = self;
-    const double next = es_sim_next(state->sim).time;
+    const double next = es_pe_next(state->pe).time;
     const double lvt = lvt_of(state, next);
     tally->least[LEAST_MINUS_LVT] = -lvt;
     tally->sum[SUM_RUNNERS] = state->runner;
     tally->sum[SUM_PASSED] = state->runner && lvt > state->high;
-    tally->sum[SUM_MOVABLE] = next <= state->high && next < state->sim->end;
+    tally->sum[SUM_MOVABLE] = next <= state->high && next < state->pe->end;
 }
 
 static void new_gvt(void *self, const es_tally *tally)
 {
     gpw *const state = self;
-    es_sim *const sim = state->sim;
+    es_pe *const pe = state->pe;
     if (2 * tally->sum[SUM_PASSED] <= tally->sum[SUM_RUNNERS] && tally->sum[SUM_MOVABLE] > 0)
         return;
-    const double gvt = sim->gvt.time;
+    const double gvt = pe->gvt.time;
     const double width = MAX(-tally->least[LEAST_MINUS_LVT] - gvt, 0);
     state->low = gvt + width * (1 - state->spread) / 2;
     /* The window narrows as the ranks draw level. Events within the lookahead carry no risk. */
-    state->high = gvt + MAX(width * (1 + state->spread) / 2, sim->setup.lookahead);
-    state->runner = lvt_of(state, es_sim_next(sim).time) <= state->high;
+    state->high = gvt + MAX(width * (1 + state->spread) / 2, pe->model.lookahead);
+    state->runner = lvt_of(state, es_pe_next(pe).time) <= state->high;
     state->windows++;
 }
 
@@ -91,12 +90,12 @@ static void report(void *self, json_t *details)
     json_object_set_new(details, "windows", json_integer((json_int_t)state->windows));
 }
 
-es_warp_policy es_progress_window_throttle(es_sim *sim, const es_warp_settings *settings)
+es_warp_policy es_progress_window_throttle(es_pe *pe, const es_warp_settings *settings)
 {
-    const uint32_t diameter = es_links_diameter(sim->setup.links, sim->setup.lp_count);
+    const uint32_t diameter = es_links_diameter(pe->model.links, pe->model.lp_count);
     gpw *const state = g_new(gpw, 1);
-    *state = (gpw){.sim = sim,
-                   .spread = es_progress_window_spread(settings, sim->ranks, diameter),
+    *state = (gpw){.pe = pe,
+                   .spread = es_progress_window_spread(settings, pe->ranks, diameter),
                    .kmax = (double)settings->kmax,
                    .diameter = diameter};
     return (es_warp_policy){.self = state,

@@ -6,10 +6,10 @@
 #include "protocols/timewarp/settings.h"
 
 /* A window beyond GVT: of the given width, or of one that adapts if that is 0. */
-es_warp_policy es_moving_window_throttle(es_sim *sim, double width);
+es_warp_policy es_moving_window_throttle(es_pe *pe, double width);
 
 /* The global progress window of Tay and Teo. */
-es_warp_policy es_progress_window_throttle(es_sim *sim, const es_warp_settings *settings);
+es_warp_policy es_progress_window_throttle(es_pe *pe, const es_warp_settings *settings);
 
 /* f(d): the events that run while a message crosses the longest path of the model's links. */
 double es_progress_window_path_events(uint32_t diameter);
@@ -34,6 +34,7 @@ typedef struct es_warp_costs {
 double es_time_model_predict(const es_warp_costs *costs);
 
 /* Collective. Measures those inputs, and adds them and the prediction to `details`. */
-void es_time_model_report(es_sim *sim, const es_warp_settings *settings, json_t *details);
+void es_time_model_report(es_pe *pe, const es_warp_settings *settings, const es_totals *totals,
+                          json_t *details);
 
 #endif

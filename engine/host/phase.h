@@ -1,0 +1,24 @@
+/* What a thread's time is charged to. The names are fields of the result files. */
+#ifndef ES_HOST_PHASE_H
+#define ES_HOST_PHASE_H
+
+typedef enum es_phase {
+    ES_PHASE_EVENTS,
+    ES_PHASE_QUEUE,
+    ES_PHASE_NETWORK,
+    ES_PHASE_SYNC,
+    ES_PHASE_ROLLBACK,
+    ES_PHASE_FOSSIL,
+    ES_PHASE_WAIT,
+    ES_PHASES
+} es_phase;
+
+/* One thread of a rank. Times run from the start of the run. */
+typedef struct es_thread_sample {
+    double waiting_s; /* with nothing to do, whether spinning or asleep */
+    double asleep_s;  /* the part of waiting_s in which the core was given up */
+} es_thread_sample;
+
+const char *es_phase_name(es_phase phase);
+
+#endif

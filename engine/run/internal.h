@@ -1,0 +1,24 @@
+/* The inside of a simulation, for what takes its parts over: the trace, the checker, and other
+ * model interfaces. Protocols never see it. */
+#ifndef ES_RUN_INTERNAL_H
+#define ES_RUN_INTERNAL_H
+
+#include "engine/model/setup.h"
+#include "engine/pe/protocol.h"
+#include "engine/run/simulation.h"
+
+struct es_sim {
+    es_pe pe; /* first, so that the PE's tick finds its simulation */
+    es_job job;
+    es_setup setup;
+    void *protocol_state;
+    GArray *observers;
+    es_thread_sample *thread_samples;
+    double started;
+    es_outcome outcome;
+};
+
+/* Collective, once the protocol has returned. Fills all of the outcome but `own`. */
+void es_sim_conclude(es_sim *sim);
+
+#endif

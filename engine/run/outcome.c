@@ -1,0 +1,119 @@
+/* Agreeing on how a run ended, and on its digest, results and totals. */
+#include "engine/handler/results.h"
+#include "engine/run/internal.h"
+
+static double reduce(const es_sim *sim, double value, MPI_Op operation)
+{
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, sim->pe.comm);
+    return value;
+}
+
+/* Collective. If any rank gives a reason, the run ends with `status` and the lowest rank's. */
+static bool agree_on_ending(es_sim *sim, es_status status, const char *reason)
+{
+    g_autoptr(GError) error = NULL;
+    if (reason)
+        es_error(&error, ES_ERROR_FAILED, "%s", reason);
+    if (es_error_agree(sim->pe.comm, &error))
+        return false;
+    sim->outcome.status = status;
+    sim->outcome.stop_reason = g_intern_string(error->message);
+    return true;
+}
+
+/* Collective. Ends the run with the earliest fault, if there is one before `bound`. */
+static bool agree_on_fault(es_sim *sim, es_stamp bound)
+{
+    const es_stamp fault = es_pe_settle(&sim->pe)->fault;
+    const bool final = es_stamp_before(&fault, &bound);
+    if (final)
+        sim->outcome.totals.committed_time = MIN(sim->outcome.totals.committed_time, fault.time);
+    return agree_on_ending(sim, ES_FAILED,
+                           final && es_stamp_equal(&fault, &sim->pe.fault) ? sim->pe.fault_message
+                                                                           : NULL);
+}
+
+/* Collective. An interrupt that came too late to cut the run short does not spoil it. */
+static bool ended_early(es_sim *sim)
+{
+    const bool interrupted =
+        sim->pe.stop_status == ES_INTERRUPTED && sim->pe.gvt.time < sim->pe.end;
+    return agree_on_fault(sim, sim->pe.gvt) ||
+           agree_on_ending(sim, ES_FAILED,
+                           sim->pe.stop_status == ES_FAILED ? sim->pe.stop_reason : NULL) ||
+           agree_on_ending(sim, ES_INTERRUPTED, interrupted ? sim->pe.stop_reason : NULL);
+}
+
+/* Returns this rank's part of the digest. The parts are added, so the mapping cannot matter. */
+static uint64_t finish_lps(es_sim *sim, es_results *results, double now)
+{
+    uint64_t digest = 0;
+    for (uint64_t index = 0; index < sim->pe.lps.mapping.count; index++) {
+        es_lp_record *const record = es_lps_by_index(&sim->pe.lps, index);
+        const es_lp_type *const type = es_lps_type(&sim->pe.lps, record);
+        es_lp_attach(&sim->pe.lp, record, now, false);
+        uint64_t hash = es_hash_word(record->cursor.digest, record->id);
+        hash = type->hash ? es_hash_word(hash, type->hash(&sim->pe.lp, record->state))
+                          : es_hash_bytes(hash, record->state, type->state_size);
+        digest += es_hash_finish(hash);
+        sim->pe.lp.results = results;
+        if (type->finish)
+            type->finish(&sim->pe.lp, record->state);
+        sim->pe.lp.results = NULL;
+        if (!es_pe_check_handler(&sim->pe, sim->pe.end))
+            break;
+    }
+    return digest;
+}
+
+static void complete(es_sim *sim)
+{
+    es_outcome *const outcome = &sim->outcome;
+    const bool drained = reduce(sim, (double)sim->pe.queue.count, MPI_MAX) == 0;
+    outcome->stop_reason = drained ? "no events left" : "end time reached";
+    const double last = isnan(outcome->last_event_time) ? 0 : outcome->last_event_time;
+
+    es_results *const results = es_results_new(&sim->setup);
+    outcome->digest = finish_lps(sim, results, drained ? last : sim->pe.end);
+    MPI_Allreduce(MPI_IN_PLACE, &outcome->digest, 1, MPI_UINT64_T, MPI_SUM, sim->pe.comm);
+    if (!agree_on_fault(sim, es_stamp_never()))
+        es_results_reduce(results, sim->pe.comm, outcome->results);
+    es_results_free(results);
+}
+
+static void add_up_ranks(es_sim *sim)
+{
+    es_outcome *const outcome = &sim->outcome;
+    MPI_Allreduce(outcome->own.counters, outcome->totals.counters, ES_COUNTERS, MPI_UINT64_T,
+                  MPI_SUM, sim->pe.comm);
+    outcome->totals.counters[ES_GVT_ROUNDS] = outcome->own.counters[ES_GVT_ROUNDS];
+
+    bool emulated = sim->pe.thread.emulated;
+    for (uint32_t i = 0; i < sim->pe.extra_thread_count; i++) {
+        emulated |= sim->pe.extra_threads[i]->emulated;
+        for (es_phase phase = 0; phase < ES_PHASES; phase++)
+            outcome->own.phase_s[phase] += sim->pe.extra_threads[i]->phase_s[phase];
+    }
+    MPI_Allreduce(outcome->own.phase_s, outcome->totals.phase_s, ES_PHASES, MPI_DOUBLE, MPI_SUM,
+                  sim->pe.comm);
+    outcome->emulated_work = reduce(sim, emulated, MPI_MAX) > 0;
+    outcome->oversubscribed = reduce(sim, sim->pe.thread.crowded, MPI_MAX) > 0;
+    outcome->totals.wall_s = reduce(sim, outcome->own.wall_s, MPI_MAX);
+    const double last = reduce(sim, sim->pe.last_committed, MPI_MAX);
+    outcome->last_event_time = last < 0 ? NAN : last;
+    outcome->totals.committed_time = MIN(sim->pe.gvt.time, sim->pe.end);
+    outcome->lps = sim->setup.lp_count;
+}
+
+void es_sim_conclude(es_sim *sim)
+{
+    es_outcome *const outcome = &sim->outcome;
+    outcome->results = json_object();
+    outcome->details = json_object();
+    add_up_ranks(sim);
+    if (!ended_early(sim))
+        complete(sim);
+    if (sim->job.protocol->report)
+        sim->job.protocol->report(&sim->pe, sim->protocol_state, &outcome->totals,
+                                  outcome->details);
+}
