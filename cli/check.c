@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "check/verdict.h"
+#include "cli/commands.h"
 #include "driver/console.h"
 #include "driver/mpi_init.h"
 #include "driver/settings.h"
@@ -21,12 +22,23 @@ static const es_option options[] = {
     {0},
 };
 
+static const es_syntax syntax = {
+    .name = "check",
+    .usage = "[FILE.ini] [--SECTION.KEY=VALUE ...] [--json]",
+    .help = "test that a model is deterministic and safe to roll back",
+    .details = "It runs each event, undoes it and runs it again, then runs each LP on its own, and "
+               "names the first event that goes differently. It also measures the smallest delay "
+               "between LPs and the model's parallelism. Exit status: 0 passed, 1 failed, 2 bad "
+               "usage or configuration.",
+    .flags = options,
+    .takes_settings = true,
+};
+
 /* A run's own file should serve, so its protocol must be valid but is not used. */
 static bool choose_job(es_config *config, const es_call *call, flags *given, es_job *job,
                        GError **error)
 {
-    g_autoptr(es_arguments) arguments =
-        es_arguments_parse(&es_check_command, call, config, given, error);
+    g_autoptr(es_arguments) arguments = es_arguments_parse(&syntax, call, config, given, error);
     if (!arguments || !es_settings_load(config, job->comm, arguments, error) ||
         !es_settings_choose(config, call->models, 1, job, error))
         return false;
@@ -83,15 +95,4 @@ static int check(const es_call *call)
     return es_with_mpi(check_on, call);
 }
 
-const es_command es_check_command = {
-    .name = "check",
-    .usage = "[FILE.ini] [--SECTION.KEY=VALUE ...] [--json]",
-    .help = "test that a model is deterministic and safe to roll back",
-    .details = "It runs each event, undoes it and runs it again, then runs each LP on its own, and "
-               "names the first event that goes differently. It also measures the smallest delay "
-               "between LPs and the model's parallelism. Exit status: 0 passed, 1 failed, 2 bad "
-               "usage or configuration.",
-    .flags = options,
-    .takes_settings = true,
-    .run = check,
-};
+const es_command es_check_command = {.syntax = &syntax, .run = check};

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/commands.h"
 #include "driver/arguments.h"
 #include "driver/console.h"
 #include "driver/settings.h"
@@ -29,6 +30,22 @@ static const es_option own_flags[] = {
     {FLAG("ranks", ranks, ES_TEXT), .help = "one count of ranks, or a list to sweep"},
     {FLAG("repeats", repeats, ES_TEXT), .help = "short for --study.repeats"},
     {0},
+};
+
+static const es_syntax syntax = {
+    .name = "compare",
+    .usage = "STUDY.ini [--SECTION.KEY=VALUE ...] --out DIR",
+    .help = "run a study, and make its tables and charts",
+    .details =
+        "A study is a run's configuration with more sections. [sweep] has lists, such as "
+        "run.protocol = sequential, cmb, of which every combination runs. [variant NAME] "
+        "sets several keys together. [study] has repeats, baseline, launcher, ranks, "
+        "program, timeout, title, description, columns and curves. [size NAME], [table NAME] "
+        "and [published NAME] are explained in doc/studies.md. Start it without mpirun. Exit "
+        "status: 0 all completed, 1 a run failed or was interrupted, or runs disagree, 2 "
+        "bad usage or study.",
+    .flags = own_flags,
+    .takes_settings = true,
 };
 
 static void add_override(GArray *overrides, const char *name, const char *text, const char *flag)
@@ -125,28 +142,11 @@ static int compare(const es_call *call)
     if (!known)
         return es_complain(error);
     es_config_declare(known, &es_study_section);
-    g_autoptr(es_arguments) arguments =
-        es_arguments_parse(&es_compare_command, call, known, &given, &error);
+    g_autoptr(es_arguments) arguments = es_arguments_parse(&syntax, call, known, &given, &error);
     if (arguments && check_usage(arguments, &given, &error) &&
         compare_file(call, arguments, &given, &error))
         return EXIT_SUCCESS;
     return error ? es_complain(error) : ES_ERROR_FAILED;
 }
 
-const es_command es_compare_command = {
-    .name = "compare",
-    .usage = "STUDY.ini [--SECTION.KEY=VALUE ...] --out DIR",
-    .help = "run a study, and make its tables and charts",
-    .details =
-        "A study is a run's configuration with more sections. [sweep] has lists, such as "
-        "run.protocol = sequential, cmb, of which every combination runs. [variant NAME] "
-        "sets several keys together. [study] has repeats, baseline, launcher, ranks, "
-        "program, timeout, title, description, columns and curves. [size NAME], [table NAME] "
-        "and [published NAME] are explained in doc/studies.md. Start it without mpirun. Exit "
-        "status: 0 all completed, 1 a run failed or was interrupted, or runs disagree, 2 "
-        "bad usage or study.",
-    .flags = own_flags,
-    .takes_settings = true,
-    .once = true,
-    .run = compare,
-};
+const es_command es_compare_command = {.syntax = &syntax, .once = true, .run = compare};

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "driver/console.h"
+#include "driver/help_text.h"
 #include "driver/model_loader.h"
 #include "driver/settings.h"
 #include "engine/config/names.h"
@@ -11,83 +12,34 @@
 #include "protocols/protocols.h"
 #include "study/study.h"
 
-enum {
-    WIDTH = 80,
-    TEXT_COLUMN = 22
-};
-
-/* Continues a line that has reached `column`, and starts further lines at `indent`. */
-static void print_wrapped(FILE *out, size_t column, int indent, const char *text)
-{
-    while (text && *text) {
-        const size_t length = strcspn(text, " ");
-        if (column > (size_t)indent && column + 1 + length > WIDTH) {
-            fprintf(out, "\n%*s", indent, "");
-            column = (size_t)indent;
-        }
-        column +=
-            (size_t)fprintf(out, "%s%.*s", column > (size_t)indent ? " " : "", (int)length, text);
-        text += length + strspn(text + length, " ");
-    }
-    fputc('\n', out);
-}
-
-static void print_entry(FILE *out, const char *name, const char *text)
-{
-    print_wrapped(out, (size_t)fprintf(out, "  %-*s", TEXT_COLUMN - 2, name), TEXT_COLUMN, text);
-}
-
 static void print_section(const es_section *section)
 {
-    print_wrapped(stdout, (size_t)printf("[%s]", section->name), 2, section->help);
+    es_help_wrap(stdout, (size_t)printf("[%s]", section->name), 2, section->help);
     for (const es_option *option = section->options; option && option->key; option++) {
         g_autofree char *accepted = es_option_describe(option);
         g_autofree char *values =
             option->preset ? g_strdup_printf("(%s; default %s)", accepted, option->preset)
                            : g_strdup_printf("(%s; not set by default)", accepted);
-        print_entry(stdout, option->key, option->help);
-        print_entry(stdout, "", values);
+        es_help_entry(stdout, option->key, option->help);
+        es_help_entry(stdout, "", values);
     }
 }
 
-void es_help_usage(FILE *out, const es_command *command)
-{
-    fprintf(out, "Usage: %s %s%s%s\n\n", es_program(), command->name, command->usage ? " " : "",
-            command->usage ? command->usage : "");
-    g_autofree char *text = g_strjoin(". ", command->help, command->details, NULL);
-    text[0] = g_ascii_toupper(text[0]);
-    print_wrapped(out, 0, 0, text);
-    if (command->flags || command->takes_settings)
-        fputc('\n', out);
-    for (const es_option *flag = command->flags; flag && flag->key; flag++) {
-        g_autofree char *name = g_strconcat("--", flag->key, NULL);
-        print_entry(out, name, flag->help);
-    }
-    if (!command->takes_settings)
-        return;
-    print_entry(out, "--SECTION.KEY", "override the file; 'ergosim help SECTION' lists the keys");
-    for (const char *const *key = es_short_settings; *key; key++) {
-        g_autofree char *name = g_strconcat("--", *key, NULL);
-        g_autofree char *meaning = g_strconcat("short for --run.", *key, NULL);
-        print_entry(out, name, meaning);
-    }
-}
-
-void es_help_overview(FILE *out, const es_model *const *models)
+void es_help_overview(FILE *out, const es_command *const *commands, const es_model *const *models)
 {
     fprintf(out,
             "Ergosim: parallel discrete-event simulation, with its time and energy.\n\n"
             "Usage: [mpirun -np N] %s COMMAND [ARGUMENTS]\n"
             "       %s --version\n\nCommands:\n",
             es_program(), es_program());
-    for (const es_command *const *command = es_commands; *command; command++)
-        print_entry(out, (*command)->name, (*command)->help);
+    for (const es_command *const *command = commands; *command; command++)
+        es_help_entry(out, (*command)->syntax->name, (*command)->syntax->help);
     fputs("\nModels:\n", out);
     for (; *models; models++)
-        print_entry(out, (*models)->name, (*models)->help);
+        es_help_entry(out, (*models)->name, (*models)->help);
     fputs("\nProtocols:\n", out);
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
-        print_entry(out, (*protocol)->name, (*protocol)->help);
+        es_help_entry(out, (*protocol)->name, (*protocol)->help);
     fprintf(out, "\n'%s help NAME' explains any of these, and the sections run and power.\n",
             es_program());
 }
@@ -102,7 +54,7 @@ static bool offer(GPtrArray *topics, const char *name, const char *asked)
 
 static void print_protocol(const es_protocol *protocol)
 {
-    print_wrapped(stdout, (size_t)printf("%s:", protocol->name), 0, protocol->help);
+    es_help_wrap(stdout, (size_t)printf("%s:", protocol->name), 0, protocol->help);
     if (!protocol->sections[0])
         puts("\nIt has no settings.");
     for (const es_section *const *section = protocol->sections; *section; section++) {
@@ -111,7 +63,8 @@ static void print_protocol(const es_protocol *protocol)
     }
 }
 
-static bool print_topic(const es_config *config, const char *asked, GError **error)
+static bool print_topic(const es_command *const *commands, const es_config *config,
+                        const char *asked, GError **error)
 {
     g_autoptr(GPtrArray) topics = g_ptr_array_new_with_free_func(g_free);
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++) {
@@ -121,9 +74,9 @@ static bool print_topic(const es_config *config, const char *asked, GError **err
         }
     }
     bool found = false; /* "run" is both a command and a section */
-    for (const es_command *const *command = es_commands; *command; command++) {
-        if (offer(topics, (*command)->name, asked)) {
-            es_help_usage(stdout, *command);
+    for (const es_command *const *command = commands; *command; command++) {
+        if (offer(topics, (*command)->syntax->name, asked)) {
+            es_help_usage(stdout, (*command)->syntax);
             found = true;
         }
     }
@@ -152,11 +105,11 @@ static int print_module(const char *path)
     return EXIT_SUCCESS;
 }
 
-int es_help_call(const es_command *command, const es_call *call)
+int es_help_call(const es_syntax *syntax, const es_call *call)
 {
-    es_help_usage(stdout, command);
+    es_help_usage(stdout, syntax);
     const char *model = NULL;
-    for (int i = 0; command->takes_settings && i < call->argc; i++) {
+    for (int i = 0; syntax->takes_settings && i < call->argc; i++) {
         g_auto(GStrv) parts = g_strsplit(call->argv[i], "=", 2);
         if (es_name_find(parts[0] ? parts[0] : "",
                          (const char *const[]){"--model", "--run.model", NULL}) >= 0)
@@ -168,10 +121,10 @@ int es_help_call(const es_command *command, const es_call *call)
     return print_module(model);
 }
 
-static int help(const es_call *call)
+int es_help(const es_command *const *commands, const es_call *call)
 {
     if (call->argc == 0) {
-        es_help_overview(stdout, call->models);
+        es_help_overview(stdout, commands, call->models);
         return EXIT_SUCCESS;
     }
     if (call->argc > 1) {
@@ -184,12 +137,6 @@ static int help(const es_call *call)
     g_autoptr(es_config) config = es_settings_new(call->models, &error);
     if (config)
         es_config_declare(config, &es_study_section);
-    return config && print_topic(config, call->argv[0], &error) ? EXIT_SUCCESS : es_complain(error);
+    return config && print_topic(commands, config, call->argv[0], &error) ? EXIT_SUCCESS
+                                                                          : es_complain(error);
 }
-
-const es_command es_help_command = {
-    .name = "help",
-    .usage = "[SECTION | COMMAND | MODEL.so]",
-    .help = "list the keys of a section, with their ranges and defaults",
-    .run = help,
-};

@@ -4,13 +4,16 @@
 
 #include <stdio.h>
 
-#include "driver/command.h"
+#include "cli/commands.h"
 
-void es_help_overview(FILE *out, const es_model *const *models);
-void es_help_usage(FILE *out, const es_command *command);
+/* `commands` ends with NULL. */
+void es_help_overview(FILE *out, const es_command *const *commands, const es_model *const *models);
+
+/* The help command. Returns the exit status. */
+int es_help(const es_command *const *commands, const es_call *call);
 
 /* Answers a command's --help: its usage, and the keys of a shared object that --model names.
  * Returns the exit status. */
-int es_help_call(const es_command *command, const es_call *call);
+int es_help_call(const es_syntax *syntax, const es_call *call);
 
 #endif

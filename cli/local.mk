@@ -1,6 +1,6 @@
 libcore_a_SOURCES += \
 	cli/check.c \
-	cli/commands.c \
+	cli/commands.c cli/commands.h \
 	cli/compare.c \
 	cli/help.c cli/help.h \
 	cli/probe.c \

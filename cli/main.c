@@ -1,4 +1,4 @@
-#include "driver/command.h"
+#include "engine/ergosim.h"
 #include "models/models.h"
 
 int main(int argc, char **argv)

@@ -1,7 +1,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "driver/command.h"
+#include "cli/commands.h"
 #include "driver/console.h"
 #include "power/probe.h"
 
@@ -16,9 +16,10 @@ static int probe(const es_call *call)
     return EXIT_SUCCESS;
 }
 
-const es_command es_probe_command = {
+static const es_syntax syntax = {
     .name = "probe",
     .help = "say what this machine can measure and control, and if not, why",
     .details = "It changes nothing. Run it on a compute node, as the user who will run the job.",
-    .run = probe,
 };
+
+const es_command es_probe_command = {.syntax = &syntax, .run = probe};

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/commands.h"
 #include "driver/arguments.h"
 #include "driver/console.h"
 #include "driver/output/result_folder.h"
@@ -24,6 +25,17 @@ static const es_option own_flags[] = {
      .offset = offsetof(flags, columns),
      .help = "one table of these columns, in place of the study's"},
     {0},
+};
+
+static const es_syntax syntax = {
+    .name = "report",
+    .usage = "DIR",
+    .help = "make the tables and charts of a study or a run",
+    .details =
+        "It writes report.html and its figures into the folder of a run or of a study, and for "
+        "a study the tables too. It runs no simulation. Charts need gnuplot. Exit status: 0 "
+        "written, 1 not written or digests disagree, 2 bad usage or files.",
+    .flags = own_flags,
 };
 
 /* A stored study has no program to name the members of a group, so its runs must show them. */
@@ -89,22 +101,10 @@ static int report(const es_call *call)
     flags given = {0};
     bool sound = true;
     g_autoptr(GError) error = NULL;
-    g_autoptr(es_arguments) arguments =
-        es_arguments_parse(&es_report_command, call, NULL, &given, &error);
+    g_autoptr(es_arguments) arguments = es_arguments_parse(&syntax, call, NULL, &given, &error);
     if (!arguments || !report_folder(arguments->path, &given, &sound, &error))
         return es_complain(error);
     return sound ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
-const es_command es_report_command = {
-    .name = "report",
-    .usage = "DIR",
-    .help = "make the tables and charts of a study or a run",
-    .details =
-        "It writes report.html and its figures into the folder of a run or of a study, and for "
-        "a study the tables too. It runs no simulation. Charts need gnuplot. Exit status: 0 "
-        "written, 1 not written or digests disagree, 2 bad usage or files.",
-    .flags = own_flags,
-    .once = true,
-    .run = report,
-};
+const es_command es_report_command = {.syntax = &syntax, .once = true, .run = report};

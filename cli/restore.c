@@ -1,7 +1,7 @@
 /* ergosim restore: puts back the hardware settings that a killed run left behind. */
 #include <stdlib.h>
 
-#include "driver/command.h"
+#include "cli/commands.h"
 #include "driver/console.h"
 #include "power/restore/journal.h"
 
@@ -21,9 +21,10 @@ static int restore(const es_call *call)
     return whole ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
-const es_command es_restore_command = {
+static const es_syntax syntax = {
     .name = "restore",
     .help = "put back settings that a killed run left behind",
     .details = "Run it on each node, as the user of that run. It leaves running jobs alone.",
-    .run = restore,
 };
+
+const es_command es_restore_command = {.syntax = &syntax, .run = restore};

@@ -47,7 +47,4 @@ static inline size_t es_ross_undo_size(void)
     return sizeof(es_ross_undo) + (es_ross.message_size + 7) / 8 * 8;
 }
 
-/* The ROSS model as the engine sees it, in the mode that g_tw_synchronization_protocol names. */
-extern const es_model es_ross_model;
-
 #endif

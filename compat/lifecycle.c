@@ -5,11 +5,13 @@
 #include "compat/directory.h"
 #include "compat/dispatch.h"
 #include "compat/memory.h"
+#include "compat/model.h"
 #include "compat/options.h"
 #include "compat/settings.h"
 #include "compat/statistics.h"
 #include "driver/console.h"
 #include "driver/driver.h"
+#include "driver/mpi_init.h"
 #include "engine/run/internal.h"
 
 enum {

@@ -22,6 +22,7 @@ libergosim_ross_la_SOURCES = \
 	compat/attachment.c compat/attachment.h \
 	compat/lifecycle.c \
 	compat/memory.c compat/memory.h \
+	compat/model.c compat/model.h \
 	compat/options.c compat/options.h \
 	compat/placement.c \
 	compat/random.c \

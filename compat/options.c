@@ -4,7 +4,7 @@
 #include "compat/value.h"
 #include "driver/arguments.h"
 #include "driver/console.h"
-#include "driver/driver.h"
+#include "driver/run_syntax.h"
 #include "engine/config/names.h"
 #include "engine/config/option.h"
 
@@ -109,7 +109,7 @@ static size_t find_option(const char *name, bool abbreviated)
 
 static const es_option *find_driver_flag(const char *name)
 {
-    return es_option_find(es_run_flags, name);
+    return es_option_find(es_run_syntax.flags, name);
 }
 
 static bool is_ergosim_flag(const char *name)
@@ -153,7 +153,7 @@ static bool refuse_name(const char *name, GError **error)
     for (size_t i = 0; option_at(i); i++)
         if (option_at(i)->es_name)
             g_ptr_array_add(names, g_strdup(option_at(i)->es_name));
-    for (const es_option *flag = es_run_flags; flag->key; flag++)
+    for (const es_option *flag = es_run_syntax.flags; flag->key; flag++)
         g_ptr_array_add(names, g_strdup(flag->key));
     g_ptr_array_add(names, g_strdup("protocol"));
     g_ptr_array_add(names, NULL);
@@ -296,7 +296,7 @@ void es_ross_options_help(const char *program)
             printf(" --%s", option_at(i)->es_name);
     printf("\n\nErgosim:\n  --%-20s %s\n", "protocol=NAME",
            "one that 'ergosim help' lists, in place of --synch or beside it");
-    for (const es_option *flag = es_run_flags; flag->key; flag++)
+    for (const es_option *flag = es_run_syntax.flags; flag->key; flag++)
         printf("  --%-20s %s\n", flag->key, flag->help);
     printf("  --%-20s %s\n", "SECTION.KEY=VALUE", "'ergosim help SECTION' lists the keys");
 }

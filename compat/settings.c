@@ -1,8 +1,9 @@
 #include "compat/settings.h"
 
 #include "compat/directory.h"
-#include "compat/dispatch.h"
+#include "compat/model.h"
 #include "compat/options.h"
+#include "driver/run_syntax.h"
 #include "driver/settings.h"
 #include "engine/config/names.h"
 #include "protocols/protocols.h"
@@ -115,7 +116,7 @@ static bool read_settings(GError **error)
                           .models = (const es_model *const[]){&es_ross_model, NULL}};
     g_autoptr(es_config) config = es_settings_new(call.models, error);
     g_autoptr(es_arguments) arguments =
-        config ? es_arguments_parse(&es_run_command, &call, config, NULL, error) : NULL;
+        config ? es_arguments_parse(&es_run_syntax, &call, config, NULL, error) : NULL;
     if (!arguments || !es_arguments_apply(arguments, config, error) ||
         !es_config_resolve(config, error) || !check_supported(config, arguments, error))
         return false;

@@ -7,7 +7,7 @@
 #include "engine/config/option.h"
 
 typedef struct parser {
-    const es_command *command;
+    const es_syntax *syntax;
     const es_call *call;
     const es_config *config;
     void *values;
@@ -50,16 +50,16 @@ static char *find_bare_key(const es_config *config, const char *key)
 static bool refuse_flag(const parser *self, const char *flag, GError **error)
 {
     const char *const key = flag + strspn(flag, "-");
-    if (self->command == &es_run_command &&
+    if (self->syntax->on_ranks &&
         es_name_find(key, (const char *const[]){"ranks", "np", "n", NULL}) >= 0)
         return es_error(error, ES_ERROR_USAGE,
                         "unknown flag %s; for N ranks, start it with mpirun -np N, "
                         "or give the SimGrid build --simgrid.ranks=N",
                         flag);
     g_autoptr(GPtrArray) known = g_ptr_array_new_with_free_func(g_free);
-    for (const es_option *option = self->command->flags; option && option->key; option++)
+    for (const es_option *option = self->syntax->flags; option && option->key; option++)
         g_ptr_array_add(known, g_strdup(option->key));
-    for (size_t i = 0; self->command->takes_settings && es_short_settings[i]; i++)
+    for (size_t i = 0; self->syntax->takes_settings && es_short_settings[i]; i++)
         g_ptr_array_add(known, g_strdup(es_short_settings[i]));
     g_ptr_array_add(known, g_strdup("help"));
     g_ptr_array_add(known, NULL);
@@ -70,7 +70,7 @@ static bool refuse_flag(const parser *self, const char *flag, GError **error)
     if (meant)
         return es_error(error, ES_ERROR_USAGE, "unknown flag %s; did you mean --%s?", flag, meant);
     return es_error(error, ES_ERROR_USAGE, "unknown flag %s; see '%s %s --help'", flag,
-                    es_program(), self->command->name);
+                    es_program(), self->syntax->name);
 }
 
 static bool parse_own_flag(parser *self, const es_option *option, const char *value, GError **error)
@@ -116,10 +116,10 @@ static bool parse_flag(parser *self, const char *word, GError **error)
     g_autofree char *flag = g_strndup(word, (size_t)(equals - word));
     if (!g_str_has_prefix(flag, "--"))
         return refuse_flag(self, flag, error);
-    for (const es_option *option = self->command->flags; option && option->key; option++)
+    for (const es_option *option = self->syntax->flags; option && option->key; option++)
         if (es_name_equal(option->key, flag + 2))
             return parse_own_flag(self, option, value, error);
-    if (!self->command->takes_settings ||
+    if (!self->syntax->takes_settings ||
         (!strchr(flag, '.') && es_name_find(flag + 2, es_short_settings) < 0))
         return refuse_flag(self, flag, error);
     parse_setting(self, flag, value);
@@ -130,7 +130,7 @@ static bool parse_path(const parser *self, const char *word, GError **error)
 {
     if (self->arguments->path)
         return es_error(error, ES_ERROR_USAGE, "%s takes one path, but was given '%s' and '%s'",
-                        self->command->name, self->arguments->path, word);
+                        self->syntax->name, self->arguments->path, word);
     self->arguments->path = word;
     return true;
 }
@@ -142,17 +142,14 @@ static void clear_setting(void *element)
     g_free(setting->name);
 }
 
-es_arguments *es_arguments_parse(const es_command *command, const es_call *call,
+es_arguments *es_arguments_parse(const es_syntax *syntax, const es_call *call,
                                  const es_config *config, void *values, GError **error)
 {
     g_autoptr(es_arguments) arguments = g_new0(es_arguments, 1);
     arguments->settings = g_array_new(FALSE, FALSE, sizeof(es_setting_flag));
     g_array_set_clear_func(arguments->settings, clear_setting);
-    parser self = {.command = command,
-                   .call = call,
-                   .config = config,
-                   .values = values,
-                   .arguments = arguments};
+    parser self = {
+        .syntax = syntax, .call = call, .config = config, .values = values, .arguments = arguments};
     for (bool flags_ended = false; self.next < call->argc;) {
         const char *const word = call->argv[self.next++];
         const bool is_flag = !flags_ended && word[0] == '-';

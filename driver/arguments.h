@@ -25,7 +25,7 @@ bool es_arguments_ask_help(const es_call *call);
 
 /* Stores the command's own flags in `values`, which the caller has zeroed. `config` holds the
  * sections declared so far, and may be NULL for a command that takes no settings. */
-es_arguments *es_arguments_parse(const es_command *command, const es_call *call,
+es_arguments *es_arguments_parse(const es_syntax *syntax, const es_call *call,
                                  const es_config *config, void *values, GError **error);
 void es_arguments_free(es_arguments *arguments);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_arguments, es_arguments_free)

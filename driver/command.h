@@ -1,4 +1,4 @@
-/* The commands of the program. Adding one means a new file and a line in command.c. */
+/* A command's words, and the syntax that they must follow. */
 #ifndef ES_DRIVER_COMMAND_H
 #define ES_DRIVER_COMMAND_H
 
@@ -12,26 +12,14 @@ typedef struct es_call {
     const struct es_front_end *front_end; /* of a run; may be NULL */
 } es_call;
 
-typedef struct es_command {
+typedef struct es_syntax {
     const char *name;
-    const char *usage;               /* what follows the name; may be NULL */
-    const char *help;                /* one line */
-    const char *details;             /* more for its --help; may be NULL */
-    const es_option *flags;          /* of type ES_FLAG or ES_TEXT; may be NULL */
-    bool takes_settings;             /* a file, and --SECTION.KEY=VALUE */
-    bool once;                       /* of a launcher's processes, only the first runs it */
-    int (*run)(const es_call *call); /* returns the exit status */
-} es_command;
-
-extern const es_command es_run_command;
-extern const es_command es_compare_command;
-extern const es_command es_report_command;
-extern const es_command es_check_command;
-extern const es_command es_probe_command;
-extern const es_command es_restore_command;
-extern const es_command es_help_command;
-
-/* Ends with NULL. */
-extern const es_command *const es_commands[];
+    const char *usage;      /* what follows the name; may be NULL */
+    const char *help;       /* one line */
+    const char *details;    /* more for its --help; may be NULL */
+    const es_option *flags; /* of type ES_FLAG or ES_TEXT; may be NULL */
+    bool takes_settings;    /* a file, and --SECTION.KEY=VALUE */
+    bool on_ranks;          /* a launcher chooses their number, which no flag does */
+} es_syntax;
 
 #endif

@@ -2,59 +2,23 @@
 
 #include <stdlib.h>
 
-#include "cli/help.h"
 #include "driver/console.h"
+#include "driver/help_text.h"
 #include "driver/interrupt.h"
+#include "driver/output/dry_run.h"
 #include "driver/output/result_folder.h"
 #include "driver/output/summary.h"
 #include "driver/output/timeline.h"
 #include "driver/output/trace.h"
 #include "driver/progress.h"
 #include "driver/settings.h"
-#include "study/dry_run.h"
-
-typedef struct flags {
-    const char *out, *trace;
-    bool overwrite, json, quiet, dry_run;
-} flags;
-
-const es_option es_run_flags[] = {
-    {.key = "out",
-     .type = ES_TEXT,
-     .offset = offsetof(flags, out),
-     .help = "a folder for " ES_SUMMARY_FILE ", " ES_RANKS_FILE ", " ES_TIMELINE_FILE
-             " and " ES_CONFIG_FILE},
-    {.key = "trace",
-     .type = ES_TEXT,
-     .offset = offsetof(flags, trace),
-     .help = "a CSV file for every committed event"},
-    {.key = "overwrite",
-     .type = ES_FLAG,
-     .offset = offsetof(flags, overwrite),
-     .help = "replace an earlier result or trace"},
-    {.key = "json",
-     .type = ES_FLAG,
-     .offset = offsetof(flags, json),
-     .help = "print the summary as JSON"},
-    {.key = "quiet", .type = ES_FLAG, .offset = offsetof(flags, quiet), .help = "show no progress"},
-    {.key = "dry-run",
-     .type = ES_FLAG,
-     .offset = offsetof(flags, dry_run),
-     .help = "check the settings and the machine, but run and write nothing"},
-    {0},
-};
-
-es_arguments *es_run_arguments(const es_call *call, const es_config *config, GError **error)
-{
-    return es_arguments_parse(&es_run_command, call, config, &(flags){0}, error);
-}
 
 /* Each step below leaves every rank with the same error, or with none. */
 typedef struct driver {
     es_job job;
     uint32_t ranks;
     bool leads; /* rank 0 alone speaks and writes */
-    flags flags;
+    es_run_flags flags;
     const es_front_end *front_end; /* may be NULL */
     es_config *config;
     es_sim *sim;
@@ -64,7 +28,7 @@ typedef struct driver {
     es_resources resources;
 } driver;
 
-static bool check_destinations(const flags *given, const char *settings, GError **error)
+static bool check_destinations(const es_run_flags *given, const char *settings, GError **error)
 {
     if (given->trace && settings && es_same_file(given->trace, settings))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s is the file of settings; name another",
@@ -80,7 +44,7 @@ static bool configure(driver *self, const es_call *call, GError **error)
 {
     self->config = es_settings_new(call->models, error);
     g_autoptr(es_arguments) arguments =
-        self->config ? es_arguments_parse(&es_run_command, call, self->config, &self->flags, error)
+        self->config ? es_arguments_parse(&es_run_syntax, call, self->config, &self->flags, error)
                      : NULL;
     if (arguments && self->leads)
         check_destinations(&self->flags, arguments->path, error);
@@ -235,7 +199,7 @@ int es_drive(MPI_Comm comm, const es_call *call)
                    .resources = es_resources_start()};
     if (es_arguments_ask_help(call)) {
         if (self.leads)
-            es_help_usage(stdout, &es_run_command);
+            es_help_usage(stdout, &es_run_syntax);
         return EXIT_SUCCESS;
     }
 

@@ -4,7 +4,7 @@
 
 #include <mpi.h>
 
-#include "driver/arguments.h"
+#include "driver/run_syntax.h"
 #include "engine/run/simulation.h"
 
 /* What another model interface adds to a run. Both functions are collective. */
@@ -14,16 +14,8 @@ typedef struct es_front_end {
     void (*after)(es_sim *sim);  /* nothing is reported yet, so it may amend the outcome */
 } es_front_end;
 
-extern const es_option es_run_flags[];
-
-/* Fails if the launcher's processes did not become the ranks of one job. */
-bool es_check_launcher(GError **error);
-
 /* Collective, with MPI initialised to MPI_THREAD_FUNNELED or more. Every rank returns the same exit
  * status, and none before the results are written. It handles signals while it runs. */
 int es_drive(MPI_Comm comm, const es_call *call);
-
-/* The file and the settings that a call names, for what must be known before there are ranks. */
-es_arguments *es_run_arguments(const es_call *call, const es_config *config, GError **error);
 
 #endif

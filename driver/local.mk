@@ -4,10 +4,13 @@ libcore_a_SOURCES += \
 	driver/command.h \
 	driver/console.c driver/console.h \
 	driver/driver.c driver/driver.h \
+	driver/embedding.c \
+	driver/help_text.c driver/help_text.h \
 	driver/interrupt.c driver/interrupt.h \
 	driver/model_loader.c driver/model_loader.h \
 	driver/mpi_init.c driver/mpi_init.h \
 	driver/output/csv_row.c driver/output/csv_row.h \
+	driver/output/dry_run.c driver/output/dry_run.h \
 	driver/output/ranks.c driver/output/ranks.h \
 	driver/output/result_folder.c driver/output/result_folder.h \
 	driver/output/sorter.c driver/output/sorter.h \
@@ -17,6 +20,7 @@ libcore_a_SOURCES += \
 	driver/output/trace.c driver/output/trace.h \
 	driver/progress.c driver/progress.h \
 	driver/resources.c driver/resources.h \
+	driver/run_syntax.c driver/run_syntax.h \
 	driver/settings.c driver/settings.h \
 	driver/simgrid_settings.c driver/simgrid_settings.h \
 	driver/start_ranks.h

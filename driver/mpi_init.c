@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "driver/console.h"
-#include "driver/driver.h"
 
 /* Another MPI's launcher starts N processes that each take themselves for the only rank. */
 bool es_check_launcher(GError **error)

@@ -5,6 +5,10 @@
 #include <mpi.h>
 
 #include "driver/command.h"
+#include "engine/error.h"
+
+/* Fails if the launcher's processes did not become the ranks of one job. */
+bool es_check_launcher(GError **error);
 
 /* Returns the exit status of `work` on MPI_COMM_WORLD. Unless the program has started MPI itself,
  * this starts and ends it. */

@@ -1,5 +1,7 @@
 #include "power/backends.h"
 
+#include "power/restore/journal.h"
+
 bool es_backends_agree(const es_power *power, GError **error)
 {
     if (*error && !power->host.alone) {

@@ -27,6 +27,7 @@ libcore_a_SOURCES += \
 	power/policy/split.c power/policy/split.h \
 	power/policy/useful.c power/policy/useful.h \
 	power/policy/watch.c power/policy/watch.h \
+	power/restore/claims.c power/restore/claims.h \
 	power/restore/guard.c power/restore/guard.h \
 	power/restore/journal.c power/restore/journal.h \
 	power/restore/setting.h \

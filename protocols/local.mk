@@ -7,6 +7,7 @@ libcore_a_SOURCES += \
 	protocols/sequential/sequential.c \
 	protocols/timestepped/timestepped.c \
 	protocols/timewarp/cancelback.c \
+	protocols/timewarp/faults.c \
 	protocols/timewarp/forward.c protocols/timewarp/forward.h \
 	protocols/timewarp/gvt.c \
 	protocols/timewarp/history.c protocols/timewarp/history.h \

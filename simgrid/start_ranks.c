@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "driver/console.h"
-#include "driver/driver.h"
+#include "driver/run_syntax.h"
 #include "driver/settings.h"
 #include "engine/config/names.h"
 #include "power/power.h"

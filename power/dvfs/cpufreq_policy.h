@@ -4,8 +4,9 @@
 
 #include <hwloc.h>
 
+#include "power/notes.h"
 #include "power/pstates.h"
-#include "power/restore/journal.h"
+#include "power/restore/claims.h"
 
 #define ES_CPU_ROOT "/sys/devices/system/cpu"
 

@@ -3,8 +3,9 @@
 #define ES_POWER_DRIVER_H
 
 #include "power/host.h"
+#include "power/notes.h"
 #include "power/profile.h"
-#include "power/restore/journal.h"
+#include "power/restore/claims.h"
 
 /* A domain is a group of the node's cores that can only have one frequency. Both arrays have room
  * for one item per core. */

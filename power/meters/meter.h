@@ -2,8 +2,9 @@
 #ifndef ES_POWER_METER_H
 #define ES_POWER_METER_H
 
+#include "power/notes.h"
 #include "power/profile.h"
-#include "power/restore/journal.h"
+#include "power/restore/claims.h"
 
 /* A node's energy from the start of the run. A part that the meter does not have is NaN. */
 typedef struct es_energy {

@@ -3,7 +3,8 @@
 #define ES_POWER_RAPL_LIMIT_H
 
 #include "power/meters/rapl_zones.h"
-#include "power/restore/journal.h"
+#include "power/notes.h"
+#include "power/restore/claims.h"
 
 extern const es_setting_kind es_rapl_limit_setting;
 

@@ -1,60 +1,9 @@
 #include "power/restore/journal.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
-#include "power/restore/guard.h"
 #include "power/restore/store.h"
-
-struct es_journal {
-    json_t *entries;
-    GArray *locks; /* file descriptors */
-    char *path;    /* NULL until committed */
-    es_guard guard;
-};
-
-es_journal *es_journal_new(void)
-{
-    es_journal *const journal = g_new0(es_journal, 1);
-    journal->entries = json_array();
-    journal->locks = g_array_new(false, false, sizeof(int));
-    return journal;
-}
-
-/* Returns 0, or the errno: EWOULDBLOCK if another process holds the lock. */
-static int lock(es_journal *journal, const char *path)
-{
-    const int file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (file < 0)
-        return errno;
-    if (flock(file, LOCK_EX | LOCK_NB) != 0) {
-        const int failure = errno;
-        close(file);
-        return failure;
-    }
-    g_array_append_val(journal->locks, file);
-    return 0;
-}
-
-bool es_journal_claim(es_journal *journal, const char *lock_file, GError **error)
-{
-    const int failure = lock(journal, lock_file);
-    if (failure == EWOULDBLOCK)
-        return es_error(error, ES_ERROR_FAILED,
-                        "another run has taken over %s. Wait for it to end, or bind the two runs "
-                        "to different cores and packages",
-                        lock_file);
-    return failure == 0 ||
-           es_error(error, ES_ERROR_FAILED, "cannot lock %s: %s", lock_file, g_strerror(failure));
-}
-
-void es_journal_add(es_journal *journal, const es_setting_kind *kind, json_t *entry)
-{
-    json_object_set_new(entry, "kind", json_string(kind->name));
-    json_array_append_new(journal->entries, entry);
-}
 
 bool es_journal_commit(es_journal *journal, GError **error)
 {
@@ -110,7 +59,7 @@ static bool recover_one(const char *path, es_notes *notes)
 {
     g_autoptr(GError) error = NULL;
     es_journal *const claims = es_journal_new();
-    const bool in_use = lock(claims, path) == EWOULDBLOCK;
+    const bool in_use = es_journal_lock(claims, path) == EWOULDBLOCK;
     /* Its run may have ended, and removed it, since it was listed. */
     if (!in_use && access(path, F_OK) == 0 && !replay_abandoned(claims, path, notes, &error))
         es_note(notes, "a journal was not replayed, and stays: %s", error->message);

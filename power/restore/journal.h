@@ -7,17 +7,7 @@
 #define ES_POWER_JOURNAL_H
 
 #include "power/notes.h"
-#include "power/restore/setting.h"
-
-typedef struct es_journal es_journal;
-
-es_journal *es_journal_new(void);
-
-/* Claims a setting. Do so before reading it: until then it may hold another run's value. */
-bool es_journal_claim(es_journal *journal, const char *lock_file, GError **error);
-
-/* Takes over the entry. */
-void es_journal_add(es_journal *journal, const es_setting_kind *kind, json_t *entry);
+#include "power/restore/claims.h"
 
 /* Writes the file and starts the guard. Only after this may the settings be changed. */
 bool es_journal_commit(es_journal *journal, GError **error);

@@ -13,11 +13,6 @@ enum {
     RELIEF_ROUNDS = 2
 };
 
-uint64_t es_cancelback_threshold(const es_memory *memory)
-{
-    return memory->limit - memory->limit / 16;
-}
-
 static void undo_lp(void *self, const es_entry *entry)
 {
     es_warp *const warp = self;

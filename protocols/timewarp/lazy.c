@@ -1,4 +1,6 @@
-/* Lazy cancellation. A rollback holds an LP's sends instead of cancelling them. If the LP makes the
+/* Withdrawing what undone events sent. Aggressive cancellation sends anti-messages at once.
+ *
+ * Under lazy cancellation, a rollback holds an LP's sends instead. If the LP makes the
  * very same send again, nothing needs to travel. A held send is cancelled once the LP has used its
  * sequence number for something else, or has passed the event that made it.
  *
@@ -17,7 +19,8 @@ static const es_message *message_of(const es_held_send *held)
     return es_message_at(held->message, 0);
 }
 
-void es_lazy_hold(es_warp *warp, const es_lp_record *record, const es_entry *entry)
+/* Keeps an undone entry's sends, in case the LP makes them again. */
+static void hold(es_warp *warp, const es_lp_record *record, const es_entry *entry)
 {
     es_held_send **link = &warp->held[record->index];
     for (size_t at = 0; at < entry->sent_size;) {
@@ -33,6 +36,31 @@ void es_lazy_hold(es_warp *warp, const es_lp_record *record, const es_entry *ent
     }
 }
 
+static void send_anti(es_warp *warp, const es_message *message)
+{
+    es_message anti = {.stamp = message->stamp, .target = message->target};
+    anti.stamp.tag--;
+    es_pe_route(warp->pe, &anti, 0);
+    warp->pe->counters[ES_ANTI_MESSAGES]++;
+}
+
+void es_warp_withdraw_sends(es_warp *warp, const es_lp_record *record, const es_entry *entry)
+{
+    const es_pe *const pe = warp->pe;
+    for (size_t at = 0; at < entry->sent_size;) {
+        const es_message *const message = es_message_at(entry->sent, at);
+        at += es_message_length(message);
+        if (!warp->held)
+            send_anti(warp, message);
+        const uint32_t rank = es_mapping_rank(&pe->lps.mapping, message->target);
+        for (uint32_t i = 0; rank != pe->rank && i < warp->policy_count; i++)
+            if (warp->policies[i].undone_send)
+                warp->policies[i].undone_send(warp->policies[i].self, rank);
+    }
+    if (warp->held)
+        hold(warp, record, entry);
+}
+
 static void release_first(es_warp *warp, es_held_send **list)
 {
     es_held_send *const held = *list;
@@ -43,7 +71,7 @@ static void release_first(es_warp *warp, es_held_send **list)
 
 static void cancel_first(es_warp *warp, es_held_send **list)
 {
-    es_warp_send_anti(warp, message_of(*list));
+    send_anti(warp, message_of(*list));
     release_first(warp, list);
 }
 

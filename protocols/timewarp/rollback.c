@@ -1,85 +1,10 @@
-/* Undoing events and withdrawing what they sent. Only the LP that was hit is rolled back. */
+/* Undoing events. Only the LP that was hit is rolled back. */
 #include "protocols/timewarp/timewarp.h"
-
-typedef struct fault {
-    es_stamp stamp;
-    char *message;
-} fault;
-
-static void publish_earliest_fault(es_warp *warp)
-{
-    es_pe *const pe = warp->pe;
-    if (pe->fault_is_final)
-        return;
-    pe->fault = es_stamp_never();
-    g_clear_pointer(&pe->fault_message, g_free);
-    for (guint i = 0; i < warp->faults->len; i++) {
-        const fault *const failed = &g_array_index(warp->faults, fault, i);
-        if (es_stamp_before(&failed->stamp, &pe->fault)) {
-            pe->fault = failed->stamp;
-            g_free(pe->fault_message);
-            pe->fault_message = g_strdup(failed->message);
-        }
-    }
-}
-
-void es_warp_add_fault(es_warp *warp, const es_stamp *stamp, char *message)
-{
-    if (!warp->faults)
-        warp->faults = g_array_new(FALSE, FALSE, sizeof(fault));
-    const fault failed = {.stamp = *stamp, .message = g_steal_pointer(&message)};
-    g_array_append_val(warp->faults, failed);
-    publish_earliest_fault(warp);
-}
-
-static void forget_fault(es_warp *warp, const es_stamp *stamp)
-{
-    for (guint i = 0; warp->faults && i < warp->faults->len; i++) {
-        if (es_stamp_equal(&g_array_index(warp->faults, fault, i).stamp, stamp)) {
-            g_free(g_array_index(warp->faults, fault, i).message);
-            g_array_remove_index_fast(warp->faults, i);
-            publish_earliest_fault(warp);
-            return;
-        }
-    }
-}
-
-void es_warp_clear_faults(es_warp *warp)
-{
-    for (guint i = 0; warp->faults && i < warp->faults->len; i++)
-        g_free(g_array_index(warp->faults, fault, i).message);
-    g_clear_pointer(&warp->faults, g_array_unref);
-}
 
 bool es_warp_has_passed(const es_warp *warp, const es_lp_record *record, const es_stamp *stamp)
 {
     const es_entry *const latest = es_history_at(&warp->history, record->history);
     return latest && !es_stamp_before(&latest->stamp, stamp);
-}
-
-void es_warp_send_anti(es_warp *warp, const es_message *message)
-{
-    es_message anti = {.stamp = message->stamp, .target = message->target};
-    anti.stamp.tag--;
-    es_pe_route(warp->pe, &anti, 0);
-    warp->pe->counters[ES_ANTI_MESSAGES]++;
-}
-
-static void withdraw_sends(es_warp *warp, const es_lp_record *record, const es_entry *entry)
-{
-    const es_pe *const pe = warp->pe;
-    for (size_t at = 0; at < entry->sent_size;) {
-        const es_message *const message = es_message_at(entry->sent, at);
-        at += es_message_length(message);
-        if (!warp->held)
-            es_warp_send_anti(warp, message);
-        const uint32_t rank = es_mapping_rank(&pe->lps.mapping, message->target);
-        for (uint32_t i = 0; rank != pe->rank && i < warp->policy_count; i++)
-            if (warp->policies[i].undone_send)
-                warp->policies[i].undone_send(warp->policies[i].self, rank);
-    }
-    if (warp->held)
-        es_lazy_hold(warp, record, entry);
 }
 
 static void undo(es_warp *warp, es_lp_record *record, es_entry *entry)
@@ -92,8 +17,8 @@ static void undo(es_warp *warp, es_lp_record *record, es_entry *entry)
         type->reverse(&pe->lp, record->state, &event);
         es_pe_stop_on_error(pe);
     }
-    withdraw_sends(warp, record, entry);
-    forget_fault(warp, &entry->stamp);
+    es_warp_withdraw_sends(warp, record, entry);
+    es_warp_forget_fault(warp, &entry->stamp);
     pe->counters[ES_EVENTS_ROLLED_BACK]++;
     pe->wasted_s += entry->cost_s;
 }

@@ -83,16 +83,17 @@ void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_roll
 /* Deals with the anti-message at the front of the queue. Returns whether that took a rollback. */
 bool es_warp_annihilate(es_warp *warp, const es_pending *anti);
 
-void es_warp_send_anti(es_warp *warp, const es_message *message);
+/* ---- Failed events (faults.c) ---- */
 
 /* Takes over `message`, the error of an event that may yet be rolled back. */
 void es_warp_add_fault(es_warp *warp, const es_stamp *stamp, char *message);
+void es_warp_forget_fault(es_warp *warp, const es_stamp *stamp);
 void es_warp_clear_faults(es_warp *warp);
 
-/* ---- Lazy cancellation (lazy.c) ---- */
+/* ---- Cancellation (cancellation.c) ---- */
 
-/* Keeps an undone entry's sends, in case the LP makes them again. */
-void es_lazy_hold(es_warp *warp, const es_lp_record *record, const es_entry *entry);
+/* Cancels an undone entry's sends, or under lazy cancellation holds them. */
+void es_warp_withdraw_sends(es_warp *warp, const es_lp_record *record, const es_entry *entry);
 
 /* Routes an outbox, except the sends that are held. Those get back the tag that they went with. */
 void es_lazy_route(es_warp *warp, const es_lp_record *record, es_outbox *outbox);
@@ -102,7 +103,7 @@ void es_lazy_expire(es_warp *warp, const es_lp_record *record, const es_stamp *s
 
 void es_lazy_cancel_all(es_warp *warp);
 
-/* ---- State saving (checkpoint.c) ---- */
+/* ---- State saving (state_saving.c) ---- */
 
 void es_state_saving_init(es_warp *warp);
 /* Saves a state that is not small, and times some of those saves. */
@@ -119,7 +120,11 @@ void es_gvt_init(es_warp *warp);
 bool es_gvt_step(es_warp *warp, bool moved);
 
 /* Bytes of the limit beyond which all ranks stop to make room. */
-uint64_t es_cancelback_threshold(const es_memory *memory);
+static inline uint64_t es_cancelback_threshold(const es_memory *memory)
+{
+    return memory->limit - memory->limit / 16;
+}
+
 /* Acts on a round's news of memory: the least room that a rank has, and whether one has none. */
 void es_cancelback_step(es_warp *warp, double room, bool full);
 

@@ -1,0 +1,169 @@
+/* Every ROSS LP is an LP of one type in the engine, whose handlers call those of the model. The
+ * engine never saves a ROSS state, which may hold pointers: it calls the reverse handler. */
+#include "compat/model.h"
+
+#include "compat/clcg4.h"
+#include "compat/console.h"
+#include "compat/debug.h"
+#include "compat/directory.h"
+#include "compat/dispatch.h"
+#include "driver/console.h"
+#include "engine/run/internal.h"
+
+enum {
+    /* Half of the engine's own, so that the LP's record there has arrived. */
+    PREFETCH_DISTANCE = 4
+};
+
+/* The state that the engine holds. The ROSS LP and its state must outlive the engine. */
+typedef struct anchor {
+    es_ross_lp *lp;
+    const void *state; /* only for prefetching */
+} anchor;
+
+/* For events that commit at once. */
+static es_ross_undo *scratch;
+
+static inline es_ross_lp *lp_at(const void *state)
+{
+    return ((const anchor *)state)->lp;
+}
+
+/* GCC drops a call to a function that only prefetches. */
+static inline __attribute__((always_inline)) void prefetch(void)
+{
+    const es_pending *const soon = es_queue_ahead(&es_ross.sim->pe.queue, PREFETCH_DISTANCE);
+    if (soon) {
+        const anchor *const next = (const void *)es_lps_at(&es_ross.sim->pe.lps, soon->lp)->state;
+        __builtin_prefetch(next->lp);
+        __builtin_prefetch(next->lp->streams, 1);
+        __builtin_prefetch(next->state, 1);
+    }
+}
+
+/* Only a sequential run knows that no later event has run. */
+static G_GNUC_NO_INLINE void move_end(es_lp *context)
+{
+    if (es_ross.sim->job.protocol->one_rank && g_tw_ts_end < es_ross.end)
+        es_ross.end = g_tw_ts_end;
+    else
+        es_fail(context, "g_tw_ts_end changed during the run; only a sequential run may lower it");
+}
+
+static inline void conclude(es_lp *context)
+{
+    es_ross_sends_post(context);
+    if (ES_UNLIKELY(g_tw_ts_end != es_ross.end))
+        move_end(context);
+}
+
+static inline bool is_dropped(const es_event *event)
+{
+    es_ross.dropped += event->time >= es_ross.end;
+    return event->time >= es_ross.end;
+}
+
+static void run_and_commit(es_lp *context, void *state, const es_event *event)
+{
+    prefetch();
+    if (ES_UNLIKELY(is_dropped(event)))
+        return;
+    *scratch = (es_ross_undo){0};
+    es_ross_forward(context, lp_at(state), event, scratch);
+    conclude(context);
+    if (ES_LIKELY(!context->error))
+        es_ross_commit(lp_at(state), event->time, scratch);
+}
+
+static void speculate(es_lp *context, void *state, const es_event *event)
+{
+    prefetch();
+    es_ross_forward(context, lp_at(state), event, event->undo);
+    conclude(context);
+}
+
+static void reverse(G_GNUC_UNUSED es_lp *context, void *state, const es_event *event)
+{
+    es_ross_reverse(lp_at(state), event->time, event->undo);
+}
+
+static void commit(es_lp *context, const es_event *event)
+{
+    es_ross_lp *const lp = lp_at(context->record->state);
+    es_ross_undo *const undo = event->undo;
+    if (ES_UNLIKELY(undo->suspends))
+        es_say("note: LP %" PRIu64 " was suspended at time %.15g by an event that committed, so "
+               "it handles no later event",
+               lp->model.gid, event->time);
+    es_ross_commit(lp, event->time, undo);
+}
+
+static void run_to_undo(es_lp *context, void *state, const es_event *event)
+{
+    es_ross_undo *const undo =
+        event->time < es_ross.end ? es_ross_debug_log(lp_at(state), event->time) : NULL;
+    es_ross.dropped += !undo;
+    if (undo) {
+        es_ross_forward(context, lp_at(state), event, undo);
+        conclude(context);
+    }
+}
+
+static void run_twice(es_lp *context, void *state, const es_event *event)
+{
+    if (is_dropped(event) || !es_ross_debug_check(context, lp_at(state), event, scratch))
+        return;
+    conclude(context);
+    es_ross_commit(lp_at(state), event->time, scratch);
+}
+
+static void attach(es_lp *context, void *state)
+{
+    tw_lp *const lp = g_tw_lp[es_ross_address_of(es_id(context)).index];
+    *(anchor *)state = (anchor){.lp = es_ross_lp_of(lp), .state = lp->cur_state};
+    es_ross_sends_replay(context, lp);
+}
+
+/* Nothing tells a pointer in a state from data, so the streams stand for the state. */
+static uint64_t hash_streams(G_GNUC_UNUSED es_lp *context, const void *state)
+{
+    const es_ross_lp *const lp = lp_at(state);
+    uint64_t hash = es_hash_bytes(lp->model.gid, lp->ties, sizeof lp->ties);
+    for (unsigned i = 0; i < es_ross.streams; i++)
+        hash = es_hash_bytes(hash, lp->streams[i].es_state, sizeof lp->streams[i].es_state);
+    return hash;
+}
+
+static uint32_t rank_of(G_GNUC_UNUSED const void *params, uint64_t id, G_GNUC_UNUSED uint32_t ranks)
+{
+    return es_ross_address_of(id).rank;
+}
+
+static void describe(es_setup *setup, G_GNUC_UNUSED void *params)
+{
+    const tw_synch mode = g_tw_synchronization_protocol;
+    es_lp_type type = {.state_size = sizeof(anchor), .init = attach, .hash = hash_streams};
+    if (mode == OPTIMISTIC || mode == OPTIMISTIC_REALTIME) {
+        type.undo_size = es_ross_undo_size();
+        type.event = speculate;
+        type.reverse = reverse;
+        type.commit = commit;
+    } else {
+        scratch = g_realloc(scratch, es_ross_undo_size());
+        type.event = mode == OPTIMISTIC_DEBUG            ? run_to_undo
+                     : mode == SEQUENTIAL_ROLLBACK_CHECK ? run_twice
+                                                         : run_and_commit;
+    }
+    es_add_lps(setup, &type, es_ross_all.count);
+    if (mode == CONSERVATIVE)
+        es_set_lookahead(setup, g_tw_lookahead);
+    if (es_ross_all.mapping == ES_MAPPING_MODEL)
+        es_set_mapping(setup, rank_of);
+}
+
+const es_model es_ross_model = {
+    .abi = ES_ABI,
+    .name = "ross",
+    .help = "a model written for ROSS",
+    .setup = describe,
+};
