@@ -7,11 +7,11 @@ libcore_a_SOURCES += \
 	protocols/sequential/sequential.c \
 	protocols/timestepped/timestepped.c \
 	protocols/timewarp/cancelback.c \
+	protocols/timewarp/cancellation.c \
 	protocols/timewarp/faults.c \
 	protocols/timewarp/forward.c protocols/timewarp/forward.h \
 	protocols/timewarp/gvt.c \
 	protocols/timewarp/history.c protocols/timewarp/history.h \
-	protocols/timewarp/lazy.c \
 	protocols/timewarp/policy.h \
 	protocols/timewarp/rollback.c \
 	protocols/timewarp/settings.c protocols/timewarp/settings.h \
