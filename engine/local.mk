@@ -1,5 +1,5 @@
 include_HEADERS = engine/ergosim.h
-libcore_a_SOURCES += \
+engine_sources = \
 	engine/config/config.c engine/config/config.h \
 	engine/config/ini.c engine/config/ini.h \
 	engine/config/names.c engine/config/names.h \
@@ -20,6 +20,7 @@ libcore_a_SOURCES += \
 	engine/host/pinning.c engine/host/pinning.h \
 	engine/host/platform.h \
 	engine/host/thread.c engine/host/thread.h \
+	engine/invariant.h \
 	engine/lp/arena.c engine/lp/arena.h \
 	engine/lp/lps.c engine/lp/lps.h \
 	engine/lp/mapping.c engine/lp/mapping.h \
@@ -45,3 +46,4 @@ libcore_a_SOURCES += \
 	engine/run/outcome.c \
 	engine/run/settings.c \
 	engine/run/simulation.c engine/run/simulation.h
+libcore_a_SOURCES += $(engine_sources)

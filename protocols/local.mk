@@ -1,4 +1,4 @@
-libcore_a_SOURCES += \
+protocols_sources = \
 	protocols/cmb/channels.c protocols/cmb/channels.h \
 	protocols/cmb/cmb.c \
 	protocols/cmb/forecast.c protocols/cmb/forecast.h \
@@ -27,3 +27,4 @@ libcore_a_SOURCES += \
 	protocols/timewarp/timewarp.c protocols/timewarp/timewarp.h \
 	protocols/treebarrier/treebarrier.c \
 	protocols/wolf/wolf.c
+libcore_a_SOURCES += $(protocols_sources)

@@ -5,10 +5,13 @@ engine_tests = \
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
+# The rig has an engine and protocols of its own, which check their invariants.
+test_rig_rig_CPPFLAGS = $(AM_CPPFLAGS) -DES_CHECK_INVARIANTS
 test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
-	test/rig/script.c test/rig/tangle.c test/rig/trial.c
+	test/rig/script.c test/rig/tangle.c test/rig/trial.c \
+	$(engine_sources) $(protocols_sources)
 test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
 
 test_unit_queue_CPPFLAGS = $(TEST_CPPFLAGS)

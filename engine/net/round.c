@@ -166,6 +166,7 @@ static void pass_up_if_complete(es_round *round)
 void es_round_join(es_round *round, const es_tally *tally)
 {
     es_transport *const transport = round->transport;
+    ES_ASSERT(!round->joined);
     es_transport_flush(transport);
     merge(&round->gathered, tally);
     es_stamp_lower(&round->gathered.earliest, &transport->earliest);
@@ -202,6 +203,7 @@ const es_tally *es_round_result(es_round *round)
     uint64_t *const received = &round->transport->received[round->epoch];
     if (!round->answered || *received < round->expected)
         return NULL;
+    ES_ASSERT(*received == round->expected);
     *received = 0;
     round->joined = round->answered = false;
     return &round->result;

@@ -22,6 +22,7 @@ static inline bool run_first(es_pe *pe, const es_pending *first)
     es_lp_record *const record = es_lps_at(&pe->lps, first->lp);
     const es_event event =
         es_event_view(&first->stamp, es_pending_payload(first), first->size, pe->undo);
+    ES_ASSERT(event.time >= pe->last_committed && !es_stamp_before(&first->stamp, &pe->gvt));
     es_lp_run(&pe->lp, record, &first->stamp, &event);
     bool sound = !pe->lp.error;
     if (ES_UNLIKELY(!sound))

@@ -16,9 +16,11 @@ static void take_batch(es_pe *pe, const es_packet *batch)
             listener->control(listener->self, batch->rank, message);
             continue;
         }
+        ES_ASSERT(!es_stamp_before(&message->stamp, &pe->gvt));
         if (listener->event)
             listener->event(listener->self, batch->rank, message);
         const uint64_t index = es_mapping_index(&pe->lps.mapping, message->target);
+        ES_ASSERT(index < pe->lps.mapping.count);
         es_pe_enqueue(pe, &message->stamp, es_lps_handle(&pe->lps, index), message->payload,
                       message->size);
     }
@@ -78,6 +80,7 @@ void es_pe_join(es_pe *pe, es_tally tally)
  * back, and every protocol reports the same one. */
 static void conclude(es_pe *pe, const es_tally *tally)
 {
+    ES_ASSERT(!es_stamp_before(&tally->earliest, &pe->gvt));
     pe->gvt = tally->earliest;
     pe->over = tally->stops > 0 || tally->earliest.time >= pe->end ||
                es_stamp_before(&tally->fault, &tally->earliest);

@@ -8,6 +8,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "engine/invariant.h"
+
 #define ES_INLINE static inline __attribute__((always_inline))
 #define ES_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define ES_UNLIKELY(condition) __builtin_expect(!!(condition), 0)

@@ -38,12 +38,14 @@ static void hear_null(void *self, uint32_t from, const es_message *control)
         g_array_remove_range(peer->unseen, 0, seen);
 }
 
+/* Only a model's forecast can break a promise. */
 static void check_promise(void *self, uint32_t from, const es_message *event)
 {
     es_channels *const channels = self;
     const double clock = channels->peers[channels->index_of[from]].clock;
     if (ES_LIKELY(event->stamp.time >= clock))
         return;
+    ES_ASSERT(channels->forecasts);
     g_autofree char *reason = g_strdup_printf(
         "LP %" G_GUINT64_FORMAT " sent an event for time %.15g to LP %" G_GUINT64_FORMAT
         ", after rank %u had promised none before %.15g: a forecast of the model is too late",
@@ -76,6 +78,7 @@ void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts)
     *channels = (es_channels){.pe = pe,
                               .peers = g_new0(es_peer, pe->ranks),
                               .index_of = g_new0(uint32_t, pe->ranks),
+                              .forecasts = forecasts,
                               .clocks_moved = true};
     for (uint32_t rank = 0; rank < pe->ranks; rank++) {
         if (rank == pe->rank || (isinf(in[rank]) && isinf(out[rank])))
@@ -90,8 +93,9 @@ void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts)
             .unseen = forecasts && !isinf(in[rank]) ? g_array_new(FALSE, FALSE, sizeof(unseen_span))
                                                     : NULL};
     }
-    pe->listener = (es_listener){
-        .self = channels, .control = hear_null, .event = forecasts ? check_promise : NULL};
+    pe->listener = (es_listener){.self = channels,
+                                 .control = hear_null,
+                                 .event = forecasts || ES_CHECKING ? check_promise : NULL};
 }
 
 void es_channels_clear(es_channels *channels)
@@ -121,6 +125,7 @@ bool es_channels_is_news(const es_channels *channels, const es_peer *peer, doubl
 void es_channels_send_null(es_channels *channels, es_peer *peer, double promise, double forecast)
 {
     es_pe *const pe = channels->pe;
+    ES_ASSERT(promise >= peer->promised);
     double *const earliest = &pe->transport.destinations[peer->rank].earliest;
     if (peer->unseen && !isinf(*earliest)) {
         const unseen_span span = {.after_nulls = peer->nulls_sent, .earliest = *earliest};

@@ -25,7 +25,7 @@ typedef struct es_channels {
     uint32_t count;
     uint32_t *index_of; /* by rank */
     double least_clock;
-    bool clocks_moved;
+    bool clocks_moved, forecasts;
 } es_channels;
 
 /* Also becomes the simulation's listener. */

@@ -86,8 +86,10 @@ static void join_round(es_cmb_rank *cmb, background *last)
     es_pe *const pe = cmb->pe;
     es_tally tally = es_tally_empty();
     tally.sum[0] = pe->model.links->len > 0 && pe->memory.used > pe->memory.limit / 2;
-    if (cmb->by_edges && pe->queue.count > 0 && !pe->fault_message)
+    if (cmb->by_edges && pe->queue.count > 0 && !pe->fault_message) {
         tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
+        es_stamp_raise(&tally.earliest, &pe->gvt); /* the edges start before the first event */
+    }
     es_pe_join(pe, tally);
     *last = (background){.joined_at = pe->thread.now,
                          .processed = pe->counters[ES_EVENTS_PROCESSED],

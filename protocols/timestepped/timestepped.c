@@ -56,6 +56,7 @@ static void run(es_pe *pe, void *state)
         boundary += step;
         es_pe_advance_to(pe, es_stamp_at(boundary));
         es_pe_barrier(pe);
+        ES_ASSERT(pe->over || pe->gvt.time >= boundary);
     }
 }
 

@@ -40,6 +40,7 @@ static void send_anti(es_warp *warp, const es_message *message)
 {
     es_message anti = {.stamp = message->stamp, .target = message->target};
     anti.stamp.tag--;
+    ES_ASSERT(!es_stamp_before(&anti.stamp, &warp->pe->gvt));
     es_pe_route(warp->pe, &anti, 0);
     warp->pe->counters[ES_ANTI_MESSAGES]++;
 }

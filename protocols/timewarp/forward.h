@@ -48,6 +48,8 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
     const es_lp_type *const type = es_lps_type(&pe->lps, record);
     const size_t undo_size = es_entry_undo_room(type);
     const size_t saved_size = save ? es_lps_saved_size(&pe->lps, record) : 0;
+    ES_ASSERT(!es_stamp_before(&first->stamp, &pe->gvt));
+    ES_ASSERT(!es_warp_has_passed(warp, record, &first->stamp)); /* history is in order */
     const uint64_t previous = record->history;
     es_entry *const entry = es_history_append(&warp->history, &first->stamp,
                                               es_padded(first->size) + undo_size + saved_size,

@@ -132,6 +132,7 @@ static void commit_one_by_one(es_pe *pe, es_block *block, const es_stamp *bound)
         es_entry *const entry = entry_in(block, at);
         at += entry->length;
         if (entry->status != ES_ENTRY_GONE && es_stamp_before(&entry->stamp, bound)) {
+            ES_ASSERT(entry->status != ES_ENTRY_POSTED);
             if (entry->status == ES_ENTRY_RAN)
                 commit(pe, entry);
             entry->status = ES_ENTRY_GONE;
@@ -179,6 +180,7 @@ static void drop_dead_generations(es_history *history)
 bool es_history_collect(es_history *history, const es_stamp *bound, bool thorough)
 {
     es_pe *const pe = history->pe;
+    ES_ASSERT(!es_stamp_before(&pe->gvt, bound));
     const uint64_t before = pe->counters[ES_EVENTS_COMMITTED];
     for (guint i = 0; i < history->blocks->len; i++) {
         es_block *const block = block_at(history, i);

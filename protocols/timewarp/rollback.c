@@ -44,10 +44,12 @@ void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_roll
     es_pe *const pe = warp->pe;
     const es_phase phase = es_thread_enter(&pe->thread, ES_PHASE_ROLLBACK);
     es_entry *oldest = es_history_at(&warp->history, record->history);
+    ES_ASSERT(!es_stamp_before(&to, &pe->gvt) && !es_stamp_before(&oldest->stamp, &to));
     const es_rollback rollback = {
         .to = to.time, .from = oldest->stamp.time, .primary = cause == ES_BY_STRAGGLER};
     for (es_entry *entry = oldest; entry && !es_stamp_before(&entry->stamp, &to);
          entry = es_history_at(&warp->history, record->history)) {
+        ES_ASSERT(entry->status == ES_ENTRY_RAN);
         undo(warp, record, entry);
         es_warp_unlog(warp, record, entry);
         oldest = entry;
@@ -77,7 +79,7 @@ bool es_warp_annihilate(es_warp *warp, const es_pending *anti)
     if (logged) {
         es_warp_roll_back(warp, record, doomed, ES_BY_ANTI_MESSAGE);
         first = es_queue_first(&pe->queue);
-        g_assert(first && es_stamp_equal(&first->stamp, &doomed));
+        ES_ASSERT(first && es_stamp_equal(&first->stamp, &doomed));
     }
     es_pe_discard(pe, first);
     if (warp->held_count > 0)

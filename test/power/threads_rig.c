@@ -117,7 +117,8 @@ int main(G_GNUC_UNUSED int argc, char **argv)
         g_error("%s", error->message);
 
     es_thread_sample cores[CORES] = {{0}};
-    es_outcome outcome = {.wall_s = TICKS * TICK_S, .own = {.core_count = CORES, .cores = cores}};
+    es_outcome outcome = {.totals.wall_s = TICKS * TICK_S,
+                          .own = {.thread_count = CORES, .threads = cores}};
     run(&sim, es_power_observer(power), &work, &outcome.own, cores);
     json_dumpf(es_power_finish(power, &outcome)->summary, stdout, 0);
     for (const char *note; (note = es_power_next_note(power));)

@@ -3,6 +3,7 @@
 #include "driver/settings.h"
 #include "engine/handler/handler.h"
 #include "engine/model/links.h"
+#include "engine/model/setup.h"
 #include "models/models.h"
 #include "models/multicore/core.h"
 #include "models/multicore/interface.h"

@@ -55,8 +55,9 @@ typedef struct es_port {
 /* The consumer sees nothing until es_ring_publish, so a batch costs one transfer of the index. */
 static inline void es_ring_put(es_ring *ring, es_port_record record)
 {
+    /* The slot is free by the port's bound, and this load orders its reuse after its reading. */
     const uint32_t taken = atomic_load_explicit(&ring->taken, memory_order_acquire);
-    g_assert(ring->written - taken < ES_RING_SLOTS);
+    ES_ASSERT(ring->written - taken < ES_RING_SLOTS);
     ring->slots[ring->written++ % ES_RING_SLOTS] = record;
 }
 
