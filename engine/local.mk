@@ -9,10 +9,10 @@ engine_sources = \
 	engine/error.c engine/error.h \
 	engine/handler/exact_sum.c engine/handler/exact_sum.h \
 	engine/handler/handler.c engine/handler/handler.h \
-	engine/handler/hash.h \
 	engine/handler/random.c \
 	engine/handler/results.c engine/handler/results.h \
 	engine/handler/send.c \
+	engine/hash.h \
 	engine/host/clock.h \
 	engine/host/memory.c engine/host/memory.h \
 	engine/host/node.c engine/host/node.h \

@@ -3,7 +3,7 @@
 #ifndef ES_HANDLER_H
 #define ES_HANDLER_H
 
-#include "engine/handler/hash.h"
+#include "engine/hash.h"
 #include "engine/host/thread.h"
 #include "engine/lp/lps.h"
 

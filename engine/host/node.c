@@ -6,7 +6,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "engine/handler/hash.h"
+#include "engine/hash.h"
 #include "engine/host/platform.h"
 
 /* The rest is for MPI, the model's own tables, and pooled memory that is idle. */

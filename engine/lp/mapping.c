@@ -2,7 +2,7 @@
 
 #include "engine/model/setup.h"
 
-#include "engine/handler/hash.h"
+#include "engine/hash.h"
 
 static uint64_t first_slot(const es_mapping *mapping, uint64_t id)
 {

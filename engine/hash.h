@@ -1,6 +1,6 @@
 /* The mixing behind the digest and the tie-breaking keys. Stored digests depend on every bit. */
-#ifndef ES_HANDLER_HASH_H
-#define ES_HANDLER_HASH_H
+#ifndef ES_ENGINE_HASH_H
+#define ES_ENGINE_HASH_H
 
 #include <stddef.h>
 #include <stdint.h>
