@@ -10,6 +10,7 @@ libcore_a_SOURCES += \
 
 bin_PROGRAMS += ergosim
 ergosim_SOURCES = cli/main.c
-ergosim_LDADD = libcore.a $(CORE_LIBS)
+# The whole core, since a model's shared object may call what the program itself does not.
+ergosim_LDADD = core.$(OBJEXT) $(CORE_LIBS)
 # A model's shared object then calls this engine, even if it was linked with libergosim.so.
 ergosim_LDFLAGS = -export-dynamic
