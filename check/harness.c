@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "engine/handler/results.h"
+#include "engine/results/results.h"
 
 enum {
     FILLED_BYTES = 8 << 10,

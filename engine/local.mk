@@ -7,10 +7,8 @@ engine_sources = \
 	engine/config/quantity.c engine/config/quantity.h \
 	engine/config/text.c engine/config/text.h \
 	engine/error.c engine/error.h \
-	engine/handler/exact_sum.c engine/handler/exact_sum.h \
 	engine/handler/handler.c engine/handler/handler.h \
 	engine/handler/random.c \
-	engine/handler/results.c engine/handler/results.h \
 	engine/handler/send.c \
 	engine/hash.h \
 	engine/host/clock.h \
@@ -41,6 +39,8 @@ engine_sources = \
 	engine/queue/queue.c engine/queue/queue.h \
 	engine/queue/rung.c engine/queue/rung.h \
 	engine/queue/sort.c engine/queue/sort.h \
+	engine/results/exact_sum.c engine/results/exact_sum.h \
+	engine/results/results.c engine/results/results.h \
 	engine/run/execute.c \
 	engine/run/internal.h \
 	engine/run/outcome.c \

@@ -28,17 +28,17 @@ typedef struct source {
     size_t at;
 } source;
 
-static const es_trace_row *row_at(const GByteArray *rows, size_t at)
+static const es_sorted_row *row_at(const GByteArray *rows, size_t at)
 {
-    return (const es_trace_row *)(const void *)(rows->data + at);
+    return (const es_sorted_row *)(const void *)(rows->data + at);
 }
 
-static size_t length_of(const es_trace_row *row)
+static size_t length_of(const es_sorted_row *row)
 {
     return sizeof *row + es_padded(row->size);
 }
 
-static int compare_rows(const es_trace_row *a, const es_trace_row *b)
+static int compare_rows(const es_sorted_row *a, const es_sorted_row *b)
 {
     if (a->time != b->time)
         return a->time < b->time ? -1 : 1;
@@ -67,7 +67,7 @@ static void end_block(es_sorter *self)
     g_byte_array_set_size(self->block, 0);
 }
 
-static void pack(void *sorter, const es_trace_row *row)
+static void pack(void *sorter, const es_sorted_row *row)
 {
     es_sorter *const self = sorter;
     g_byte_array_append(self->block, (const guint8 *)row, (guint)length_of(row));
@@ -103,7 +103,7 @@ static void write_run(es_sorter *self)
     g_byte_array_set_size(self->rows, 0);
 }
 
-void es_sorter_add(es_sorter *sorter, const es_trace_row *row, const void *payload)
+void es_sorter_add(es_sorter *sorter, const es_sorted_row *row, const void *payload)
 {
     static const guint8 padding[8];
     if (sorter->rows->len + length_of(row) > sorter->memory)
@@ -169,7 +169,7 @@ static void add_source(es_sorter *self, MPI_Comm comm, GSequence *sources, int r
 
 /* Merges this rank's runs with the rows of the ranks from 1 up to `ranks`. */
 static void merge(es_sorter *self, MPI_Comm comm, int ranks,
-                  void (*visit)(void *visitor, const es_trace_row *row), void *visitor)
+                  void (*visit)(void *visitor, const es_sorted_row *row), void *visitor)
 {
     g_autoptr(GSequence) sources = g_sequence_new(free_source);
     for (guint run = 0; run < self->runs->len; run++)
@@ -179,7 +179,7 @@ static void merge(es_sorter *self, MPI_Comm comm, int ranks,
     while (!g_sequence_is_empty(sources)) {
         GSequenceIter *const least = g_sequence_get_begin_iter(sources);
         source *const from = g_sequence_get(least);
-        const es_trace_row *const row = row_at(from->block, from->at);
+        const es_sorted_row *const row = row_at(from->block, from->at);
         visit(visitor, row);
         from->at += length_of(row);
         if (from->at < from->block->len || read_block(self, comm, from))
@@ -190,7 +190,7 @@ static void merge(es_sorter *self, MPI_Comm comm, int ranks,
 }
 
 void es_sorter_merge(es_sorter *sorter, MPI_Comm comm,
-                     void (*visit)(void *self, const es_trace_row *row), void *self)
+                     void (*visit)(void *self, const es_sorted_row *row), void *self)
 {
     int rank = 0;
     int ranks = 0;

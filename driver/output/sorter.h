@@ -7,7 +7,7 @@
 #include "engine/queue/event.h"
 
 /* Rows sort by their first three fields. They lie end to end, each padded to 8 bytes. */
-typedef struct es_trace_row {
+typedef struct es_sorted_row {
     double time;
     uint64_t lp;
     uint64_t number; /* among its LP's events, from 1 */
@@ -15,7 +15,7 @@ typedef struct es_trace_row {
     uint32_t type;
     uint32_t size;
     uint8_t payload[];
-} es_trace_row;
+} es_sorted_row;
 
 typedef struct es_sorter es_sorter;
 
@@ -23,13 +23,13 @@ typedef struct es_sorter es_sorter;
 es_sorter *es_sorter_new(int scratch, size_t memory);
 void es_sorter_free(es_sorter *sorter);
 
-void es_sorter_add(es_sorter *sorter, const es_trace_row *row, const void *payload);
+void es_sorter_add(es_sorter *sorter, const es_sorted_row *row, const void *payload);
 
 /* 0, or the errno of the scratch file's first failure, after which rows are lost. */
 int es_sorter_failure(const es_sorter *sorter);
 
 /* Collective, and called once. Rank 0 visits the rows of all ranks, in order. */
 void es_sorter_merge(es_sorter *sorter, MPI_Comm comm,
-                     void (*visit)(void *self, const es_trace_row *row), void *self);
+                     void (*visit)(void *self, const es_sorted_row *row), void *self);
 
 #endif

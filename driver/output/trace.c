@@ -38,12 +38,12 @@ static void commit(es_lp *lp, const es_event *event)
 {
     es_trace *const self = trace_of(lp);
     const es_lp_record *const record = lp->record;
-    const es_trace_row row = {.time = event->time,
-                              .lp = record->id,
-                              .number = ++self->counts[record->index],
-                              .sender = event->sender,
-                              .type = record->type,
-                              .size = (uint32_t)event->size};
+    const es_sorted_row row = {.time = event->time,
+                               .lp = record->id,
+                               .number = ++self->counts[record->index],
+                               .sender = event->sender,
+                               .type = record->type,
+                               .size = (uint32_t)event->size};
     if (!es_sorter_failure(self->sorter)) {
         es_sorter_add(self->sorter, &row, event->payload);
         if (es_sorter_failure(self->sorter))
@@ -136,7 +136,7 @@ void es_trace_close(es_trace *trace)
 
 /* ---- Writing ---- */
 
-static void write_line(es_trace *self, bool header, const es_trace_row *event)
+static void write_line(es_trace *self, bool header, const es_sorted_row *event)
 {
     static const char digits[] = "0123456789abcdef";
     const char *const type = self->types[event->type].name;
@@ -159,7 +159,7 @@ static void write_line(es_trace *self, bool header, const es_trace_row *event)
 }
 
 /* A run that ends early has committed more on some ranks than on others. That part is left out. */
-static void write_event(void *trace, const es_trace_row *event)
+static void write_event(void *trace, const es_sorted_row *event)
 {
     es_trace *const self = trace;
     if (self->file && !self->failure && event->time < self->sim->outcome.totals.committed_time)
@@ -177,7 +177,7 @@ static void open_draft(es_trace *self, char *draft, GError **error)
     const int descriptor = g_mkstemp_full(draft, O_WRONLY | O_CLOEXEC, 0666);
     self->file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
     if (self->file)
-        write_line(self, true, &(es_trace_row){0});
+        write_line(self, true, &(es_sorted_row){0});
     else
         refuse(self, errno, error);
 }

@@ -1,5 +1,5 @@
 /* Agreeing on how a run ended, and on its digest, results and totals. */
-#include "engine/handler/results.h"
+#include "engine/results/results.h"
 #include "engine/run/internal.h"
 
 static double reduce(const es_sim *sim, double value, MPI_Op operation)

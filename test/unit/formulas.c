@@ -1,8 +1,8 @@
 /* Exact sums, the diameter of links, and Tay and Teo's equations, against values worked by hand. */
 #include <float.h>
 
-#include "engine/handler/exact_sum.h"
 #include "engine/model/links.h"
+#include "engine/results/exact_sum.h"
 #include "protocols/timewarp/throttle/throttle.h"
 #include "test/unit/alone.h"
 

@@ -1,7 +1,7 @@
 /* An exact sum of doubles: a fixed-point number wide enough for all of them. Since nothing is
  * rounded on the way, the order of the terms cannot change the result. */
-#ifndef ES_HANDLER_EXACT_SUM_H
-#define ES_HANDLER_EXACT_SUM_H
+#ifndef ES_RESULTS_EXACT_SUM_H
+#define ES_RESULTS_EXACT_SUM_H
 
 #include <mpi.h>
 #include <stdint.h>

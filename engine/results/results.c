@@ -1,7 +1,7 @@
-#include "engine/handler/results.h"
+#include "engine/results/results.h"
 
-#include "engine/handler/exact_sum.h"
 #include "engine/model/setup.h"
+#include "engine/results/exact_sum.h"
 
 typedef struct figure {
     const es_result_spec *spec;

@@ -1,4 +1,4 @@
-#include "engine/handler/exact_sum.h"
+#include "engine/results/exact_sum.h"
 
 #include <math.h>
 #include <stdbool.h>

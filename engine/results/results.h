@@ -1,6 +1,6 @@
 /* The figures that a model records in `finish`, and their reduction over LPs and ranks. */
-#ifndef ES_HANDLER_RESULTS_H
-#define ES_HANDLER_RESULTS_H
+#ifndef ES_RESULTS_H
+#define ES_RESULTS_H
 
 #include <jansson.h>
 
