@@ -8,7 +8,7 @@ static const char *find_change(const es_effect *effect, const es_fingerprint *lo
            : now.state != logged->state     ? "its state"
            : now.sends != logged->sends     ? "the events that it sent"
            : now.draws != logged->draws     ? "the number of its random draws"
-           : now.results != logged->results ? "the results that it recorded"
+           : now.results != logged->results ? ES_OTHER_EFFECTS
                                             : NULL;
 }
 

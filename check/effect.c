@@ -24,10 +24,24 @@ void es_effect_keep_state(es_effect *effect, const es_lp *lp)
     es_lps_save(lp->lps, lp->record, effect->saved->data);
 }
 
+void es_effect_keep_outbox(es_effect *effect, const es_outbox *outbox)
+{
+    g_byte_array_set_size(effect->sends, 0);
+    effect->results = 0;
+    for (size_t at = 0, length = 0; at < outbox->used; at += length) {
+        const es_message *const message = es_message_at(outbox->bytes, at);
+        length = es_message_length(message);
+        if (message->control)
+            effect->results = es_hash_bytes(effect->results, message, length);
+        else
+            g_byte_array_append(effect->sends, outbox->bytes + at, (guint)length);
+    }
+}
+
 void es_effect_hash_state(es_effect *effect, es_lp *lp)
 {
     const es_lp_type *const type = es_lps_type(lp->lps, lp->record);
-    lp->forward = false;
+    lp->handler = ES_IN_HASH;
     effect->hash = type->hash ? type->hash(lp, lp->record->state)
                               : es_hash_bytes(0, lp->record->state, type->state_size);
 }
@@ -121,6 +135,6 @@ es_difference es_effect_compare(const es_effect *a, const es_effect *b)
     if (!*difference.what && a->cursor.draws != b->cursor.draws)
         difference = differ(ES_NO_OFFSET, "the number of its random draws");
     if (!*difference.what && a->results != b->results)
-        difference = differ(ES_NO_OFFSET, "the results that it recorded");
+        difference = differ(ES_NO_OFFSET, ES_OTHER_EFFECTS);
     return difference;
 }

@@ -5,13 +5,15 @@
 #include "check/log.h"
 #include "engine/handler/handler.h"
 
+#define ES_OTHER_EFFECTS "the results that it recorded, or its rows, cancellations or stop"
+
 typedef struct es_effect {
     es_cursor cursor;
     GByteArray *saved; /* the state, and then the arena */
     size_t state_size;
     uint64_t hash; /* of the state, by the type's own handler if it has one */
     GByteArray *sends;
-    uint64_t results; /* a hash of what `finish` recorded */
+    uint64_t results; /* a hash of the effects in its outbox */
     char *error;
 } es_effect;
 
@@ -20,6 +22,7 @@ void es_effect_clear(es_effect *effect);
 
 /* Keeps the cursor and the state of the LP that `lp` is attached to. */
 void es_effect_keep_state(es_effect *effect, const es_lp *lp);
+void es_effect_keep_outbox(es_effect *effect, const es_outbox *outbox);
 void es_effect_hash_state(es_effect *effect, es_lp *lp);
 
 es_fingerprint es_effect_fingerprint(const es_effect *effect);

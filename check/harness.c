@@ -2,8 +2,6 @@
 
 #include <inttypes.h>
 
-#include "engine/results/results.h"
-
 enum {
     FILLED_BYTES = 8 << 10,
     MARGIN_BYTES = 256,
@@ -37,7 +35,7 @@ void es_harness_begin(es_harness *harness, const es_step *step, const void *payl
     g_byte_array_append(g_byte_array_set_size(harness->copy, 0), payload, step->size);
     harness->event = es_event_view(&(es_stamp){.time = step->time, .sender = step->sender},
                                    harness->copy->data, step->size, sim->pe.undo);
-    es_lp_attach(&sim->pe.lp, harness->record, step->time, false);
+    es_lp_attach(&sim->pe.lp, harness->record, step->time, ES_IN_ENGINE);
     es_effect_keep_state(&harness->before, &sim->pe.lp);
     if (step->kind == ES_STEP_EVENT && harness->type->reverse)
         es_effect_hash_state(&harness->before, &sim->pe.lp);
@@ -72,16 +70,13 @@ static void run_into(const es_harness *self, es_effect *effect, es_stack_fill fi
 {
     const es_step *const step = &self->log->current;
     es_lp *const lp = &self->sim->pe.lp;
-    es_lp_attach(lp, self->record, step->time, step->kind != ES_STEP_FINISH);
+    es_lp_attach(lp, self->record, step->time,
+                 step->kind == ES_STEP_FINISH ? ES_IN_FINISH : ES_IN_INIT);
     lp->outbox.used = 0;
-    lp->results = step->kind == ES_STEP_FINISH ? es_results_new(&self->sim->setup) : NULL;
     fill_stack(fill);
     call_handler(self);
 
-    effect->results = lp->results ? es_results_hash(lp->results) : 0;
-    g_clear_pointer(&lp->results, es_results_free);
-    g_byte_array_append(g_byte_array_set_size(effect->sends, 0), lp->outbox.bytes,
-                        (guint)lp->outbox.used);
+    es_effect_keep_outbox(effect, &lp->outbox);
     es_effect_keep_state(effect, lp);
     if (!lp->error)
         es_effect_hash_state(effect, lp);
@@ -134,7 +129,7 @@ bool es_harness_commit(es_harness *harness)
     es_lp *const lp = &harness->sim->pe.lp;
     if (harness->log->current.kind != ES_STEP_EVENT || !harness->type->commit)
         return true;
-    es_lp_attach(lp, harness->record, harness->event.time, false);
+    es_lp_attach(lp, harness->record, harness->event.time, ES_IN_COMMIT);
     harness->type->commit(lp, &harness->event);
     g_autofree char *error = g_steal_pointer(&lp->error);
     return !error || blame_error(harness, "the commit handler", error);
@@ -152,7 +147,7 @@ static void restore(const es_harness *self)
 static bool reverse(es_harness *self)
 {
     es_lp *const lp = &self->sim->pe.lp;
-    es_lp_attach(lp, self->record, self->event.time, false);
+    es_lp_attach(lp, self->record, self->event.time, ES_IN_REVERSE);
     self->log->undoing = true;
     self->type->reverse(lp, self->record->state, &self->event);
     self->log->undoing = false;

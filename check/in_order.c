@@ -58,7 +58,9 @@ static bool try_step(pass *self, es_step step, const void *payload)
 static bool send_on(const pass *self)
 {
     es_sim *const sim = self->sim;
-    es_pe_route_all(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used);
+    es_pe_route_all(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used, false);
+    if (es_timers_need_sweep(&sim->pe.timers))
+        es_pe_sweep_timers(&sim->pe);
     if (!es_memory_exceeded(&sim->pe.memory))
         return true;
     es_pe_out_of_memory(&sim->pe);
@@ -97,11 +99,12 @@ void es_pass_in_order(es_harness *harness)
             return;
 
     const es_pending *first = NULL;
-    while ((first = es_queue_first(&sim->pe.queue)) && first->stamp.time < sim->pe.end)
+    while ((first = es_pe_first(&sim->pe)) && first->stamp.time < sim->pe.end)
         if (!try_event(&self, first))
             return;
 
-    const double end = first ? sim->pe.end : self.now;
+    const double end =
+        sim->pe.beyond_end > 0 || es_pe_was_stopped(&sim->pe) ? sim->pe.end : self.now;
     for (uint64_t id = 0; id < count; id++)
         if (!try_step(&self, (es_step){.kind = ES_STEP_FINISH, .lp = id, .time = end}, NULL))
             return;

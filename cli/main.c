@@ -1,7 +1,10 @@
+#include "driver/console.h"
 #include "engine/ergosim.h"
 #include "models/models.h"
 
 int main(int argc, char **argv)
 {
-    return es_main(argc, argv, es_models);
+    const int status = es_main(argc, argv, es_models);
+    es_close_reserved_output();
+    return status;
 }

@@ -64,17 +64,6 @@ void es_ross_exit_on_error(GError **error)
     es_ross_exit((*error)->code);
 }
 
-/* The first call does not flush, so that what the model printed before tw_init is diverted too. */
-void es_ross_reserve_output(bool reserved)
-{
-    static int output = -1;
-    if (output < 0)
-        output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
-    else
-        fflush(stdout);
-    dup2(reserved ? STDERR_FILENO : output, STDOUT_FILENO);
-}
-
 /* One write, so that the lines of several ranks do not mingle. */
 G_GNUC_PRINTF(4, 0)
 static void report(const char *level, const char *file, int line, const char *format,

@@ -17,7 +17,4 @@ G_GNUC_NORETURN void es_ross_exit(int status);
 /* Collective. If any rank holds an error, says it once and exits with its code. */
 void es_ross_exit_on_error(GError **error);
 
-/* While standard output is reserved for the summary, the model's output goes to standard error. */
-void es_ross_reserve_output(bool reserved);
-
 #endif

@@ -86,7 +86,7 @@ void tw_init(int *argc, char ***argv)
         es_ross_exit(EXIT_SUCCESS);
     }
     if (es_ross_options.json)
-        es_ross_reserve_output(true);
+        es_reserve_output(true);
     es_ross_settings_read(&error);
     es_ross_exit_on_error(&error);
     asked_end = g_tw_ts_end;
@@ -205,8 +205,6 @@ static void after_events(es_sim *sim)
         if (g_tw_mynode == 0 && !es_ross_options.json)
             es_ross_print_statistics(&sim->outcome);
     }
-    if (es_ross_options.json)
-        es_ross_reserve_output(false);
 }
 
 static int drive(void)
@@ -219,8 +217,6 @@ static int drive(void)
                               .command = command, .before = before_events, .after = after_events}};
     const int status = es_drive(MPI_COMM_ROSS, &call);
     es_ross.sim = NULL;
-    if (es_ross_options.json)
-        es_ross_reserve_output(true);
     return status;
 }
 

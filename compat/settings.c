@@ -129,8 +129,9 @@ static bool read_settings(GError **error)
     choose_mode(is_named(arguments, "run.protocol") ? job.protocol : NULL);
     throttle_named =
         is_named(arguments, "timewarp.throttle") || is_named(arguments, "timewarp.window");
-    if (is_named(arguments, "run.end"))
-        g_tw_ts_end = ((const es_run_settings *)es_config_values(config, "run"))->end;
+    const double end = ((const es_run_settings *)es_config_values(config, "run"))->end;
+    if (end > 0)
+        g_tw_ts_end = end;
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "driver/console.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -31,6 +32,50 @@ bool es_flush_output(GError **error)
     return (fflush(stdout) == 0 && !ferror(stdout)) ||
            es_error(error, ES_ERROR_FAILED, "cannot write to standard output: %s",
                     g_strerror(errno));
+}
+
+/* The process has one standard output, whatever it runs. */
+static int real_output = -1;
+static bool ever_reserved;
+
+bool es_output_is_reserved(void)
+{
+    return real_output >= 0;
+}
+
+/* The first call does not flush, so that what a ROSS model printed before tw_init is diverted too.
+ */
+void es_reserve_output(bool reserved)
+{
+    if (reserved == es_output_is_reserved())
+        return;
+    if (ever_reserved)
+        fflush(stdout);
+    ever_reserved = true;
+    if (reserved) {
+        real_output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+    } else {
+        dup2(real_output, STDOUT_FILENO);
+        close(real_output);
+        real_output = -1;
+    }
+}
+
+void es_close_reserved_output(void)
+{
+    if (ever_reserved)
+        es_reserve_output(true);
+}
+
+bool es_print_result(const char *text, GError **error)
+{
+    const bool reserved = es_output_is_reserved();
+    es_reserve_output(false);
+    fputs(text, stdout);
+    const bool printed = es_flush_output(error);
+    es_reserve_output(reserved);
+    return printed;
 }
 
 /* mpirun gives its ranks a pipe, and copies that to its own standard error. */

@@ -19,6 +19,16 @@ int es_complain(const GError *error);
 /* Fails if anything written to standard output was lost. */
 bool es_flush_output(GError **error);
 
+/* While standard output is reserved for JSON, whatever a model prints goes to standard error. */
+void es_reserve_output(bool reserved);
+bool es_output_is_reserved(void);
+
+/* Prints to the real standard output, even while that is reserved. */
+bool es_print_result(const char *text, GError **error);
+
+/* For a program that is about to end: keeps a model's destructors from adding to the JSON. */
+void es_close_reserved_output(void);
+
 /* Whether standard error ends up on a terminal that can redraw a line. */
 bool es_on_terminal(void);
 

@@ -3,11 +3,13 @@
 #include <stdlib.h>
 
 #include "driver/console.h"
+#include "driver/crash.h"
 #include "driver/help_text.h"
 #include "driver/interrupt.h"
 #include "driver/output/dry_run.h"
 #include "driver/output/result_folder.h"
 #include "driver/output/summary.h"
+#include "driver/output/tables.h"
 #include "driver/output/timeline.h"
 #include "driver/output/trace.h"
 #include "driver/progress.h"
@@ -24,6 +26,7 @@ typedef struct driver {
     es_sim *sim;
     es_power *power;
     es_result_folder *folder;
+    es_tables *tables;
     es_trace *trace;
     es_resources resources;
 } driver;
@@ -50,13 +53,19 @@ static bool configure(driver *self, const es_call *call, GError **error)
         check_destinations(&self->flags, arguments->path, error);
     if (!es_error_agree(self->job.comm, error))
         return false;
+    if (self->flags.json) {
+        fflush(stdout); /* what a host program has printed so far is its own */
+        es_reserve_output(true);
+    }
     if (es_settings_load(self->config, self->job.comm, arguments, error))
         es_settings_choose(self->config, call->models, self->ranks, &self->job, error);
     return es_error_agree(self->job.comm, error);
 }
 
-static void say_power_notes(const driver *self)
+static void say_notes(const driver *self)
 {
+    for (const char *note = NULL; self->leads && (note = es_sim_next_note(self->sim));)
+        es_say("note: %s", note);
     for (const char *note = NULL; (note = es_power_next_note(self->power));)
         es_say("note: %s", note);
 }
@@ -70,6 +79,12 @@ static bool prepare(driver *self, GError **error)
         es_config_locate(self->config, error);
         return false;
     }
+    if (!es_sim_has_own_end(self->sim) && !es_config_is_set(self->config, "run.end"))
+        es_config_assign(self->config, "run.end", ES_USUAL_END_TEXT, NULL); /* to be saved */
+    if (self->flags.out && self->leads)
+        es_tables_check(self->sim, self->flags.out, self->flags.overwrite, error);
+    if (!es_error_agree(self->job.comm, error))
+        return false;
     if (self->flags.trace && !self->flags.dry_run) {
         self->trace = es_trace_open(self->sim, self->flags.trace, self->flags.overwrite, error);
         if (!self->trace)
@@ -84,18 +99,20 @@ static bool prepare(driver *self, GError **error)
     }
     if (!es_error_agree(self->job.comm, error))
         return false;
+    if (self->flags.out && !self->flags.dry_run &&
+        !(self->tables = es_tables_open(self->sim, self->flags.out, error)))
+        return false;
+    if (self->leads && !self->flags.out && !self->flags.dry_run)
+        es_tables_note_unwritten(self->sim);
     if (self->leads)
         es_settings_note_unread(&self->job, self->sim);
-    if (self->leads && es_sim_notice(self->sim))
-        es_say("note: %s", es_sim_notice(self->sim));
-    say_power_notes(self);
+    say_notes(self);
     return true;
 }
 
 static const es_outcome *simulate(driver *self)
 {
-    const es_run_settings *const settings = es_config_values(self->config, es_run_section.name);
-    es_progress progress = {.end = settings->end};
+    es_progress progress = {.end = es_sim_end(self->sim)};
     es_timeline *const timeline =
         self->flags.out ? es_timeline_open(self->job.comm, self->power, self->folder) : NULL;
 
@@ -108,7 +125,9 @@ static const es_outcome *simulate(driver *self)
         es_sim_observe(self->sim, es_progress_observer(&progress));
     if (self->front_end)
         self->front_end->before(self->sim);
+    es_crash_report *crash = es_crash_report_install();
     const es_outcome *const outcome = es_sim_run(self->sim);
+    g_clear_pointer(&crash, es_crash_report_release);
     if (timeline)
         es_timeline_close(timeline);
     if (self->front_end)
@@ -121,7 +140,7 @@ static const es_outcome *simulate(driver *self)
 static void save(const driver *self, const es_finished_run *report, json_t *summary, GError **error)
 {
     g_autofree char *ranks = es_ranks_csv(report);
-    if (!es_result_folder_end_timeline(self->folder, error) ||
+    if (*error || !es_result_folder_end_timeline(self->folder, error) ||
         !es_result_folder_write(self->folder, ES_RANKS_FILE, ranks, error))
         es_summary_fail(summary, (*error)->message);
     g_autofree char *text = es_summary_json(summary);
@@ -136,8 +155,7 @@ static void publish(const driver *self, const es_finished_run *report, GError **
         save(self, report, summary, error);
     g_autofree char *text = self->flags.json ? es_summary_json(summary) : es_summary_text(summary);
     json_decref(summary);
-    fputs(text, stdout);
-    es_flush_output(*error ? NULL : error);
+    es_print_result(text, *error ? NULL : error);
 }
 
 static void explain_stop(const driver *self, const es_outcome *outcome)
@@ -155,31 +173,41 @@ static int run(driver *self, GError **error)
     report.power = es_power_finish(self->power, report.outcome);
     g_autofree es_rank_figures *ranks = es_ranks_gather(&report, &self->resources);
     report.ranks = ranks;
-    say_power_notes(self);
+    say_notes(self);
+    const bool completed = report.outcome->status == ES_COMPLETED;
+    if (self->tables && completed)
+        es_tables_write(self->tables, error);
+    json_auto_t *tables = self->tables ? es_tables_describe(self->tables) : NULL;
+    report.tables = tables;
     if (self->leads) {
         publish(self, &report, error);
-        if (report.outcome->status != ES_COMPLETED)
+        if (!completed)
             explain_stop(self, report.outcome);
     }
     es_error_agree(self->job.comm, error);
-    /* Last, as it may take longer than a launcher allows after a signal. */
+    /* Last, as they may take longer than a launcher allows after a signal. */
     g_autoptr(GError) lost = NULL;
     if (self->trace && !es_trace_write(self->trace, &lost) && self->leads)
         es_complain(lost);
-    return !lost && report.outcome->status == ES_COMPLETED ? EXIT_SUCCESS : ES_ERROR_FAILED;
+    if (self->tables && !completed && !*error)
+        es_tables_write(self->tables, error);
+    return !lost && completed ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
-static int dry_run(const driver *self)
+static int dry_run(const driver *self, GError **error)
 {
     g_autofree char *json = es_dry_run_json(&self->job, self->sim, self->power);
     if (self->leads)
-        fputs(self->flags.json ? json : "The settings are valid. Nothing was run.\n", stdout);
+        es_print_result(self->flags.json ? json : "The settings are valid. Nothing was run.\n",
+                        error);
+    es_error_agree(self->job.comm, error);
     return EXIT_SUCCESS;
 }
 
 static void release(driver *self)
 {
     g_clear_pointer(&self->folder, es_result_folder_close);
+    g_clear_pointer(&self->tables, es_tables_close);
     g_clear_pointer(&self->trace, es_trace_close);
     g_clear_pointer(&self->power, es_power_close);
     g_clear_pointer(&self->sim, es_sim_close);
@@ -206,16 +234,18 @@ int es_drive(MPI_Comm comm, const es_call *call)
     g_autoptr(GError) error = NULL;
     es_interrupt *interrupt = NULL;
     int status = EXIT_SUCCESS;
+    const bool reserved = es_output_is_reserved();
     if (configure(&self, call, &error)) {
         interrupt = es_interrupt_catch();
         if (prepare(&self, &error))
-            status = self.flags.dry_run ? dry_run(&self) : run(&self, &error);
+            status = self.flags.dry_run ? dry_run(&self, &error) : run(&self, &error);
     }
     if (error)
         status = self.leads ? es_complain(error) : error->code;
     release(&self);
     /* mpirun kills every rank as soon as one fails, or leaves after a signal. */
     MPI_Barrier(comm);
+    es_reserve_output(reserved);
     g_clear_pointer(&interrupt, es_interrupt_release);
     return status;
 }

@@ -3,6 +3,7 @@ libcore_a_SOURCES += \
 	driver/arguments.c driver/arguments.h \
 	driver/command.h \
 	driver/console.c driver/console.h \
+	driver/crash.c driver/crash.h \
 	driver/driver.c driver/driver.h \
 	driver/embedding.c \
 	driver/help_text.c driver/help_text.h \
@@ -16,6 +17,7 @@ libcore_a_SOURCES += \
 	driver/output/sorter.c driver/output/sorter.h \
 	driver/output/summary.c driver/output/summary.h \
 	driver/output/summary_text.c \
+	driver/output/tables.c driver/output/tables.h \
 	driver/output/timeline.c driver/output/timeline.h \
 	driver/output/trace.c driver/output/trace.h \
 	driver/progress.c driver/progress.h \

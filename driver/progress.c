@@ -39,6 +39,8 @@ char *es_progress_line(es_progress *progress, double wall_s, double gvt)
 {
     const double left_s = seconds_left(progress, (es_progress_mark){.wall_s = wall_s, .gvt = gvt});
     g_autofree char *elapsed = format_span(wall_s);
+    if (isinf(progress->end))
+        return g_strdup_printf("time %.6g, %s so far", gvt, elapsed);
     g_autofree char *left = isfinite(left_s) ? format_span(ceil(left_s)) : g_strdup("unknown time");
     return g_strdup_printf("%5.1f%%  time %.6g of %.6g, %s so far, %s left",
                            floor(gvt / progress->end * 1000) / 10, gvt, progress->end, elapsed,

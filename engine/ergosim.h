@@ -36,8 +36,16 @@ typedef enum es_option_type {
     ES_DURATION,  /* double, in seconds: "10us" */
     ES_FREQUENCY, /* double, in hertz: "2.2GHz" */
     ES_POWER,     /* double, in watts: "30W" */
-    ES_SIZE       /* uint64_t, in bytes: "512MB" */
+    ES_SIZE,      /* uint64_t, in bytes: "512MB" */
+    ES_FILE       /* es_file */
 } es_option_type;
+
+/* An input. Rank 0 reads it for all ranks, and the summary records its hash. */
+typedef struct es_file {
+    const char *path; /* as the user gave it; NULL if the option is not set */
+    const char *text; /* `size` bytes and then a 0, until `setup` returns */
+    size_t size;
+} es_file;
 
 /* One key of a configuration section. A table of them ends with {0}. */
 typedef struct es_option {
@@ -104,6 +112,20 @@ ES_API void es_send(es_lp *lp, uint64_t target, double delay, const void *payloa
 ES_API void es_send_keyed(es_lp *lp, uint64_t target, double delay, uint64_t key,
                           const void *payload, size_t size);
 
+/* As es_send, but it never overtakes what this LP has sent the target in this way before. If delays
+ * vary, `latest` points to a double in the state, one for each target, which keeps the last arrival
+ * time. Otherwise it may be NULL. */
+ES_API void es_send_in_order(es_lp *lp, uint64_t target, double delay, double *latest,
+                             const void *payload, size_t size);
+
+/* Sends this LP an event that it can take back. Returns the timer's number, which is never 0. */
+ES_API uint64_t es_set_timer(es_lp *lp, double delay, const void *payload, size_t size);
+/* Does nothing for 0, or if the timer has run or was cancelled before. */
+ES_API void es_cancel_timer(es_lp *lp, uint64_t timer);
+
+/* Brings the end time forward to now plus the notice of es_allow_stop. The run then completes. */
+ES_API void es_stop(es_lp *lp);
+
 /* Fails the run, unless this event is rolled back. It returns: so should the handler. */
 ES_API void es_fail(es_lp *lp, const char *format, ...) ES_PRINTF(2, 3);
 /* Whether this handler has failed, by es_fail or by a call that the engine refused. */
@@ -133,18 +155,29 @@ ES_API uint64_t es_random_geometric(es_lp *lp, double chance); /* trials to the 
 ES_API uint64_t es_random_binomial(es_lp *lp, uint64_t trials, double chance);
 ES_API uint64_t es_random_poisson(es_lp *lp, double mean);
 
-/* ---- Results: recorded in `finish`, and reduced exactly, so their order cannot matter ---- */
+/* ---- Results and tables: from `init`, `event`, `commit` or `finish`. What an event records is
+ * taken back with it, and sums are exact, so the order of LPs cannot matter. ---- */
 
 typedef enum es_reduction {
     ES_SUM,
     ES_MIN,
     ES_MAX,
-    ES_MEAN
+    ES_MEAN,
+    /* The mean, a histogram, and NAME_count, _variance, _min, _max, _p50, _p90, _p95 and _p99. */
+    ES_DISTRIBUTION,
+    /* An LP holds each value until its next, and starts at 0. The result is the time-weighted mean
+     * of the sum over the LPs, and the table `levels` has that sum over time. */
+    ES_LEVEL
 } es_reduction;
 
+/* Results leave out the time before run.warmup, except for what `finish` records. */
 ES_API void es_record(es_lp *lp, const char *name, double value);
 /* For an ES_MEAN result: `count` observations that add up to `total`. */
 ES_API void es_record_many(es_lp *lp, const char *name, double total, double count);
+
+/* Adds a line of CSV, without its newline. Rows are ordered by time, then by LP, then as written.
+ */
+ES_API void es_write_row(es_lp *lp, const char *table, const char *format, ...) ES_PRINTF(3, 4);
 
 /* ---- Models ---- */
 
@@ -164,6 +197,9 @@ typedef struct es_model {
 /* Adds `count` LPs of a type, which is copied. Returns the id of the first. */
 ES_API uint64_t es_add_lps(es_setup *setup, const es_lp_type *type, uint64_t count);
 ES_API void es_add_result(es_setup *setup, const char *name, es_reduction reduction);
+/* Declares tables/NAME.csv. `columns` is its header: "node,time". If the first column is "time", a
+ * run's report draws the others over it. */
+ES_API void es_add_table(es_setup *setup, const char *name, const char *columns);
 /* The least delay between two different LPs; 0 unless set. Conservative protocols need it. */
 ES_API void es_set_lookahead(es_setup *setup, double lookahead);
 /* Declares a one-way link, with a lookahead of its own. A model with links may send to other LPs
@@ -174,6 +210,15 @@ ES_API void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double look
 ES_API void es_set_clock(es_setup *setup, double period);
 ES_API void es_set_mapping(es_setup *setup,
                            uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks));
+/* The end time for a user who gives none, in place of 1000. It may be infinite. */
+ES_API void es_set_end(es_setup *setup, double end);
+/* Allows es_stop. Conservative protocols keep all ranks within `notice` of one another, so give as
+ * much as you can. With 0, the run ends after the other events at the same time. */
+ES_API void es_allow_stop(es_setup *setup, double notice);
+/* Has `cleanup` free what `setup` allocated: after the run, or after a refusal. */
+ES_API void es_set_cleanup(es_setup *setup, void (*cleanup)(void *params));
+/* Tells the user something about a run that goes ahead. */
+ES_API void es_warn(es_setup *setup, const char *format, ...) ES_PRINTF(2, 3);
 /* Stops the run before it starts, blaming the option `key` (or none, if NULL). */
 ES_API void es_refuse(es_setup *setup, const char *key, const char *format, ...) ES_PRINTF(3, 4);
 /* Says that the other options leave `key` without effect. A user who set it reads "KEY has no

@@ -7,8 +7,10 @@ engine_sources = \
 	engine/config/quantity.c engine/config/quantity.h \
 	engine/config/text.c engine/config/text.h \
 	engine/error.c engine/error.h \
+	engine/handler/crash.c engine/handler/crash.h \
 	engine/handler/handler.c engine/handler/handler.h \
 	engine/handler/random.c \
+	engine/handler/record.c \
 	engine/handler/send.c \
 	engine/hash.h \
 	engine/host/clock.h \
@@ -22,13 +24,16 @@ engine_sources = \
 	engine/lp/arena.c engine/lp/arena.h \
 	engine/lp/lps.c engine/lp/lps.h \
 	engine/lp/mapping.c engine/lp/mapping.h \
+	engine/model/inputs.c engine/model/inputs.h \
 	engine/model/links.c engine/model/links.h \
+	engine/model/outputs.c engine/model/outputs.h \
 	engine/model/setup.c engine/model/setup.h \
 	engine/net/round.c engine/net/round.h \
 	engine/net/transport.c engine/net/transport.h \
 	engine/net/wire.c engine/net/wire.h \
 	engine/pe/conservative.c \
 	engine/pe/descriptor.h \
+	engine/pe/effects.c \
 	engine/pe/events.c \
 	engine/pe/pe.c engine/pe/pe.h \
 	engine/pe/polling.c \
@@ -39,7 +44,10 @@ engine_sources = \
 	engine/queue/queue.c engine/queue/queue.h \
 	engine/queue/rung.c engine/queue/rung.h \
 	engine/queue/sort.c engine/queue/sort.h \
+	engine/queue/timers.c engine/queue/timers.h \
 	engine/results/exact_sum.c engine/results/exact_sum.h \
+	engine/results/histogram.c engine/results/histogram.h \
+	engine/results/level.c engine/results/level.h \
 	engine/results/results.c engine/results/results.h \
 	engine/run/execute.c \
 	engine/run/internal.h \

@@ -101,7 +101,7 @@ char *es_chart_csv(const es_chart *chart)
             const es_datum *const datum = &g_array_index(series->data, es_datum, j);
             es_csv_text(out, series->name);
             es_csv_text(out, bars ? chart->rows->pdata[(guint)datum->y] : datum->label);
-            es_csv_number(out, series->style == ES_LEVEL ? NAN : datum->x);
+            es_csv_number(out, series->style == ES_HORIZONTAL ? NAN : datum->x);
             add_margin(out, datum->x_margin);
             if (!bars) {
                 es_csv_number(out, datum->y);

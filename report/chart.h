@@ -18,8 +18,8 @@ typedef enum es_series_style {
     ES_CURVE, /* points, joined */
     ES_LINE,
     ES_STEPS,
-    ES_LEVEL, /* its one y, across the chart */
-    ES_FRONT  /* a staircase behind the others */
+    ES_HORIZONTAL, /* its one y, across the chart */
+    ES_FRONT       /* a staircase behind the others */
 } es_series_style;
 
 typedef struct es_datum {

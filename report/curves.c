@@ -80,7 +80,7 @@ static void add_aggregate(const sweep *self, es_chart *chart, const es_aggregate
     const char *const name = es_document_keep(document, "%s%s", method, on_axis ? "" : mark);
     const char *const value = es_point_shown(aggregate->point, self->key);
     es_series *const series =
-        es_chart_series(chart, name, isnan(x) ? ES_LEVEL : ES_CURVE, aggregate->family);
+        es_chart_series(chart, name, isnan(x) ? ES_HORIZONTAL : ES_CURVE, aggregate->family);
     const es_datum datum = {
         .x = isnan(x) ? 0 : x,
         .y = estimate.mean * factor,

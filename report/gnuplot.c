@@ -94,7 +94,7 @@ static void add_data(GString *out, const es_chart *chart, range *x, range *y)
             for (size_t k = 0; k < G_N_ELEMENTS(cells); k++)
                 add_number(out, k > 0 ? " " : "", cells[k]);
             g_string_append_c(out, '\n');
-            if (series->style != ES_LEVEL)
+            if (series->style != ES_HORIZONTAL)
                 *x = (range){fmin(x->low, across.low), fmax(x->high, across.high)};
             *y = (range){fmin(y->low, fmax(up.low, chart->log_y ? datum->y / 2 : up.low)),
                          fmax(y->high, up.high)};
@@ -287,7 +287,7 @@ static void plot_series(GString *out, const es_series *series, guint index)
         style == ES_FRONT
             ? "#555555"
             : (style == ES_STACK ? stack_colours : colours)[series->colour % ES_COLOURS];
-    if (style == ES_LEVEL) {
+    if (style == ES_HORIZONTAL) {
         add_number(out, "", g_array_index(series->data, es_datum, 0).y);
         g_string_append(out, " with lines lw 1.8 dt 2");
     } else {

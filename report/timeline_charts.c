@@ -152,7 +152,7 @@ static void add_power(const tracer *self, json_t *summary)
     summarise(chart);
     if (cap_w > 0 && chart->series->len > 0)
         es_series_add(es_chart_series(chart, es_document_keep(self->document, "cap, %g W", cap_w),
-                                      ES_LEVEL, chart->series->len),
+                                      ES_HORIZONTAL, chart->series->len),
                       (es_datum){.y = cap_w});
     es_chart_files_add(self->charts, chart);
 }

@@ -7,6 +7,7 @@
 #include "driver/settings.h"
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
+#include "engine/model/outputs.h"
 #include "engine/run/internal.h"
 
 /* One text for each value, however it was typed. */
@@ -18,6 +19,7 @@ static char *spell(const es_option *option, const char *text, const void *values
         return g_strdup(option->word);
     switch (option->type) {
     case ES_TEXT:
+    case ES_FILE:
         return g_strdup(text);
     case ES_FLAG:
         return g_strdup(*(const bool *)value ? "true" : "false");
@@ -62,9 +64,9 @@ static json_t *list_settings(const es_job *job, const es_power *power)
 static json_t *list_results(const es_sim *sim)
 {
     json_t *const names = json_array();
-    for (guint i = 0; i < sim->setup.results->len; i++)
-        json_array_append_new(
-            names, json_string(g_array_index(sim->setup.results, es_result_spec, i).name));
+    g_autoptr(GPtrArray) figures = es_setup_result_names(&sim->setup);
+    for (guint i = 0; i < figures->len; i++)
+        json_array_append_new(names, json_string(figures->pdata[i]));
     return names;
 }
 
@@ -78,10 +80,11 @@ static json_t *list_details(const es_protocol *protocol)
 
 char *es_dry_run_json(const es_job *job, const es_sim *sim, const es_power *power)
 {
-    json_auto_t *all = json_pack(
-        "{si ss ss ss so so so}", "format", ES_DRY_RUN_FORMAT, "status", "valid", "version",
-        PACKAGE_VERSION, "model", job->model->name, "settings", list_settings(job, power),
-        "results", list_results(sim), "protocol_details", list_details(job->protocol));
+    json_auto_t *all =
+        json_pack("{si ss ss ss so so so sO}", "format", ES_DRY_RUN_FORMAT, "status", "valid",
+                  "version", PACKAGE_VERSION, "model", job->model->name, "settings",
+                  list_settings(job, power), "results", list_results(sim), "protocol_details",
+                  list_details(job->protocol), "inputs", sim->setup.inputs);
     char *const dumped = json_dumps(all, JSON_COMPACT);
     char *const line = g_strconcat(dumped, "\n", NULL);
     free(dumped);

@@ -18,6 +18,7 @@ typedef struct es_finished_run {
     const es_job *job;
     const es_outcome *outcome;
     const es_power_report *power;
+    json_t *tables; /* the description of those in the result folder, or NULL */
     uint32_t rank_count;
     const es_rank_figures *ranks; /* on rank 0 */
 } es_finished_run;

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -114,8 +115,26 @@ static bool check_room(const es_result_folder *folder, bool overwrite, GError **
     return true;
 }
 
+/* The earlier summary names them. Whatever else lies among them is the user's. */
+static void remove_tables(const es_result_folder *folder)
+{
+    const int file = openat(folder->directory, ES_SUMMARY_FILE, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (file < 0)
+        return;
+    json_auto_t *summary = json_loadfd(file, 0, NULL);
+    close(file);
+    json_t *const tables = json_object_get(summary, "tables");
+    for (void *at = json_object_iter(tables); at; at = json_object_iter_next(tables, at)) {
+        g_autofree char *name =
+            g_strdup_printf(ES_TABLES_FOLDER "/%s.csv", json_object_iter_key(at));
+        if (!strchr(json_object_iter_key(at), '/'))
+            unlinkat(folder->directory, name, 0);
+    }
+}
+
 static bool remove_results(const es_result_folder *folder, GError **error)
 {
+    remove_tables(folder);
     for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++)
         if (holds(folder, result_files[i]) && unlinkat(folder->directory, result_files[i], 0) != 0)
             return es_error(error, ES_ERROR_USAGE, "--out: cannot replace %s/%s: %s", folder->path,
@@ -191,7 +210,10 @@ bool es_same_file(const char *one, const char *other)
 
 bool es_result_folder_claims(const char *path, const char *file)
 {
-    bool claimed = es_same_file(path, file);
+    g_autofree char *tables = g_build_filename(path, ES_TABLES_FOLDER, NULL);
+    g_autofree char *around = g_path_get_dirname(file);
+    bool claimed =
+        es_same_file(path, file) || es_same_file(tables, file) || es_same_file(tables, around);
     for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
         g_autofree char *result = g_build_filename(path, result_files[i], NULL);
         claimed |= es_same_file(result, file);

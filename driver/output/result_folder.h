@@ -8,6 +8,7 @@
 #define ES_RANKS_FILE "ranks.csv"
 #define ES_TIMELINE_FILE "timeline.csv"
 #define ES_CONFIG_FILE "config.ini"
+#define ES_TABLES_FOLDER "tables"
 #define ES_STUDY_FILE "study.json" /* marks the folder of a study, which a run must not share */
 
 typedef struct es_result_folder es_result_folder;

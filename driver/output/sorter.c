@@ -1,13 +1,15 @@
 #include "driver/output/sorter.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <unistd.h>
 
 /* Sorted rows travel in blocks, through the scratch file and between ranks alike. An empty block
  * ends a sequence. A merge holds one block of each. */
 enum {
-    BLOCK_BYTES = 16 << 10
+    BLOCK_BYTES = 16 << 10,
+    MOST_IN_MEMORY = 16 << 20
 };
 
 struct es_sorter {
@@ -219,6 +221,31 @@ es_sorter *es_sorter_new(int scratch, size_t memory)
                         .runs = g_array_new(FALSE, FALSE, sizeof(off_t)),
                         .comm = MPI_COMM_NULL};
     return self;
+}
+
+/* It has no name, so even a run that is killed leaves nothing behind. Returns -1 on failure. */
+static int open_scratch(const char *folder)
+{
+    g_autofree char *name = g_build_filename(folder, ".rows-XXXXXX", NULL);
+    const int scratch = g_mkstemp_full(name, O_RDWR | O_CLOEXEC, 0600);
+    if (scratch >= 0)
+        unlink(name);
+    return scratch;
+}
+
+es_sorter *es_sorter_open(const char *flag, const char *folder, bool leads, uint64_t memory_limit,
+                          GError **error)
+{
+    int scratch = !leads || g_mkdir_with_parents(folder, 0777) == 0 ? open_scratch(folder) : -1;
+    if (scratch < 0 && !leads) {
+        folder = g_get_tmp_dir();
+        scratch = open_scratch(folder);
+    }
+    if (scratch >= 0)
+        return es_sorter_new(scratch, MIN(MOST_IN_MEMORY, memory_limit / 8));
+    es_error(error, ES_ERROR_USAGE, "%s: cannot write to the folder %s: %s", flag, folder,
+             g_strerror(errno));
+    return NULL;
 }
 
 void es_sorter_free(es_sorter *sorter)

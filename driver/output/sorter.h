@@ -1,5 +1,6 @@
-/* Sorting a trace's rows in bounded memory. Each rank sorts them a bufferful at a time, into runs
- * in a scratch file. At the end it merges its runs, and rank 0 merges the ranks with its own. */
+/* Sorting the rows of a trace or of tables in bounded memory. Each rank sorts them a bufferful at a
+ * time, into runs in a scratch file. At the end it merges its runs, and rank 0 merges the ranks
+ * with its own. */
 #ifndef ES_DRIVER_OUTPUT_SORTER_H
 #define ES_DRIVER_OUTPUT_SORTER_H
 
@@ -10,15 +11,19 @@
 typedef struct es_sorted_row {
     double time;
     uint64_t lp;
-    uint64_t number; /* among its LP's events, from 1 */
+    uint64_t number; /* rises among its LP's rows */
     uint64_t sender;
-    uint32_t type;
+    uint32_t type; /* of the LP, or the table */
     uint32_t size;
     uint8_t payload[];
 } es_sorted_row;
 
 typedef struct es_sorter es_sorter;
 
+/* Its scratch file goes in the folder of the result, where there should be room, on the ranks that
+ * can see that. Rank 0 `leads`, and makes the folder. An error blames `flag`. */
+es_sorter *es_sorter_open(const char *flag, const char *folder, bool leads, uint64_t memory_limit,
+                          GError **error);
 /* `scratch` is an empty file, which the sorter closes. It holds about `memory` bytes of rows. */
 es_sorter *es_sorter_new(int scratch, size_t memory);
 void es_sorter_free(es_sorter *sorter);

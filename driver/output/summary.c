@@ -57,7 +57,10 @@ static void put_outcome(json_t *summary, const es_finished_run *report)
     json_object_set_new(summary, "emulated_work", json_boolean(outcome->emulated_work));
     put_text(summary, "digest", outcome->status == ES_COMPLETED ? digest : NULL);
     put_object(summary, "results", outcome->results);
-    put_real(summary, "end_time", run->end);
+    put_object(summary, "tables", report->tables);
+    put_object(summary, "inputs", outcome->inputs);
+    put_real(summary, "end_time", outcome->end_time);
+    put_real(summary, "warmup", run->warmup);
     put_real(summary, "committed_time", outcome->totals.committed_time);
     put_real(summary, "last_event_time", outcome->last_event_time);
 }

@@ -87,7 +87,9 @@ static void describe_run(page *self)
     measure(self, number(self, "lps"), number(self, "lps") == 1 ? " LP" : " LPs");
     self->label = "Status";
     item(self, "%s: %s", string(self, "status"), string(self, "stop_reason"));
-    if (!string(self, "digest"))
+    if (!string(self, "digest") && !isfinite(number(self, "end_time")))
+        item(self, "committed up to time %.10g", number(self, "committed_time"));
+    else if (!string(self, "digest"))
         item(self, "committed up to time %.10g of %.10g", number(self, "committed_time"),
              number(self, "end_time"));
     else if (isfinite(number(self, "last_event_time")))
@@ -97,6 +99,10 @@ static void describe_run(page *self)
         item(self, "%s", string(self, "digest"));
     self->label = "Results";
     list_fields(self, json_object_get(self->summary, "results"));
+    self->label = "Tables";
+    json_t *const tables = json_object_get(self->summary, "tables");
+    for (void *at = json_object_iter(tables); at; at = json_object_iter_next(tables, at))
+        item(self, "%s.csv", json_object_iter_key(at));
 }
 
 static void describe_counts(page *self)

@@ -12,10 +12,6 @@
 #include "driver/output/sorter.h"
 #include "engine/run/internal.h"
 
-enum {
-    MOST_IN_MEMORY = 16 << 20
-};
-
 struct es_trace {
     es_sim *sim;
     char *path; /* absolute, since a model may change the working directory */
@@ -56,16 +52,6 @@ static void commit(es_lp *lp, const es_event *event)
 
 /* ---- Opening ---- */
 
-/* It has no name, so even a run that is killed leaves nothing behind. Returns -1 on failure. */
-static int open_scratch(const char *folder)
-{
-    g_autofree char *name = g_build_filename(folder, ".trace-XXXXXX", NULL);
-    const int scratch = g_mkstemp_full(name, O_RDWR | O_CLOEXEC, 0600);
-    if (scratch >= 0)
-        unlink(name);
-    return scratch;
-}
-
 bool es_trace_check(const char *path, bool overwrite, GError **error)
 {
     struct stat status;
@@ -81,24 +67,6 @@ bool es_trace_check(const char *path, bool overwrite, GError **error)
     return es_error(error, ES_ERROR_USAGE, "--trace: cannot write %s: %s", path, g_strerror(errno));
 }
 
-/* Scratch files go beside the trace, where there should be room, on the ranks that can see it. */
-static void start_sorter(es_trace *self, GError **error)
-{
-    g_autofree char *beside = g_path_get_dirname(self->path);
-    const char *folder = beside;
-    const bool leads = self->sim->pe.rank == 0;
-    int scratch = !leads || g_mkdir_with_parents(folder, 0777) == 0 ? open_scratch(folder) : -1;
-    if (scratch < 0 && !leads) {
-        folder = g_get_tmp_dir();
-        scratch = open_scratch(folder);
-    }
-    if (scratch < 0)
-        es_error(error, ES_ERROR_USAGE, "--trace: cannot write to the folder %s: %s", folder,
-                 g_strerror(errno));
-    else
-        self->sorter = es_sorter_new(scratch, MIN(MOST_IN_MEMORY, self->sim->pe.memory.limit / 8));
-}
-
 es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **error)
 {
     const guint type_count = sim->setup.types->len;
@@ -109,8 +77,10 @@ es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **
                        .counts = g_new0(uint64_t, sim->pe.lps.mapping.count),
                        .line = g_string_new(NULL),
                        .model_types = sim->pe.lps.types};
+    g_autofree char *beside = g_path_get_dirname(self->path);
     if (sim->pe.rank > 0 || es_trace_check(path, overwrite, error))
-        start_sorter(self, error);
+        self->sorter =
+            es_sorter_open("--trace", beside, sim->pe.rank == 0, sim->pe.memory.limit, error);
     if (!es_error_agree(sim->pe.comm, error)) {
         es_trace_close(self);
         return NULL;

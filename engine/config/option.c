@@ -12,6 +12,7 @@ typedef union value {
     bool flag;
     uint32_t choice;
     const char *text;
+    es_file file;
 } value;
 
 static const struct {
@@ -27,6 +28,7 @@ static const struct {
     [ES_FREQUENCY] = {sizeof(double), "a frequency"},
     [ES_POWER] = {sizeof(double), "a power"},
     [ES_SIZE] = {sizeof(uint64_t), "a size"},
+    [ES_FILE] = {sizeof(es_file), "the path of a file"},
 };
 
 /* Starts with a space, unless it is empty. */
@@ -55,7 +57,7 @@ char *es_option_describe(const es_option *option)
 {
     if (option->type == ES_CHOICE)
         return es_name_list(option->choices);
-    if (option->type == ES_FLAG || option->type == ES_TEXT)
+    if (option->type == ES_FLAG || option->type == ES_TEXT || option->type == ES_FILE)
         return g_strdup(types[option->type].noun);
     g_autofree char *range = describe_range(option);
     return g_strconcat(types[option->type].noun, range, option->word ? ", or " : NULL, option->word,
@@ -116,6 +118,9 @@ static bool parse(const es_option *option, const char *text, value *parsed, GErr
     case ES_TEXT:
         parsed->text = text;
         return true;
+    case ES_FILE:
+        parsed->file.path = text;
+        return true;
     case ES_FLAG:
         return parse_flag(text, &parsed->flag, error);
     case ES_CHOICE:
@@ -152,7 +157,7 @@ size_t es_option_size(const es_option *option)
 
 bool es_option_is_preset(const es_option *option, const char *text)
 {
-    if (option->type == ES_TEXT || !option->preset)
+    if (option->type == ES_TEXT || option->type == ES_FILE || !option->preset)
         return g_strcmp0(text, option->preset) == 0;
     value given;
     value preset;

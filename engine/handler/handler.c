@@ -10,6 +10,9 @@ enum {
 /* A saved state's size must fit in 32 bits. */
 static const size_t most_arena = (size_t)1 << 30;
 
+/* So must a logged outbox's. */
+static const size_t most_outbox = (size_t)1 << 30;
+
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit)
 {
     const es_setup *const setup = lps->mapping.setup;
@@ -74,9 +77,34 @@ bool es_failed(const es_lp *lp)
 
 bool es_lp_require_forward(es_lp *lp, const char *function)
 {
-    if (!lp->forward)
+    if (!es_lp_is_forward(lp))
         es_fail(lp, "%s may be called only in the init and event handlers", function);
-    return lp->forward;
+    return es_lp_is_forward(lp);
+}
+
+bool es_lp_make_room(es_lp *lp, size_t size)
+{
+    es_outbox *const outbox = &lp->outbox;
+    const size_t needed = outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD;
+    if (needed <= outbox->capacity)
+        return true;
+    if (needed > MIN(most_outbox, lp->memory_limit)) {
+        es_fail(lp, "the events that it sent at once exceed run.memory, or 1GB");
+        return false;
+    }
+    outbox->capacity = 2 * needed;
+    outbox->bytes = g_realloc(outbox->bytes, outbox->capacity);
+    return true;
+}
+
+void es_stop(es_lp *lp)
+{
+    if (!es_lp_require_forward(lp, "es_stop"))
+        return;
+    if (isinf(lp->setup->stop_notice))
+        es_fail(lp, "it called es_stop, but the model's setup did not call es_allow_stop");
+    else
+        es_lp_add_effect(lp, ES_EFFECT_STOP, 0);
 }
 
 void es_emulate_work(es_lp *lp, double seconds)

@@ -1,5 +1,6 @@
-/* Calling a model's handlers. An es_lp is one thread's context for doing so. A handler's sends
- * collect in its outbox and its error in `error`: what becomes of them is the protocol's affair. */
+/* Calling a model's handlers. An es_lp is one thread's context for doing so. A handler's sends and
+ * effects collect in its outbox, and its error in `error`. The protocol decides what becomes of
+ * them. */
 #ifndef ES_HANDLER_H
 #define ES_HANDLER_H
 
@@ -7,7 +8,28 @@
 #include "engine/host/thread.h"
 #include "engine/lp/lps.h"
 
-typedef struct es_results es_results;
+/* The last two may send, draw and allocate, and the last four may record. */
+typedef enum es_handler {
+    ES_IN_ENGINE,
+    ES_IN_REVERSE,
+    ES_IN_FORECAST,
+    ES_IN_HASH,
+    ES_IN_COMMIT,
+    ES_IN_FINISH,
+    ES_IN_INIT,
+    ES_IN_EVENT
+} es_handler;
+
+/* What a handler does beside sending. Each such effect lies in the outbox as a message with this as
+ * its `control`, so it is logged, undone and committed with its event. The message's stamp has the
+ * time, the LP's id as `sender`, and the LP's index as `seq`. */
+typedef enum es_effect_kind {
+    ES_EFFECT_RECORD = 1, /* `target` is the result, `key` the value, and any payload the count */
+    ES_EFFECT_ROW,        /* `target` is the table, and the payload the line */
+    ES_EFFECT_CANCEL,     /* `key` is the `seq` of the timer */
+    ES_EFFECT_STOP,
+    ES_EFFECT_ROUNDED /* `key` is a delay that rounding has distorted */
+} es_effect_kind;
 
 typedef struct es_outbox {
     uint8_t *bytes; /* messages, end to end */
@@ -15,7 +37,8 @@ typedef struct es_outbox {
 } es_outbox;
 
 enum {
-    ES_PRIMED_BLOCKS = 256
+    ES_PRIMED_BLOCKS = 256,
+    ES_NAME_HINTS = 64
 };
 
 /* A block of an LP's random stream, worked out ahead of need. It can never be out of date. */
@@ -29,8 +52,8 @@ struct es_lp {
     es_lp_record *record;
     double now;
     uint32_t depth;
-    uint32_t tag;   /* given to the events that it sends */
-    bool forward;   /* in `init` or `event`: it may draw, send and allocate */
+    uint32_t tag; /* given to the events that it sends */
+    es_handler handler;
     bool has_spare; /* each block of the generator yields two draws */
     uint64_t spare;
     es_outbox outbox;
@@ -44,23 +67,34 @@ struct es_lp {
     es_lps *lps;
     es_thread *thread;
     uint64_t memory_limit;
-    es_memory *account;                       /* on the thread that owns it; otherwise NULL */
-    es_results *results;                      /* in `finish` only */
-    bool draws;                               /* the model has used the generator */
+    es_memory *account;            /* on the thread that owns it; otherwise NULL */
+    uint16_t hints[ES_NAME_HINTS]; /* by the address of a name: the result that it last meant */
+    bool draws;                    /* the model has used the generator */
     es_primed_block primed[ES_PRIMED_BLOCKS]; /* by the LP's index */
 };
 
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit);
 void es_lp_clear(es_lp *lp);
 
-/* Points the context at an LP, for any handler but `event`. */
-static inline void es_lp_attach(es_lp *lp, es_lp_record *record, double now, bool forward)
+/* Points the context at an LP, for a handler that is about to run. */
+static inline void es_lp_attach(es_lp *lp, es_lp_record *record, double now, es_handler handler)
 {
     lp->record = record;
     lp->now = now;
     lp->depth = 0;
-    lp->forward = forward;
+    lp->handler = handler;
     lp->has_spare = false;
+}
+
+/* Follows each handler, so that a crash is not blamed on it. */
+static inline void es_lp_detach(es_lp *lp)
+{
+    lp->handler = ES_IN_ENGINE;
+}
+
+static inline bool es_lp_is_forward(const es_lp *lp)
+{
+    return lp->handler >= ES_IN_INIT;
 }
 
 static inline es_event es_event_view(const es_stamp *stamp, const void *payload, uint32_t size,
@@ -78,7 +112,7 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
                              const es_event *event)
 {
     const es_lp_type *const type = es_lps_type(lp->lps, record);
-    es_lp_attach(lp, record, stamp->time, true);
+    es_lp_attach(lp, record, stamp->time, ES_IN_EVENT);
     lp->depth = stamp->depth;
     lp->outbox.used = 0;
     if (ES_UNLIKELY(type->undo_size))
@@ -89,10 +123,38 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
     record->cursor.digest =
         event->size ? es_hash_bytes(digest, event->payload, event->size) : digest;
     type->event(lp, record->state, event);
+    es_lp_detach(lp);
 }
 
 /* Works out the next block of each of these LPs' streams. */
 void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count);
+
+/* Returns false, having failed the handler, if the outbox cannot take a message of that size. */
+bool es_lp_make_room(es_lp *lp, size_t size);
+
+/* Appends an effect to the outbox, and returns it for the caller to fill in; or NULL, likewise. */
+static inline es_message *es_lp_add_effect(es_lp *lp, es_effect_kind kind, size_t size)
+{
+    es_outbox *const outbox = &lp->outbox;
+    const size_t length = sizeof(es_message) + es_padded(size);
+    if (ES_UNLIKELY(outbox->used + length + ES_INLINE_PAYLOAD > outbox->capacity) &&
+        !es_lp_make_room(lp, es_padded(size)))
+        return NULL;
+    es_message *const effect = (es_message *)(void *)(outbox->bytes + outbox->used);
+    outbox->used += length;
+    *effect = (es_message){.stamp = {.time = lp->now,
+                                     .sender = lp->record->id,
+                                     .seq = lp->record->index,
+                                     .depth = lp->handler == ES_IN_FINISH},
+                           .control = kind,
+                           .size = (uint32_t)size};
+    return effect;
+}
+
+static inline bool es_effect_is_from_finish(const es_message *effect)
+{
+    return effect->stamp.depth != 0;
+}
 
 /* Fails the handler, naming `function`, unless it is `init` or `event`. */
 bool es_lp_require_forward(es_lp *lp, const char *function);

@@ -38,7 +38,7 @@ void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count
 
 static __attribute__((noinline)) uint64_t draw_afresh(es_lp *lp)
 {
-    if (ES_UNLIKELY(!lp->forward)) {
+    if (ES_UNLIKELY(!es_lp_is_forward(lp))) {
         es_lp_require_forward(lp, "the es_random functions");
         return UINT64_MAX / 3;
     }
@@ -57,7 +57,8 @@ ES_INLINE uint64_t draw(es_lp *lp)
     }
     es_lp_record *const record = lp->record;
     const es_primed_block *const primed = &lp->primed[record->index % ES_PRIMED_BLOCKS];
-    if (primed->record != record || primed->counter != record->cursor.draws || !lp->forward)
+    if (primed->record != record || primed->counter != record->cursor.draws ||
+        !es_lp_is_forward(lp))
         return draw_afresh(lp);
     record->cursor.draws++;
     lp->spare = primed->second;
@@ -102,7 +103,7 @@ double es_random_uniform(es_lp *lp)
 /* Lemire, "Fast Random Integer Generation in an Interval": unbiased, and almost never divides. */
 uint64_t es_random_below(es_lp *lp, uint64_t bound)
 {
-    if (ES_UNLIKELY(bound == 0 || !lp->forward))
+    if (ES_UNLIKELY(bound == 0 || !es_lp_is_forward(lp)))
         return require(lp, bound > 0, __func__, "a bound above 0");
     uint64_t high = 0;
     uint64_t low = mulhilo64(draw(lp), bound, &high);

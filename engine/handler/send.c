@@ -1,9 +1,14 @@
-/* es_send: checks an event, gives it its place in the order, and puts it in the outbox. */
+/* Sending: checks an event, gives it its place in the order, and puts it in the outbox. */
 #include "engine/handler/handler.h"
 #include "engine/model/setup.h"
 
-/* A logged outbox's size must fit in 32 bits. */
-static const size_t most_outbox = (size_t)1 << 30;
+enum {
+    /* So long a chain of events at one time, ending in a delay that is lost, will never get on. */
+    STANDSTILL_DEPTH = 4096
+};
+
+/* Rounding changes a delay by under a thousandth, unless that is below this share of the time. */
+static const double safe_delay = 0x1p-42, tolerance = 1e-3;
 
 static const es_link *find_link(const es_lp *lp, uint64_t target)
 {
@@ -44,21 +49,6 @@ static bool check_route(es_lp *lp, uint64_t target, double delay)
     return !lp->error;
 }
 
-static bool make_room(es_lp *lp, size_t size)
-{
-    es_outbox *const outbox = &lp->outbox;
-    const size_t needed = outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD;
-    if (needed <= outbox->capacity)
-        return true;
-    if (needed > MIN(most_outbox, lp->memory_limit)) {
-        es_fail(lp, "the events that it sent at once exceed run.memory, or 1GB");
-        return false;
-    }
-    outbox->capacity = 2 * needed;
-    outbox->bytes = g_realloc(outbox->bytes, outbox->capacity);
-    return true;
-}
-
 /* Every check, for the sends that the quick one does not pass. */
 static bool admit(es_lp *lp, uint64_t target, double delay, const void *payload, size_t size)
 {
@@ -79,10 +69,16 @@ static bool admit(es_lp *lp, uint64_t target, double delay, const void *payload,
         es_fail(lp, "it sent a payload of %zu bytes; the most is %d", size, ES_MAX_PAYLOAD);
     else if (size > 0 && !payload)
         es_fail(lp, "it sent a payload of %zu bytes from a NULL pointer", size);
+    else if (lp->depth >= STANDSTILL_DEPTH && delay > 0 && lp->now + delay == lp->now)
+        es_fail(lp,
+                "time stands still: a delay of %g is lost in rounding, as times this large are "
+                "%g apart; start nearer to 0, or use longer delays or a shorter run",
+                delay, nextafter(lp->now, INFINITY) - lp->now);
     else if (lp->depth == UINT32_MAX && lp->now + delay == lp->now)
         es_fail(lp, "a chain of 2^32 zero-delay events keeps time from advancing");
     else
-        return (target == lp->record->id || check_route(lp, target, delay)) && make_room(lp, size);
+        return (target == lp->record->id || check_route(lp, target, delay)) &&
+               es_lp_make_room(lp, size);
     return false;
 }
 
@@ -107,12 +103,23 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
     }
 }
 
+static void put_admitted(es_lp *lp, uint64_t target, double time, double delay, uint64_t key,
+                         const void *payload, size_t size)
+{
+    put(lp, target, time, time > lp->now ? 0 : lp->depth + 1, key, payload, size);
+    if (fabs(lp->now + delay - lp->now - delay) <= tolerance * delay)
+        return;
+    es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_ROUNDED, 0);
+    if (effect)
+        effect->stamp.key = es_time_bits(delay);
+}
+
 static __attribute__((noinline)) void post_checked(es_lp *lp, uint64_t target, double delay,
                                                    uint64_t key, const void *payload, size_t size)
 {
     const double time = lp->now + delay;
     if (admit(lp, target, delay, payload, size))
-        put(lp, target, time, time > lp->now ? 0 : lp->depth + 1, key, payload, size);
+        put_admitted(lp, target, time, delay, key, payload, size);
 }
 
 ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,
@@ -121,8 +128,8 @@ ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, cons
     const double time = lp->now + delay;
     const es_outbox *const outbox = &lp->outbox;
     const bool plain =
-        lp->forward && target < lp->lp_count && time > lp->now && time < INFINITY &&
-        (delay >= lp->plain_delay || target == lp->record->id) &&
+        es_lp_is_forward(lp) && target < lp->lp_count && delay > lp->now * safe_delay &&
+        time < INFINITY && (delay >= lp->plain_delay || target == lp->record->id) &&
         (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
         outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
     if (ES_LIKELY(plain))
@@ -142,4 +149,43 @@ void es_send(es_lp *lp, uint64_t target, double delay, const void *payload, size
     const uint64_t stream = es_hash_word(lp->key_seed, lp->record->id);
     const uint64_t key = es_hash_word(es_hash_word(stream, lp->record->cursor.sends), 0);
     post(lp, target, delay, key, payload, size);
+}
+
+/* Events of one pair that arrive together share their key, and so run in the order of sending. */
+void es_send_in_order(es_lp *lp, uint64_t target, double delay, double *latest, const void *payload,
+                      size_t size)
+{
+    if (!admit(lp, target, delay, payload, size))
+        return;
+    if (latest && !isfinite(*latest)) {
+        es_fail(lp, "es_send_in_order found %g as the latest arrival time", *latest);
+        return;
+    }
+    const double time = latest ? MAX(*latest, lp->now + delay) : lp->now + delay;
+    if (latest)
+        *latest = time;
+    const uint64_t pair = es_hash_word(es_hash_word(lp->key_seed, lp->record->id), target);
+    const uint64_t key = es_hash_finish(es_hash_word(pair, es_time_bits(time)));
+    put_admitted(lp, target, time, delay, key, payload, size);
+}
+
+/* A timer is a plain event. Its number is that of its send, from 1. */
+uint64_t es_set_timer(es_lp *lp, double delay, const void *payload, size_t size)
+{
+    const uint64_t timer = lp->record->cursor.sends + 1;
+    es_send(lp, lp->record->id, delay, payload, size);
+    return timer;
+}
+
+void es_cancel_timer(es_lp *lp, uint64_t timer)
+{
+    if (!es_lp_require_forward(lp, "es_cancel_timer") || timer == 0)
+        return;
+    if (timer > lp->record->cursor.sends) {
+        es_fail(lp, "it cancelled timer %" G_GUINT64_FORMAT ", which it has not set", timer);
+        return;
+    }
+    es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_CANCEL, 0);
+    if (effect)
+        effect->stamp.key = timer - 1;
 }

@@ -41,7 +41,7 @@ typedef struct es_lps {
     const es_lp_type *types;
     es_arena **arenas;    /* by index */
     uint32_t *first_link; /* by index, into the model's links; NULL if it has none */
-    bool commits;         /* some type has a commit handler */
+    bool commits;         /* some type has a commit handler, or an event has had an effect */
     /* What other threads' handlers have allocated, and the account has not yet seen. */
     _Atomic uint64_t arena_growth;
 } es_lps;

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/config/option.h"
+#include "engine/model/inputs.h"
 
 enum {
     MOST_STATE = 256 << 20
@@ -91,19 +92,6 @@ uint64_t es_add_lps(es_setup *setup, const es_lp_type *type, uint64_t count)
     return first;
 }
 
-void es_add_result(es_setup *setup, const char *name, es_reduction reduction)
-{
-    if (!name || !*name || !g_utf8_validate(name, -1, NULL) || (uint32_t)reduction > ES_MEAN) {
-        es_refuse(setup, NULL, "a result needs a name in UTF-8 and a valid reduction");
-        return;
-    }
-    for (guint i = 0; i < setup->results->len; i++)
-        if (g_str_equal(g_array_index(setup->results, es_result_spec, i).name, name))
-            es_refuse(setup, NULL, "the result \"%s\" is declared twice", name);
-    const es_result_spec spec = {.name = g_strdup(name), .reduction = reduction};
-    g_array_append_val(setup->results, spec);
-}
-
 static void check_lookahead(es_setup *setup, double lookahead)
 {
     if (!(lookahead >= 0) || isinf(lookahead))
@@ -138,6 +126,36 @@ void es_set_mapping(es_setup *setup,
     setup->rank_of = rank_of;
 }
 
+void es_set_end(es_setup *setup, double end)
+{
+    if (!(end > 0))
+        es_refuse(setup, NULL, "an end time of %g is not above 0", end);
+    setup->end = end;
+}
+
+void es_allow_stop(es_setup *setup, double notice)
+{
+    if (!(notice >= 0) || isinf(notice))
+        es_refuse(setup, NULL, "a notice of %g is not a finite time of 0 or more", notice);
+    setup->stop_notice = notice;
+}
+
+void es_set_cleanup(es_setup *setup, void (*cleanup)(void *params))
+{
+    if (setup->cleanup && setup->cleanup != cleanup)
+        es_refuse(setup, NULL, "es_set_cleanup was given two functions; one must free everything");
+    else
+        setup->cleanup = cleanup;
+}
+
+void es_warn(es_setup *setup, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_ptr_array_add(setup->warnings, g_strdup_vprintf(format, arguments));
+    va_end(arguments);
+}
+
 static void check_links(es_setup *setup)
 {
     es_links_sort(setup->links);
@@ -161,6 +179,13 @@ static void clear_result(void *spec)
     g_free(((es_result_spec *)spec)->name);
 }
 
+static void clear_table(void *element)
+{
+    const es_table_spec *const spec = element;
+    g_free(spec->name);
+    g_strfreev(spec->columns);
+}
+
 static void clear_idle(void *element)
 {
     const es_idle_setting *const setting = element;
@@ -168,10 +193,24 @@ static void clear_idle(void *element)
     g_free(setting->why);
 }
 
-bool es_setup_init(es_setup *setup, const es_model *model, const void *params, GError **error)
+static void describe(es_setup *setup, MPI_Comm comm)
+{
+    const es_model *const model = setup->model;
+    g_autoptr(GPtrArray) texts = g_ptr_array_new_with_free_func(g_free);
+    if (es_inputs_read(model, setup->params, comm, texts, setup->inputs, &setup->refusal))
+        model->setup(setup, setup->params);
+    es_inputs_forget(model, setup->params);
+}
+
+bool es_setup_init(es_setup *setup, const es_model *model, const void *params, MPI_Comm comm,
+                   GError **error)
 {
     *setup = (es_setup){.model = model,
                         .params = g_malloc0(model->params_size + 1),
+                        .stop_notice = INFINITY,
+                        .tables = g_array_new(FALSE, FALSE, sizeof(es_table_spec)),
+                        .warnings = g_ptr_array_new_with_free_func(g_free),
+                        .inputs = json_object(),
                         .types = g_array_new(FALSE, FALSE, sizeof(es_lp_type)),
                         .ranges = g_array_new(FALSE, FALSE, sizeof(es_lp_range)),
                         .links = g_array_new(FALSE, FALSE, sizeof(es_link)),
@@ -179,6 +218,7 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, G
                         .ignored = g_array_new(FALSE, FALSE, sizeof(es_idle_setting))};
     g_array_set_clear_func(setup->ignored, clear_idle);
     g_array_set_clear_func(setup->results, clear_result);
+    g_array_set_clear_func(setup->tables, clear_table);
     if (params)
         memcpy(setup->params, params, model->params_size);
 
@@ -188,7 +228,7 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, G
     else if (!model->setup)
         es_refuse(setup, NULL, "it has no setup function");
     else
-        model->setup(setup, setup->params);
+        describe(setup, comm);
     if (setup->lp_count == 0)
         es_refuse(setup, NULL, "it has no LPs");
     check_links(setup);
@@ -201,7 +241,12 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, G
 
 void es_setup_clear(es_setup *setup)
 {
+    if (setup->cleanup)
+        setup->cleanup(setup->params);
     g_clear_pointer(&setup->params, g_free);
+    g_clear_pointer(&setup->tables, g_array_unref);
+    g_clear_pointer(&setup->warnings, g_ptr_array_unref);
+    g_clear_pointer(&setup->inputs, json_decref);
     g_clear_pointer(&setup->types, g_array_unref);
     g_clear_pointer(&setup->ranges, g_array_unref);
     g_clear_pointer(&setup->links, g_array_unref);

@@ -2,6 +2,8 @@
 #ifndef ES_MODEL_SETUP_H
 #define ES_MODEL_SETUP_H
 
+#include <jansson.h>
+
 #include "engine/ergosim.h"
 #include "engine/error.h"
 #include "engine/model/links.h"
@@ -17,6 +19,12 @@ typedef struct es_result_spec {
     es_reduction reduction;
 } es_result_spec;
 
+typedef struct es_table_spec {
+    char *name;
+    char **columns; /* ends with NULL */
+    uint32_t width;
+} es_table_spec;
+
 /* A setting that has no effect on this run. */
 typedef struct es_idle_setting {
     char *name; /* "section.key" */
@@ -27,19 +35,27 @@ struct es_setup {
     const es_model *model;
     void *params;
     uint64_t lp_count;
-    double lookahead; /* with links, the least of theirs */
-    double period;    /* of the clock, or 0 */
+    double lookahead;   /* with links, the least of theirs */
+    double period;      /* of the clock, or 0 */
+    double end;         /* the model's own, or 0 */
+    double stop_notice; /* infinite unless it may stop itself */
+    void (*cleanup)(void *params);
     uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks);
     GArray *types;   /* es_lp_type */
     GArray *ranges;  /* es_lp_range */
     GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
     GArray *results; /* es_result_spec */
     GArray *ignored; /* es_idle_setting */
+    GArray *tables;  /* es_table_spec */
+    GPtrArray *warnings;
+    json_t *inputs; /* as engine/model/inputs.h describes them */
     GError *refusal;
 };
 
-/* Runs the model's setup on a copy of `params`. Clear it afterwards, whatever it returns. */
-bool es_setup_init(es_setup *setup, const es_model *model, const void *params, GError **error);
+/* Collective. Runs the model's setup on a copy of `params`. Clear it afterwards, whatever it
+ * returns. */
+bool es_setup_init(es_setup *setup, const es_model *model, const void *params, MPI_Comm comm,
+                   GError **error);
 void es_setup_clear(es_setup *setup);
 
 /* es_ignore, for a key of any section. */

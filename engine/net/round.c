@@ -18,7 +18,8 @@ typedef struct report {
 
 es_tally es_tally_empty(void)
 {
-    es_tally tally = {.earliest = es_stamp_never(), .fault = es_stamp_never()};
+    es_tally tally = {
+        .earliest = es_stamp_never(), .fault = es_stamp_never(), .model_stop = INFINITY};
     for (uint32_t i = 0; i < ES_TALLY_FIGURES; i++)
         tally.least[i] = INFINITY;
     return tally;
@@ -28,6 +29,7 @@ static void merge(es_tally *into, const es_tally *tally)
 {
     es_stamp_lower(&into->earliest, &tally->earliest);
     es_stamp_lower(&into->fault, &tally->fault);
+    into->model_stop = MIN(into->model_stop, tally->model_stop);
     into->stops += tally->stops;
     for (uint32_t i = 0; i < ES_TALLY_FIGURES; i++) {
         into->least[i] = MIN(into->least[i], tally->least[i]);

@@ -35,16 +35,25 @@ static inline bool run_first(es_pe *pe, const es_pending *first)
     }
     pe->last_committed = event.time;
     es_pe_discard(pe, first);
-    es_pe_route_all(pe, pe->lp.outbox.bytes, pe->lp.outbox.used);
+    es_pe_route_all(pe, pe->lp.outbox.bytes, pe->lp.outbox.used, false);
     return true;
+}
+
+es_stamp es_pe_stop_horizon(const es_pe *pe)
+{
+    const bool others_may_stop = pe->ranks > 1 && !isinf(pe->model.stop_notice);
+    return es_stamp_at(others_may_stop ? MIN(es_pe_end_after_stop(pe, pe->gvt.time), pe->end)
+                                       : pe->end);
 }
 
 uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
 {
-    const es_stamp end = es_stamp_at(pe->end);
-    es_stamp_lower(&bound, &end);
+    const es_stamp horizon = es_pe_stop_horizon(pe);
+    es_stamp_lower(&bound, &horizon);
     es_stamp_lower(&bound, &pe->fault);
-    const es_pending *first = es_queue_first(&pe->queue);
+    if (es_timers_need_sweep(&pe->timers))
+        es_pe_sweep_timers(pe);
+    const es_pending *first = es_pe_first(pe);
     if (!first || !es_stamp_before(&first->stamp, &bound) || !es_pe_may_run(pe))
         return 0;
 
@@ -55,8 +64,8 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
         es_pe_prefetch(pe);
         if (!run_first(pe, first) || ++count == pe->batch || es_memory_exceeded(&pe->memory))
             break;
-        first = es_queue_first(&pe->queue);
-    } while (first && es_stamp_before(&first->stamp, &bound));
+        first = es_pe_first(pe);
+    } while (first && es_stamp_before(&first->stamp, &bound) && first->stamp.time < pe->end);
     es_thread_enter(&pe->thread, es_pe_between_batches(pe));
 
     es_pe_fit_batch(pe, count, pe->thread.phase_s[ES_PHASE_EVENTS] - before_s);
@@ -70,6 +79,8 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
 
 void es_pe_advance_to(es_pe *pe, es_stamp bound)
 {
+    const es_stamp horizon = es_pe_stop_horizon(pe);
+    es_stamp_lower(&bound, &horizon);
     for (;;) {
         const uint32_t batch = pe->batch;
         if (es_pe_advance(pe, bound) < batch) {

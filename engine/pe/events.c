@@ -41,8 +41,9 @@ bool es_pe_commit(es_pe *pe, es_lp_record *record, const es_stamp *stamp, const 
 {
     if (!es_stamp_before(stamp, &pe->fault))
         return false;
-    es_lp_attach(&pe->lp, record, event->time, false);
+    es_lp_attach(&pe->lp, record, event->time, ES_IN_COMMIT);
     es_lps_type(&pe->lps, record)->commit(&pe->lp, event);
+    es_lp_detach(&pe->lp);
     if (!pe->lp.error)
         return true;
     es_pe_take_fault(pe, stamp);
@@ -67,6 +68,7 @@ void es_pe_take_fault(es_pe *pe, const es_stamp *stamp)
 
 bool es_pe_check_handler(es_pe *pe, double time)
 {
+    es_lp_detach(&pe->lp);
     if (!pe->lp.error)
         return true;
     es_pe_take_fault(pe, &(es_stamp){.time = time, .key = pe->lp.record->id});

@@ -8,7 +8,7 @@ static bool is_crowded(const es_pe *pe)
     return threads > pe->node.own_processors || threads * pe->node.ranks > pe->node.processors;
 }
 
-void es_pe_open(es_pe *pe, MPI_Comm comm, double end, es_idle_policy idle, uint64_t memory_limit)
+void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit)
 {
     int rank = 0;
     int ranks = 0;
@@ -17,7 +17,9 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, double end, es_idle_policy idle, uint6
     MPI_Comm_size(pe->comm, &ranks);
     pe->rank = (uint32_t)rank;
     pe->ranks = (uint32_t)ranks;
-    pe->end = end;
+    pe->stop_time = pe->rounded.time = INFINITY;
+    pe->staged_stops = g_array_new(FALSE, FALSE, sizeof(double));
+    pe->timers.queue = &pe->queue;
     pe->lvt = NAN;
     pe->last_committed = -1;
     pe->batch = 1;
@@ -33,16 +35,19 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, double end, es_idle_policy idle, uint6
 }
 
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
-                     GError **error)
+                     double end, double warmup, GError **error)
 {
     if (!es_lps_init(&pe->lps, setup, mapping, pe->rank, pe->ranks, &pe->memory, error))
         return false;
     es_lp_init(&pe->lp, &pe->lps, &pe->thread, seed, pe->memory.limit);
     pe->lp.account = &pe->memory;
+    pe->end = pe->first_end = end;
+    pe->results = es_results_new(setup, pe->lps.mapping.count, warmup);
     pe->model = (es_model_facts){.name = setup->model->name,
                                  .lp_count = setup->lp_count,
                                  .lookahead = setup->lookahead,
                                  .period = setup->period,
+                                 .stop_notice = setup->stop_notice,
                                  .links = setup->links};
     size_t undo_size = 1;
     for (guint type = 0; type < setup->types->len; type++) {
@@ -61,6 +66,9 @@ void es_pe_close(es_pe *pe)
     g_clear_error(&pe->notice);
     es_round_clear(&pe->round);
     es_transport_close(&pe->transport);
+    es_timers_clear(&pe->timers);
+    es_results_free(pe->results);
+    g_array_unref(pe->staged_stops);
     es_queue_clear(&pe->queue);
     es_lp_clear(&pe->lp);
     es_lps_clear(&pe->lps, &pe->memory);

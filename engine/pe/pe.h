@@ -8,7 +8,8 @@
 #include "engine/model/links.h"
 #include "engine/net/round.h"
 #include "engine/pe/stats.h"
-#include "engine/queue/queue.h"
+#include "engine/queue/timers.h"
+#include "engine/results/results.h"
 
 /* What a protocol may know of the model. */
 typedef struct es_model_facts {
@@ -16,6 +17,7 @@ typedef struct es_model_facts {
     uint64_t lp_count;
     double lookahead;    /* with links, the least of theirs */
     double period;       /* of the clock, or 0 */
+    double stop_notice;  /* infinite unless it may stop itself */
     const GArray *links; /* es_link */
     bool forecasts;      /* some type has a forecast handler */
 } es_model_facts;
@@ -26,6 +28,19 @@ typedef struct es_listener {
     void (*control)(void *self, uint32_t from, const es_message *control);
     void (*event)(void *self, uint32_t from, const es_message *event); /* before it is queued */
 } es_listener;
+
+/* Takes each committed row of the model's tables. A row from `finish` has an infinite time. */
+typedef struct es_row_sink {
+    void *self;
+    void (*take)(void *self, uint32_t table, double time, uint64_t lp, const void *line,
+                 uint32_t size);
+} es_row_sink;
+
+/* The delays that rounding has distorted, and the earliest of them. */
+typedef struct es_rounded_delays {
+    uint64_t count, lp;
+    double time, delay;
+} es_rounded_delays;
 
 typedef struct es_pe {
     es_queue queue;
@@ -39,7 +54,7 @@ typedef struct es_pe {
     es_model_facts model;
 
     uint32_t rank, ranks;
-    double end;
+    double end;   /* falls when the model stops itself */
     es_stamp gvt; /* from the latest round: nothing earlier can happen any more */
     bool over;    /* the latest round ended the run */
     double lvt;
@@ -62,6 +77,14 @@ typedef struct es_pe {
 
     /* Not for protocols. */
     es_node node;
+    double first_end; /* events from this time on are counted, and not kept */
+    uint64_t beyond_end;
+    double stop_time;     /* of the earliest committed es_stop that is known here, or infinite */
+    GArray *staged_stops; /* the times of those that may yet be rolled back */
+    es_timers timers;
+    es_results *results;
+    es_row_sink rows;
+    es_rounded_delays rounded;
     bool optimistic;
     void *undo;     /* room for any type's undo data */
     GError *notice; /* for the user, about a run that goes ahead all the same */
@@ -69,10 +92,10 @@ typedef struct es_pe {
     double next_tick;
 } es_pe;
 
-/* Collective. Opens all but the LPs. A memory limit of 0 is a share of what the machine has. */
-void es_pe_open(es_pe *pe, MPI_Comm comm, double end, es_idle_policy idle, uint64_t memory_limit);
+/* Collective. Opens what needs no model. A memory limit of 0 is a share of what the machine has. */
+void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit);
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
-                     GError **error);
+                     double end, double warmup, GError **error);
 /* Collective. */
 void es_pe_close(es_pe *pe);
 
@@ -117,8 +140,7 @@ void es_pe_requeue(es_pe *pe, const es_stamp *stamp, uint32_t lp, const void *pa
 /* Removes the queue's first event, and frees its payload. */
 static inline void es_pe_discard(es_pe *pe, const es_pending *first)
 {
-    if (ES_UNLIKELY(first->size > ES_INLINE_PAYLOAD))
-        es_memory_give(&pe->memory, first->payload.pooled, first->size);
+    es_queue_free_payload(&pe->queue, first);
     es_queue_drop(&pe->queue, first);
 }
 
@@ -126,6 +148,10 @@ static inline void es_pe_discard(es_pe *pe, const es_pending *first)
  * it left this rank. */
 ES_INLINE bool es_pe_route(es_pe *pe, const es_message *message, uint32_t size)
 {
+    if (ES_UNLIKELY(message->stamp.time >= pe->first_end)) {
+        pe->beyond_end += es_stamp_is_anti(&message->stamp) ? UINT64_MAX : 1;
+        return false;
+    }
     const es_mapping *const mapping = &pe->lps.mapping;
     const uint64_t index = es_mapping_index(mapping, message->target);
     if (index < mapping->count) {
@@ -136,20 +162,63 @@ ES_INLINE bool es_pe_route(es_pe *pe, const es_message *message, uint32_t size)
     return true;
 }
 
-ES_INLINE void es_pe_route_all(es_pe *pe, const uint8_t *messages, size_t size)
+/* The effect of a speculative event is staged, and later undone or committed. Any other is only
+ * committed. */
+void es_pe_stage_effect(es_pe *pe, const es_message *effect);
+void es_pe_undo_effect(es_pe *pe, const es_message *effect);
+void es_pe_commit_effect(es_pe *pe, const es_message *effect);
+/* Those among the messages. */
+void es_pe_commit_effects(es_pe *pe, const uint8_t *messages, size_t size);
+
+/* Routes what a handler has sent, and commits its effects, or if it is `speculative` stages them.
+ */
+ES_INLINE void es_pe_route_all(es_pe *pe, const uint8_t *messages, size_t size, bool speculative)
 {
     for (size_t at = 0; at < size;) {
         const es_message *const message = es_message_at(messages, at);
         at += es_message_length(message);
-        if (es_pe_route(pe, message, message->size))
+        if (ES_UNLIKELY(message->control))
+            (speculative ? es_pe_stage_effect : es_pe_commit_effect)(pe, message);
+        else if (es_pe_route(pe, message, message->size))
             pe->counters[ES_EVENTS_REMOTE]++;
     }
+}
+
+ES_INLINE bool es_pe_may_be_timer(const es_pe *pe, const es_pending *event)
+{
+    return ES_UNLIKELY(pe->timers.count > 0) &&
+           es_lps_at(&pe->lps, event->lp)->id == event->stamp.sender;
+}
+
+/* The earliest pending event, or NULL. It drops the timers whose cancellation is committed. */
+ES_INLINE es_pending *es_pe_first(es_pe *pe)
+{
+    for (;;) {
+        es_pending *const first = es_queue_first(&pe->queue);
+        if (!first || !es_pe_may_be_timer(pe, first) ||
+            !es_timers_intercept(&pe->timers, first, false))
+            return first;
+    }
+}
+
+/* Call it now and then, when es_timers_need_sweep says so and every pending event is in the queue.
+ */
+void es_pe_sweep_timers(es_pe *pe);
+
+/* The end time that an es_stop at `time` sets. */
+double es_pe_end_after_stop(const es_pe *pe, double time);
+/* Takes note of an es_stop that is committed, on any rank. */
+void es_pe_commit_stop(es_pe *pe, double time);
+
+static inline bool es_pe_was_stopped(const es_pe *pe)
+{
+    return pe->end < pe->first_end;
 }
 
 /* The stamp of this rank's earliest pending event, or never. */
 static inline es_stamp es_pe_next(es_pe *pe)
 {
-    const es_pending *const first = es_queue_first(&pe->queue);
+    const es_pending *const first = es_pe_first(pe);
     return first ? first->stamp : es_stamp_never();
 }
 

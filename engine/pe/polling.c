@@ -72,18 +72,23 @@ void es_pe_join(es_pe *pe, es_tally tally)
     const es_stamp next = es_pe_next(pe);
     es_stamp_lower(&tally.earliest, &next);
     tally.fault = pe->fault;
+    tally.model_stop = pe->stop_time;
+    for (guint i = 0; i < pe->staged_stops->len; i++)
+        tally.model_stop = MIN(tally.model_stop, g_array_index(pe->staged_stops, double, i));
     tally.stops = es_pe_stopping(pe);
     es_round_join(&pe->round, &tally);
 }
 
 /* A fault ends the run only when all that is before it has run. So it is sure not to be rolled
- * back, and every protocol reports the same one. */
+ * back, and every protocol reports the same one. So too with the model's own stop. */
 static void conclude(es_pe *pe, const es_tally *tally)
 {
     ES_ASSERT(!es_stamp_before(&tally->earliest, &pe->gvt));
-    pe->gvt = tally->earliest;
-    pe->over = tally->stops > 0 || tally->earliest.time >= pe->end ||
-               es_stamp_before(&tally->fault, &tally->earliest);
+    if (tally->model_stop < tally->earliest.time)
+        es_pe_commit_stop(pe, tally->model_stop);
+    pe->gvt = tally->earliest.time < pe->end ? tally->earliest : es_stamp_at(pe->end);
+    pe->over =
+        tally->stops > 0 || pe->gvt.time >= pe->end || es_stamp_before(&tally->fault, &pe->gvt);
     pe->counters[ES_GVT_ROUNDS]++;
 }
 

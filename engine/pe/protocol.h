@@ -3,6 +3,7 @@
 #ifndef ES_PE_PROTOCOL_H
 #define ES_PE_PROTOCOL_H
 
+#include "engine/handler/crash.h"
 #include "engine/host/clock.h"
 #include "engine/host/platform.h"
 #include "engine/pe/descriptor.h"
@@ -10,8 +11,8 @@
 
 /* ---- Commits and failures (events.c) ---- */
 
-/* Calls the LP's commit handler, which it must have, unless an earlier event has failed. An error
- * there becomes this rank's fault. Returns whether the event committed. */
+/* Calls the LP's commit handler, which it must have, unless an earlier event has failed. Its
+ * effects join the outbox, and an error becomes this rank's fault. Returns whether it committed. */
 bool es_pe_commit(es_pe *pe, es_lp_record *record, const es_stamp *stamp, const es_event *event);
 
 /* Stops the run if the last handler failed: for those whose errors no rollback can excuse. */
@@ -28,11 +29,15 @@ void es_pe_out_of_memory(es_pe *pe);
 
 /* ---- Conservative execution (conservative.c) ---- */
 
-/* Runs and commits one batch of the events before `bound`. Returns how many ran. */
+/* Runs and commits one batch of the events before `bound` and the stop horizon. Returns how many
+ * ran. */
 uint32_t es_pe_advance(es_pe *pe, es_stamp bound);
 
-/* Runs every event before `bound`, polling between batches, unless the rank must stop. */
+/* Runs every such event, polling between batches, unless the rank must stop. */
 void es_pe_advance_to(es_pe *pe, es_stamp bound);
+
+/* Another rank may yet stop the run at this time, so no later event is safe. */
+es_stamp es_pe_stop_horizon(const es_pe *pe);
 
 /* Nothing that an event at `earliest` or later sends to another LP can come before this. */
 es_stamp es_safe_bound(const es_stamp *earliest, double lookahead);

@@ -57,7 +57,8 @@ typedef struct es_pending {
  * end to end, each padded to 8 bytes. */
 typedef struct es_message {
     es_stamp stamp;
-    uint32_t control; /* 0 for an event; otherwise the kind of a protocol's own message */
+    uint32_t
+        control; /* 0 for an event; or else the kind of an effect, or of a protocol's message */
     uint32_t size;
     uint64_t target;
     uint8_t payload[];
@@ -125,6 +126,13 @@ static inline uint64_t es_time_bits(double time)
     uint64_t bits = 0;
     memcpy(&bits, &time, sizeof bits);
     return bits;
+}
+
+static inline double es_bits_time(uint64_t bits)
+{
+    double time = 0;
+    memcpy(&time, &bits, sizeof time);
+    return time;
 }
 
 static inline uint64_t es_stamp_word(const es_stamp *stamp, es_axis axis)

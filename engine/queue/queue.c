@@ -191,6 +191,54 @@ void es_queue_refill(es_queue *queue, const es_bucket *events)
     queue->count = es_bucket_count(events);
 }
 
+typedef struct sieve {
+    es_queue *queue;
+    bool (*doomed)(void *self, const es_pending *event);
+    void *self;
+} sieve;
+
+static void sift_events(const sieve *by, const es_pending *events, size_t count, es_bucket *kept)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (by->doomed(by->self, &events[i]))
+            by->queue->count--;
+        else
+            *es_bucket_append(kept, by->queue->memory) = events[i];
+    }
+}
+
+static void sift_bucket(const sieve *by, es_bucket *bucket)
+{
+    es_bucket kept = {0};
+    for (es_chunk *chunk = es_bucket_newest(bucket), *older = NULL; chunk; chunk = older) {
+        older = chunk->older;
+        sift_events(by, chunk->events, es_bucket_count_in(bucket, chunk), &kept);
+        es_memory_give(by->queue->memory, chunk, sizeof *chunk);
+    }
+    *bucket = kept;
+}
+
+/* What is left of the open bucket and of the heap becomes a new open bucket. */
+void es_queue_remove_if(es_queue *queue, bool (*doomed)(void *self, const es_pending *event),
+                        void *self)
+{
+    const sieve by = {.queue = queue, .doomed = doomed, .self = self};
+    es_queue_flush_appends(queue);
+    queue->coming = NULL;
+    for (es_rung *rung = queue->rungs; rung != queue->rungs + queue->depth; rung++)
+        for (size_t index = rung->next; index <= rung->last; index++)
+            sift_bucket(&by, &rung->buckets[index]);
+
+    es_bucket open = {0};
+    for (; queue->at != queue->end; queue->at++)
+        sift_events(&by, queue->at->event, 1, &open);
+    sift_events(&by, queue->heap, queue->heap_count, &open);
+    queue->heap_count = 0;
+    es_bucket_clear(&queue->open, queue->memory);
+    if (open.free)
+        sort_bucket(queue, &open);
+}
+
 void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pending *event),
                     void *self)
 {

@@ -54,6 +54,10 @@ es_pending *es_queue_find_first(es_queue *queue);
 /* Hands a bucket of events to a queue in which es_queue_first has just found none. */
 void es_queue_refill(es_queue *queue, const es_bucket *events);
 
+/* Removes each event for which `doomed` returns true. */
+void es_queue_remove_if(es_queue *queue, bool (*doomed)(void *self, const es_pending *event),
+                        void *self);
+
 /* Calls `visit` on every event, in no order. */
 void es_queue_visit(const es_queue *queue, void (*visit)(void *self, const es_pending *event),
                     void *self);
@@ -102,6 +106,12 @@ static inline void es_queue_drop(es_queue *queue, const es_pending *first)
         es_queue_heap_drop(queue);
     else
         queue->at++;
+}
+
+static inline void es_queue_free_payload(es_queue *queue, const es_pending *event)
+{
+    if (ES_UNLIKELY(event->size > ES_INLINE_PAYLOAD))
+        es_memory_give(queue->memory, event->payload.pooled, event->size);
 }
 
 /* Fetches a little more of the next bucket, so that it is in the cache when it must be sorted. */

@@ -2,10 +2,12 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <string.h>
 
 enum {
     DIGIT_BITS = 32,
-    MANTISSA_BITS = 53,
+    FRACTION_BITS = 52,
+    BIAS = 1023,
     LEAST_EXPONENT = -1152,
     TERMS_PER_CARRY = 1 << 28
 };
@@ -25,9 +27,12 @@ static void carry(es_exact_sum *sum)
 
 void es_exact_sum_add(es_exact_sum *sum, double term)
 {
-    int exponent = 0;
-    const uint64_t mantissa = (uint64_t)ldexp(frexp(fabs(term), &exponent), MANTISSA_BITS);
-    const uint32_t position = (uint32_t)(exponent - MANTISSA_BITS - LEAST_EXPONENT);
+    uint64_t bits = 0;
+    memcpy(&bits, &term, sizeof bits);
+    const uint64_t hidden = UINT64_C(1) << FRACTION_BITS;
+    const uint32_t exponent = (uint32_t)(bits << 1 >> 1 >> FRACTION_BITS);
+    const uint64_t mantissa = bits % hidden | (exponent ? hidden : 0);
+    const uint32_t position = (exponent ? exponent : 1) + (-LEAST_EXPONENT - BIAS - FRACTION_BITS);
     const int64_t sign = term < 0 ? -1 : 1;
     for (uint32_t half = 0; half < 2; half++) {
         const uint64_t part = (mantissa >> (half * DIGIT_BITS) & UINT32_MAX)
@@ -40,10 +45,32 @@ void es_exact_sum_add(es_exact_sum *sum, double term)
         carry(sum);
 }
 
-double es_exact_sum_total(es_exact_sum sum, MPI_Comm comm)
+void es_exact_sum_add_product(es_exact_sum *sum, double a, double b)
 {
-    carry(&sum);
-    MPI_Allreduce(MPI_IN_PLACE, sum.digits, ES_EXACT_SUM_DIGITS, MPI_INT64_T, MPI_SUM, comm);
+    const double product = a * b;
+    es_exact_sum_add(sum, product);
+    es_exact_sum_add(sum, fma(a, b, -product));
+}
+
+void es_exact_sum_merge(es_exact_sum *sum, const es_exact_sum *other)
+{
+    for (int32_t d = 0; d < ES_EXACT_SUM_DIGITS; d++)
+        sum->digits[d] += other->digits[d];
+    carry(sum);
+}
+
+void es_exact_sum_reduce(es_exact_sum *sums, uint32_t count, MPI_Comm comm)
+{
+    for (uint32_t i = 0; i < count; i++)
+        carry(&sums[i]);
+    MPI_Allreduce(MPI_IN_PLACE, sums, (int)(count * sizeof *sums / sizeof(int64_t)), MPI_INT64_T,
+                  MPI_SUM, comm);
+    for (uint32_t i = 0; i < count; i++)
+        carry(&sums[i]);
+}
+
+double es_exact_sum_value(es_exact_sum sum)
+{
     carry(&sum);
     const bool negative = sum.digits[ES_EXACT_SUM_DIGITS - 1] < 0;
     if (negative) {
@@ -53,6 +80,7 @@ double es_exact_sum_total(es_exact_sum sum, MPI_Comm comm)
     }
     double total = 0;
     for (int32_t d = 0; d < ES_EXACT_SUM_DIGITS; d++)
-        total += ldexp((double)sum.digits[d], d * DIGIT_BITS + LEAST_EXPONENT);
+        if (sum.digits[d])
+            total += ldexp((double)sum.digits[d], d * DIGIT_BITS + LEAST_EXPONENT);
     return negative ? -total : total;
 }

@@ -13,13 +13,17 @@ enum {
 /* All zero is 0. Digit d weighs 2^(32 d - 1152). */
 typedef struct es_exact_sum {
     int64_t digits[ES_EXACT_SUM_DIGITS];
-    uint32_t uncarried; /* terms since the digits were last brought below 2^32 */
+    int64_t uncarried; /* terms since the digits were last brought below 2^32 */
 } es_exact_sum;
 
 /* The term must be finite. */
 void es_exact_sum_add(es_exact_sum *sum, double term);
+void es_exact_sum_add_product(es_exact_sum *sum, double a, double b);
+void es_exact_sum_merge(es_exact_sum *sum, const es_exact_sum *other);
 
-/* Collective. The sum over all ranks, on every rank. */
-double es_exact_sum_total(es_exact_sum sum, MPI_Comm comm);
+/* Collective. Makes each of the sums that over all ranks. */
+void es_exact_sum_reduce(es_exact_sum *sums, uint32_t count, MPI_Comm comm);
+
+double es_exact_sum_value(es_exact_sum sum);
 
 #endif

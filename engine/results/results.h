@@ -1,18 +1,35 @@
-/* The figures that a model records in `finish`, and their reduction over LPs and ranks. */
+/* What a model has recorded, once that is committed, and its reduction over LPs and ranks. */
 #ifndef ES_RESULTS_H
 #define ES_RESULTS_H
 
 #include <jansson.h>
+#include <mpi.h>
 
-#include "engine/handler/handler.h"
+#include "engine/ergosim.h"
 
-es_results *es_results_new(const es_setup *setup);
+typedef struct es_results es_results;
+
+typedef struct es_observation {
+    uint32_t result; /* in the order of declaration */
+    uint32_t lp;     /* its index on this rank */
+    double time;
+    double value, count;
+    bool from_finish; /* so the warm-up does not apply */
+} es_observation;
+
+es_results *es_results_new(const es_setup *setup, uint64_t lps, double warmup);
 void es_results_free(es_results *results);
 
-/* A hash of all that has been recorded. */
-uint64_t es_results_hash(const es_results *results);
+/* Each LP's observations come in its own order. */
+void es_results_add(es_results *results, const es_observation *observation);
 
-/* Collective. Adds each result to `object`: null where nothing was recorded, but 0 for a sum. */
-void es_results_reduce(const es_results *results, MPI_Comm comm, json_t *object);
+/* Collective, and called once. Adds each figure to `figures`: null where nothing was recorded, but
+ * 0 for a sum. Adds the histograms and the levels to `tables`, each as an array of rows, of which
+ * the first is the header. */
+void es_results_reduce(es_results *results, double end, MPI_Comm comm, json_t *figures,
+                       json_t *tables);
+
+/* Collective. A new string that names the results which `finish` recorded, or NULL. */
+char *es_results_name_final(const es_results *results, MPI_Comm comm);
 
 #endif

@@ -56,12 +56,12 @@ static void initialise_lps(es_sim *sim)
         const es_lp_type *const type = es_lps_type(&sim->pe.lps, record);
         if (!type->init)
             continue;
-        es_lp_attach(&sim->pe.lp, record, 0, true);
+        es_lp_attach(&sim->pe.lp, record, 0, ES_IN_INIT);
         sim->pe.lp.outbox.used = 0;
         type->init(&sim->pe.lp, record->state);
         if (!es_pe_check_handler(&sim->pe, 0))
             return;
-        es_pe_route_all(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used);
+        es_pe_route_all(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used, false);
         if (index % LPS_PER_POLL == 0)
             poll_while_starting(sim);
         while (es_wire_congested(&sim->pe.transport.wire))
@@ -100,8 +100,10 @@ static void run_protocol(es_sim *sim)
 
 const es_outcome *es_sim_run(es_sim *sim)
 {
+    es_crash_watch(&sim->pe.lp);
     initialise_lps(sim);
     run_protocol(sim);
     es_sim_conclude(sim);
+    es_crash_watch(NULL);
     return &sim->outcome;
 }

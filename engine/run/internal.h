@@ -13,10 +13,14 @@ struct es_sim {
     es_setup setup;
     void *protocol_state;
     GArray *observers;
+    GPtrArray *notes;
+    guint notes_taken;
     es_thread_sample *thread_samples;
     double started;
     es_outcome outcome;
 };
+
+void es_sim_note(es_sim *sim, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
 /* Collective, once the protocol has returned. Fills all of the outcome but `own`. */
 void es_sim_conclude(es_sim *sim);

@@ -1,5 +1,6 @@
 /* Agreeing on how a run ended, and on its digest, results and totals. */
-#include "engine/results/results.h"
+#include <float.h>
+
 #include "engine/run/internal.h"
 
 static double reduce(const es_sim *sim, double value, MPI_Op operation)
@@ -45,40 +46,76 @@ static bool ended_early(es_sim *sim)
 }
 
 /* Returns this rank's part of the digest. The parts are added, so the mapping cannot matter. */
-static uint64_t finish_lps(es_sim *sim, es_results *results, double now)
+static uint64_t finish_lps(es_sim *sim, double now)
 {
     uint64_t digest = 0;
     for (uint64_t index = 0; index < sim->pe.lps.mapping.count; index++) {
         es_lp_record *const record = es_lps_by_index(&sim->pe.lps, index);
         const es_lp_type *const type = es_lps_type(&sim->pe.lps, record);
-        es_lp_attach(&sim->pe.lp, record, now, false);
+        es_lp_attach(&sim->pe.lp, record, now, ES_IN_HASH);
         uint64_t hash = es_hash_word(record->cursor.digest, record->id);
         hash = type->hash ? es_hash_word(hash, type->hash(&sim->pe.lp, record->state))
                           : es_hash_bytes(hash, record->state, type->state_size);
         digest += es_hash_finish(hash);
-        sim->pe.lp.results = results;
+        es_lp_attach(&sim->pe.lp, record, now, ES_IN_FINISH);
+        sim->pe.lp.outbox.used = 0;
         if (type->finish)
             type->finish(&sim->pe.lp, record->state);
-        sim->pe.lp.results = NULL;
-        if (!es_pe_check_handler(&sim->pe, sim->pe.end))
+        if (!es_pe_check_handler(&sim->pe, MIN(sim->pe.end, DBL_MAX)))
             break;
+        es_pe_commit_effects(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used);
     }
     return digest;
 }
 
+static void note_warmup(es_sim *sim, double end)
+{
+    const es_run_settings *const settings = es_config_values(sim->job.config, es_run_section.name);
+    g_autofree char *final = es_results_name_final(sim->pe.results, sim->pe.comm);
+    if (settings->warmup > 0 && final)
+        es_sim_note(sim, "run.warmup does not apply to what the model records at the end: %s",
+                    final);
+    if (settings->warmup > 0 && end <= settings->warmup)
+        es_sim_note(sim, "the run ended at time %.15g, within its warm-up", end);
+}
+
 static void complete(es_sim *sim)
 {
+    es_pe *const pe = &sim->pe;
     es_outcome *const outcome = &sim->outcome;
-    const bool drained = reduce(sim, (double)sim->pe.queue.count, MPI_MAX) == 0;
-    outcome->stop_reason = drained ? "no events left" : "end time reached";
+    const bool drained =
+        reduce(sim, (double)pe->beyond_end, MPI_MAX) == 0 && !es_pe_was_stopped(pe);
+    outcome->stop_reason = es_pe_was_stopped(pe) ? "stopped by the model"
+                           : drained             ? "no events left"
+                                                 : "end time reached";
     const double last = isnan(outcome->last_event_time) ? 0 : outcome->last_event_time;
+    const double end = drained ? last : pe->end;
 
-    es_results *const results = es_results_new(&sim->setup);
-    outcome->digest = finish_lps(sim, results, drained ? last : sim->pe.end);
-    MPI_Allreduce(MPI_IN_PLACE, &outcome->digest, 1, MPI_UINT64_T, MPI_SUM, sim->pe.comm);
-    if (!agree_on_fault(sim, es_stamp_never()))
-        es_results_reduce(results, sim->pe.comm, outcome->results);
-    es_results_free(results);
+    outcome->digest = finish_lps(sim, end);
+    MPI_Allreduce(MPI_IN_PLACE, &outcome->digest, 1, MPI_UINT64_T, MPI_SUM, pe->comm);
+    if (agree_on_fault(sim, es_stamp_never()))
+        return;
+    es_results_reduce(pe->results, end, pe->comm, outcome->results, outcome->tables);
+    note_warmup(sim, end);
+}
+
+/* Random delays are now and then tiny by chance, which harms nothing. */
+static void note_rounding(es_sim *sim)
+{
+    static const double by_chance = 1e-5;
+    const es_rounded_delays *const own = &sim->pe.rounded;
+    const double count = reduce(sim, (double)own->count, MPI_SUM);
+    if (count <= by_chance * (double)sim->outcome.totals.counters[ES_EVENTS_COMMITTED])
+        return;
+    const double time = reduce(sim, own->time, MPI_MIN);
+    const double lp = reduce(sim, own->time == time ? (double)own->lp : INFINITY, MPI_MIN);
+    const double delay =
+        reduce(sim, own->time == time && (double)own->lp == lp ? own->delay : 0, MPI_MAX);
+    es_sim_note(
+        sim,
+        "rounding changed %.0f delays by more than 0.1%%, as the time is too large for them; "
+        "the first, of LP %.0f at time %.17g, from %g to %g",
+        count, lp, time, delay, time + delay - time);
 }
 
 static void add_up_ranks(es_sim *sim)
@@ -110,7 +147,11 @@ void es_sim_conclude(es_sim *sim)
     es_outcome *const outcome = &sim->outcome;
     outcome->results = json_object();
     outcome->details = json_object();
+    outcome->tables = json_object();
+    outcome->inputs = sim->setup.inputs;
+    outcome->end_time = sim->pe.first_end;
     add_up_ranks(sim);
+    note_rounding(sim);
     if (!ended_early(sim))
         complete(sim);
     if (sim->job.protocol->report)

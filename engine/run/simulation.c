@@ -39,9 +39,19 @@ static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error
 {
     const es_job *const job = &sim->job;
     if (!es_setup_init(&sim->setup, job->model, es_config_values(job->config, job->model->name),
-                       error) ||
-        !check_protocol(sim, error) ||
-        !es_pe_place_lps(&sim->pe, &sim->setup, settings->mapping, settings->seed, error))
+                       sim->pe.comm, error) ||
+        !check_protocol(sim, error))
+        return false;
+    const double own_end = es_sim_has_own_end(sim) ? sim->setup.end : ES_USUAL_END;
+    const double end = settings->end > 0 ? settings->end : own_end;
+    if (settings->warmup >= end)
+        return es_error(error, ES_ERROR_USAGE,
+                        "run.warmup: %.15g leaves nothing before the end time of %.15g",
+                        settings->warmup, end);
+    if (sim->setup.results->len == 0)
+        es_sim_ignore(sim, es_run_section.name, "warmup", "on a model without results");
+    if (!es_pe_place_lps(&sim->pe, &sim->setup, settings->mapping, settings->seed, end,
+                         settings->warmup, error))
         return false;
     if (job->protocol->open)
         sim->protocol_state = job->protocol->open(&sim->pe, job->config, error);
@@ -54,7 +64,8 @@ es_sim *es_sim_open(const es_job *job, GError **error)
     es_sim *const sim = g_new0(es_sim, 1);
     sim->job = *job;
     sim->observers = g_array_new(FALSE, FALSE, sizeof(es_observer));
-    es_pe_open(&sim->pe, job->comm, settings->end, settings->idle, settings->memory);
+    sim->notes = g_ptr_array_new_with_free_func(g_free);
+    es_pe_open(&sim->pe, job->comm, settings->idle, settings->memory);
     sim->pe.optimistic = job->protocol->optimistic;
 
     GError *refusal = NULL;
@@ -64,7 +75,10 @@ es_sim *es_sim_open(const es_job *job, GError **error)
         es_sim_close(sim);
         return NULL;
     }
-    es_error_agree(sim->pe.comm, &sim->pe.notice);
+    for (guint i = 0; i < sim->setup.warnings->len; i++)
+        es_sim_note(sim, "%s: %s", job->model->name, (const char *)sim->setup.warnings->pdata[i]);
+    if (!es_error_agree(sim->pe.comm, &sim->pe.notice))
+        es_sim_note(sim, "%s", sim->pe.notice->message);
     sim->thread_samples = g_new0(es_thread_sample, es_sim_thread_count(sim));
     return sim;
 }
@@ -78,7 +92,9 @@ void es_sim_close(es_sim *sim)
     es_pe_close(&sim->pe);
     es_setup_clear(&sim->setup);
     json_decref(sim->outcome.results);
+    json_decref(sim->outcome.tables);
     json_decref(sim->outcome.details);
+    g_ptr_array_unref(sim->notes);
     g_array_unref(sim->observers);
     g_free(sim->thread_samples);
     g_free(sim);
@@ -89,9 +105,27 @@ void es_sim_stop(es_sim *sim, es_status status, const char *reason)
     es_pe_stop(&sim->pe, status, reason);
 }
 
-const char *es_sim_notice(const es_sim *sim)
+void es_sim_note(es_sim *sim, const char *format, ...)
 {
-    return sim->pe.notice ? sim->pe.notice->message : NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    g_ptr_array_add(sim->notes, g_strdup_vprintf(format, arguments));
+    va_end(arguments);
+}
+
+const char *es_sim_next_note(es_sim *sim)
+{
+    return sim->notes_taken < sim->notes->len ? sim->notes->pdata[sim->notes_taken++] : NULL;
+}
+
+double es_sim_end(const es_sim *sim)
+{
+    return sim->pe.first_end;
+}
+
+bool es_sim_has_own_end(const es_sim *sim)
+{
+    return sim->setup.end > 0;
 }
 
 void es_sim_ignore(es_sim *sim, const char *section, const char *key, const char *why)

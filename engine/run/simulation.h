@@ -7,10 +7,14 @@
 
 typedef struct es_sim es_sim;
 
+#define ES_USUAL_END 1000
+#define ES_USUAL_END_TEXT G_STRINGIFY(ES_USUAL_END)
+
 typedef struct es_run_settings {
     const char *model;    /* the caller looks these two up: */
     const char *protocol; /* the engine names no model and no protocol */
-    double end;
+    double end;           /* 0 for the model's own */
+    double warmup;
     uint64_t seed;
     uint32_t mapping; /* es_mapping_choice */
     uint32_t idle;    /* es_idle_policy */
@@ -36,6 +40,9 @@ typedef struct es_outcome {
     const char *stop_reason; /* "end time reached", "no events left", or the cause */
     uint64_t digest;         /* meaningful only if completed */
     json_t *results;         /* the model's figures, by name; empty unless completed */
+    json_t *tables;          /* made from the results, as engine/results/results.h describes them */
+    json_t *inputs;          /* the files that the model read */
+    double end_time;         /* that the run was given; it may be infinite */
     json_t *details;         /* the protocol's own figures, on rank 0 */
     double last_event_time;  /* NaN if no event was committed */
     uint64_t lps;
@@ -60,8 +67,14 @@ typedef struct es_observer {
  * error. What the job points to must outlive the simulation. */
 es_sim *es_sim_open(const es_job *job, GError **error);
 
-/* Something that the user should know before the run, or NULL. The same on every rank. */
-const char *es_sim_notice(const es_sim *sim);
+/* The next thing that the user should know, or NULL. There may be some once the simulation is open,
+ * and more once it has run. Only rank 0 is sure to have them all. */
+const char *es_sim_next_note(es_sim *sim);
+
+/* The end time, which may be infinite. */
+double es_sim_end(const es_sim *sim);
+/* Whether the model has an end time of its own. */
+bool es_sim_has_own_end(const es_sim *sim);
 
 /* Has the user told, if they set section.key, that it has no effect, and why. */
 void es_sim_ignore(es_sim *sim, const char *section, const char *key, const char *why);

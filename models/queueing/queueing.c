@@ -10,6 +10,7 @@ typedef struct station {
     uint64_t serving, gathered;
     double serving_birth;   /* their mean */
     double gathered_births; /* their sum */
+    /* Totals over the whole run. The digest covers them, so they must stay as they are. */
     double busy_since, busy_before;
     uint64_t done;
     double sojourns;
@@ -62,14 +63,22 @@ static void start_service(es_lp *lp, const es_qn_params *p, station *s)
     es_send(lp, id, es_random_exponential(lp, es_qn_mean_service(p, id)), NULL, 0);
 }
 
-static void arrive(es_lp *lp, station *s, double now, double birth)
+static void start_busy_period(es_lp *lp, const es_qn_params *p, station *s)
 {
+    s->busy_since = es_now(lp);
+    es_record(lp, "utilisation", 1 / (double)p->stations);
+    start_service(lp, p, s);
+}
+
+static void arrive(es_lp *lp, station *s, double birth)
+{
+    const double found = (double)(s->serving + s->gathered);
+    es_record(lp, "jobs_found", found);
+    es_record(lp, "jobs_at_stations", found + 1);
     s->gathered++;
     s->gathered_births += birth;
-    if (s->serving == 0) {
-        s->busy_since = now;
-        start_service(lp, es_params(lp), s);
-    }
+    if (s->serving == 0)
+        start_busy_period(lp, es_params(lp), s);
 }
 
 /* No job leaves the torus, so there each visit counts as a job, born as it reaches the station. */
@@ -81,12 +90,17 @@ static void depart(es_lp *lp, station *s, double now)
     if (closed || !passed) {
         s->done++;
         s->sojourns += now - s->serving_birth;
+        es_record(lp, "jobs_done", 1);
+        es_record(lp, "mean_sojourn", now - s->serving_birth);
     }
     s->serving--;
-    if (s->serving + s->gathered > 0)
+    es_record(lp, "jobs_at_stations", (double)(s->serving + s->gathered));
+    if (s->serving + s->gathered > 0) {
         start_service(lp, p, s);
-    else
+    } else {
         s->busy_before += now - s->busy_since;
+        es_record(lp, "utilisation", 0);
+    }
 }
 
 static void station_init(es_lp *lp, void *own)
@@ -95,26 +109,17 @@ static void station_init(es_lp *lp, void *own)
     station *const s = own;
     if (p->topology == ES_QN_TORUS && p->jobs > 0) {
         s->gathered = p->jobs;
-        start_service(lp, p, s);
+        es_record(lp, "jobs_at_stations", (double)p->jobs);
+        start_busy_period(lp, p, s);
     }
 }
 
 static void station_event(es_lp *lp, void *own, const es_event *event)
 {
     if (event->size > 0)
-        arrive(lp, own, event->time, *(const double *)event->payload);
+        arrive(lp, own, *(const double *)event->payload);
     else
         depart(lp, own, event->time);
-}
-
-static void station_finish(es_lp *lp, const void *own)
-{
-    const station *const s = own;
-    const double now = es_now(lp);
-    const double busy = s->busy_before + (s->serving > 0 ? now - s->busy_since : 0);
-    es_record(lp, "jobs_done", (double)s->done);
-    es_record_many(lp, "mean_sojourn", s->sojourns, (double)s->done);
-    es_record(lp, "utilisation", busy > 0 ? busy / now : 0);
 }
 
 static void source_init(es_lp *lp, void *unused)
@@ -132,11 +137,8 @@ static void source_event(es_lp *lp, void *unused, const es_event *event)
     source_init(lp, unused);
 }
 
-static const es_lp_type station_type = {.name = "station",
-                                        .state_size = sizeof(station),
-                                        .init = station_init,
-                                        .event = station_event,
-                                        .finish = station_finish};
+static const es_lp_type station_type = {
+    .name = "station", .state_size = sizeof(station), .init = station_init, .event = station_event};
 
 static const es_lp_type source_type = {
     .name = "source", .init = source_init, .event = source_event};
@@ -158,7 +160,9 @@ static void setup(es_setup *model, void *own)
     es_set_mapping(model, es_qn_rank_of);
     es_add_result(model, "jobs_done", ES_SUM);
     es_add_result(model, "mean_sojourn", ES_MEAN);
-    es_add_result(model, "utilisation", ES_MEAN);
+    es_add_result(model, "utilisation", ES_LEVEL);
+    es_add_result(model, "jobs_at_stations", ES_LEVEL);
+    es_add_result(model, "jobs_found", ES_DISTRIBUTION);
 }
 
 const es_model es_queueing = {

@@ -71,13 +71,20 @@ static bool is_creeping(const es_cmb_rank *cmb, const background *last)
            (uint64_t)CREEPING_NULLS * cmb->channels.count;
 }
 
+/* Only a round can move the stop horizon, so one starts when half of the way there is done. */
+static bool nears_stop_horizon(es_pe *pe)
+{
+    return es_pe_next(pe).time - pe->gvt.time >= pe->model.stop_notice / 2 &&
+           !isinf(pe->model.stop_notice);
+}
+
 static bool round_is_due(es_cmb_rank *cmb, const background *last)
 {
     es_pe *const pe = cmb->pe;
     const bool ran = pe->counters[ES_EVENTS_PROCESSED] > last->processed;
     return pe->thread.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
-           is_creeping(cmb, last) || received_a_share(pe) || es_pe_stopping(pe) ||
-           sent_its_share(cmb) || !isinf(cmb->gate.time) ||
+           is_creeping(cmb, last) || nears_stop_horizon(pe) || received_a_share(pe) ||
+           es_pe_stopping(pe) || sent_its_share(cmb) || !isinf(cmb->gate.time) ||
            (cmb->announced + pe->model.lookahead >= pe->end && es_pe_next(pe).time >= pe->end);
 }
 

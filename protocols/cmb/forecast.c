@@ -123,7 +123,7 @@ static void cross_lp(es_forecaster *forecaster, uint32_t index)
     const double input = MIN(lp->input, lp->pending_input);
     const double next = MIN(input, lp->pending_own);
     const double period = pe->model.period;
-    es_lp_attach(&pe->lp, record, next, false);
+    es_lp_attach(&pe->lp, record, next, ES_IN_FORECAST);
     for (guint i = 0; i < lp->edges->len && !isinf(next); i++) {
         const edge *const link = &g_array_index(lp->edges, edge, i);
         const double forecast =
@@ -132,6 +132,7 @@ static void cross_lp(es_forecaster *forecaster, uint32_t index)
         lower_input(forecaster, link->to,
                     (period > 0 ? ceil(send / period) * period : send) + link->lookahead);
     }
+    es_lp_detach(&pe->lp);
 }
 
 static void cross_peer(es_forecaster *forecaster, uint32_t index)

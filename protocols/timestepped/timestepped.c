@@ -38,7 +38,7 @@ static void *open_steps(es_pe *pe, const es_config *config, GError **error)
     }
     settings *const state = g_new(settings, 1);
     state->step = chosen->step > 0 ? chosen->step : pe->model.lookahead;
-    if (pe->end / state->step >= many_steps)
+    if (pe->end / state->step >= many_steps && !isinf(pe->end))
         es_pe_warn(pe,
                    "run.end is %.3g steps away, and timestepped visits each, empty or not, while "
                    "events are left; treebarrier skips empty time",
@@ -47,16 +47,18 @@ static void *open_steps(es_pe *pe, const es_config *config, GError **error)
 }
 
 /* Each boundary is the last plus the step, rounded as a send at that boundary would be. A product
- * of step and count could lie a hair beyond the lookahead. The steps end with the last event. */
+ * of step and count could lie a hair beyond the lookahead. The steps end with the last event.
+ * A model's short notice of a stop cuts a step into several. */
 static void run(es_pe *pe, void *state)
 {
     const double step = ((const settings *)state)->step;
     double boundary = 0;
     while (!pe->over) {
-        boundary += step;
+        if (pe->gvt.time >= boundary)
+            boundary += step;
         es_pe_advance_to(pe, es_stamp_at(boundary));
         es_pe_barrier(pe);
-        ES_ASSERT(pe->over || pe->gvt.time >= boundary);
+        ES_ASSERT(pe->over || pe->gvt.time >= boundary || !isinf(pe->model.stop_notice));
     }
 }
 

@@ -19,8 +19,7 @@ static void undo_lp(void *self, const es_entry *entry)
     es_warp_roll_back(warp, es_lps_at(&warp->pe->lps, entry->lp), warp->pe->gvt, ES_BY_CANCELBACK);
 }
 
-/* Safe only between a round's result and the next round, which then covers what it sends. */
-static void undo_all(es_warp *warp)
+void es_warp_undo_all(es_warp *warp)
 {
     if (warp->pipeline)
         es_pipeline_drain(warp->pipeline);
@@ -30,6 +29,11 @@ static void undo_all(es_warp *warp)
     es_history_close_generation(&warp->history);
     es_history_collect(&warp->history, &warp->pe->gvt, true);
     warp->frontier = warp->pe->gvt;
+}
+
+static void cancel_back(es_warp *warp)
+{
+    es_warp_undo_all(warp);
     warp->gvt.cancelbacks++;
 }
 
@@ -76,7 +80,7 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
     if (gvt->relief > 0) {
         gvt->cautious = --gvt->relief == 0;
     } else if (full && !gvt->cautious) {
-        undo_all(warp);
+        cancel_back(warp);
         gvt->relief = RELIEF_ROUNDS;
     } else if (warp->history.held > gvt->allowance / 2) {
         /* Its own history must not keep a rank from the event that holds GVT back. */
@@ -84,6 +88,6 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
         if (first && !es_stamp_before(&pe->gvt, &first->stamp) &&
             (warp->history.held > gvt->allowance ||
              es_stamp_before(&warp->frontier, &first->stamp)))
-            undo_all(warp);
+            cancel_back(warp);
     }
 }

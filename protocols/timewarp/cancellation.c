@@ -23,8 +23,10 @@ static const es_message *message_of(const es_held_send *held)
 static void hold(es_warp *warp, const es_lp_record *record, const es_entry *entry)
 {
     es_held_send **link = &warp->held[record->index];
-    for (size_t at = 0; at < entry->sent_size;) {
-        const size_t length = es_message_length(es_message_at(entry->sent, at));
+    for (size_t at = 0, length = 0; at < entry->sent_size; at += length) {
+        length = es_message_length(es_message_at(entry->sent, at));
+        if (es_message_at(entry->sent, at)->control)
+            continue;
         es_held_send *const held = es_memory_take(&warp->pe->memory, sizeof *held + length);
         held->next = *link;
         held->cause = entry->stamp;
@@ -32,7 +34,6 @@ static void hold(es_warp *warp, const es_lp_record *record, const es_entry *entr
         *link = held;
         link = &held->next;
         warp->held_count++;
-        at += length;
     }
 }
 
@@ -51,6 +52,10 @@ void es_warp_withdraw_sends(es_warp *warp, const es_lp_record *record, const es_
     for (size_t at = 0; at < entry->sent_size;) {
         const es_message *const message = es_message_at(entry->sent, at);
         at += es_message_length(message);
+        if (message->control) {
+            es_pe_undo_effect(warp->pe, message);
+            continue;
+        }
         if (!warp->held)
             send_anti(warp, message);
         const uint32_t rank = es_mapping_rank(&pe->lps.mapping, message->target);
@@ -91,14 +96,16 @@ void es_lazy_route(es_warp *warp, const es_lp_record *record, es_outbox *outbox)
     for (size_t at = 0; at < outbox->used;) {
         es_message *const message = (es_message *)(void *)(outbox->bytes + at);
         const size_t length = es_message_length(message);
-        if (*list && repeats(message, message_of(*list))) {
+        if (message->control) {
+            es_pe_stage_effect(warp->pe, message);
+        } else if (*list && repeats(message, message_of(*list))) {
             message->stamp.tag = message_of(*list)->stamp.tag;
             release_first(warp, list);
             warp->sends_kept++;
         } else {
             while (*list && message_of(*list)->stamp.seq <= message->stamp.seq)
                 cancel_first(warp, list);
-            es_pe_route_all(warp->pe, outbox->bytes + at, length);
+            es_pe_route_all(warp->pe, outbox->bytes + at, length, true);
         }
         at += length;
     }

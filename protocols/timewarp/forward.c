@@ -4,10 +4,8 @@
 es_warp_gate es_warp_gate_for(es_warp *warp, es_warp_limit limit)
 {
     es_pe *const pe = warp->pe;
-    const uint64_t next_double = es_time_bits(MIN(limit.until, pe->end)) + 1;
     es_warp_gate gate = {.bound = es_stamp_never(), .memory = es_cancelback_threshold(&pe->memory)};
-    memcpy(&gate.bound.time, &next_double, sizeof next_double);
-    gate.bound.time = MIN(gate.bound.time, pe->end);
+    gate.bound.time = limit.until < pe->end ? es_bits_time(es_time_bits(limit.until) + 1) : pe->end;
     es_stamp_lower(&gate.bound, &pe->fault);
     if (warp->gvt.cautious) {
         const es_stamp only_gvt = es_stamp_after(pe->gvt);
@@ -64,6 +62,10 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
             es_warp_roll_back(warp, record, first->stamp, ES_BY_STRAGGLER);
             repaired = true;
             break;
+        }
+        if (es_pe_may_be_timer(pe, first) && es_warp_skip_timer(warp, first, record)) {
+            repaired = true;
+            continue;
         }
         if (!es_warp_admits(warp, &gate, first, behind))
             break;

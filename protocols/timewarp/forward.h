@@ -28,6 +28,19 @@ static inline bool es_warp_admits(const es_warp *warp, const es_warp_gate *gate,
            warp->pe->memory.used <= gate->memory;
 }
 
+/* Takes the queue's first event away if it is a cancelled timer. It must be no straggler, as its
+ * cancellation could then be a later event's. */
+static inline bool es_warp_skip_timer(es_warp *warp, const es_pending *first,
+                                      const es_lp_record *record)
+{
+    const es_stamp stamp = first->stamp;
+    if (!es_timers_intercept(&warp->pe->timers, first, true))
+        return false;
+    if (warp->held_count > 0) /* it may have run before a rollback */
+        es_lazy_expire(warp, record, &stamp);
+    return true;
+}
+
 /* `has_arena` is apart because a processing thread may be changing that of the record. */
 static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *record,
                                      bool has_arena)
@@ -86,7 +99,7 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
         es_lazy_route(warp, record, outbox);
         es_lazy_expire(warp, record, &entry->stamp);
     } else {
-        es_pe_route_all(warp->pe, outbox->bytes, outbox->used);
+        es_pe_route_all(warp->pe, outbox->bytes, outbox->used, true);
     }
     es_history_keep_sends(&warp->history, entry, outbox);
 }

@@ -105,6 +105,11 @@ static void take_result(es_warp *warp, const es_tally *tally)
     collect_fossils(warp, tally);
     if (warp->pe->over)
         return;
+    if (es_timers_need_sweep(&warp->pe->timers)) {
+        if (warp->pipeline)
+            es_pipeline_drain(warp->pipeline);
+        es_pe_sweep_timers(warp->pe);
+    }
     es_cancelback_step(warp, tally->least[LEAST_ROOM], tally->sum[SUM_FULL] > 0);
     choose_pace(warp, tally);
     es_state_saving_adapt(warp);

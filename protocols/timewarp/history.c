@@ -115,10 +115,14 @@ void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_
 static void commit(es_pe *pe, es_entry *entry)
 {
     es_lp_record *const record = es_lps_at(&pe->lps, entry->lp);
+    if (pe->lps.commits)
+        es_pe_commit_effects(pe, entry->sent, entry->sent_size);
     if (pe->lps.commits && es_lps_type(&pe->lps, record)->commit) {
         const es_event event = es_entry_event(entry);
+        pe->lp.outbox.used = 0;
         if (!es_pe_commit(pe, record, &entry->stamp, &event))
             return;
+        es_pe_commit_effects(pe, pe->lp.outbox.bytes, pe->lp.outbox.used);
     }
     pe->counters[ES_EVENTS_COMMITTED]++;
     pe->last_committed = MAX(pe->last_committed, entry->stamp.time);

@@ -13,8 +13,9 @@ static void undo(es_warp *warp, es_lp_record *record, es_entry *entry)
     const es_lp_type *const type = es_lps_type(&pe->lps, record);
     if (type->reverse) {
         const es_event event = es_entry_event(entry);
-        es_lp_attach(&pe->lp, record, event.time, false);
+        es_lp_attach(&pe->lp, record, event.time, ES_IN_REVERSE);
         type->reverse(&pe->lp, record->state, &event);
+        es_lp_detach(&pe->lp);
         es_pe_stop_on_error(pe);
     }
     es_warp_withdraw_sends(warp, record, entry);

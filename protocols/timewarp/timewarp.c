@@ -26,17 +26,15 @@ static void tell_policies(es_warp *warp, bool moved)
             warp->policies[i].after_batch(warp->policies[i].self, moved);
 }
 
-/* Leaves the queue empty unless a real event is left in it, and counts what will never commit. */
+/* Undoes what ran beyond the model's stop, and counts what will never commit. */
 static void wind_up(es_warp *warp)
 {
     es_pe *const pe = warp->pe;
     if (warp->pipeline)
         es_pipeline_stop(warp->pipeline);
+    if (es_pe_was_stopped(pe) && pe->gvt.time >= pe->end)
+        es_warp_undo_all(warp);
     es_pe_settle(pe);
-    const es_pending *first = NULL;
-    while (pe->gvt.time >= pe->end && (first = es_queue_first(&pe->queue)) &&
-           es_stamp_is_anti(&first->stamp))
-        es_warp_annihilate(warp, first);
     pe->counters[ES_EVENTS_ROLLED_BACK] =
         pe->counters[ES_EVENTS_PROCESSED] - pe->counters[ES_EVENTS_COMMITTED];
 }

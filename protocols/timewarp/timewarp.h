@@ -125,6 +125,9 @@ static inline uint64_t es_cancelback_threshold(const es_memory *memory)
     return memory->limit - memory->limit / 16;
 }
 
+/* Undoes all that is not committed. It is safe only between a round's result and the next round,
+ * which then covers what it sends. */
+void es_warp_undo_all(es_warp *warp);
 /* Acts on a round's news of memory: the least room that a rank has, and whether one has none. */
 void es_cancelback_step(es_warp *warp, double room, bool full);
 

@@ -73,7 +73,7 @@ START_TEST(moments_match)
 {
     es_lp_record record = {.id = 3};
     es_lp lp = {.seed = 11};
-    es_lp_attach(&lp, &record, 0, true);
+    es_lp_attach(&lp, &record, 0, ES_IN_INIT);
     double sum = 0;
     double squares = 0;
     for (int i = 0; i < DRAWS; i++) {
@@ -96,7 +96,7 @@ START_TEST(the_exponential_has_its_shape)
     static double counts[BINS];
     es_lp_record record = {0};
     es_lp lp = {.seed = 5};
-    es_lp_attach(&lp, &record, 0, true);
+    es_lp_attach(&lp, &record, 0, ES_IN_INIT);
     double far = 0;
     for (int i = 0; i < MANY; i++) {
         const double x = es_random_exponential(&lp, 1);
@@ -119,7 +119,7 @@ START_TEST(the_stream_is_philox_and_a_counter_restores_it)
     es_lp lp = {0};
     for (int pass = 0; pass < 2; pass++) {
         record.cursor.draws = 0;
-        es_lp_attach(&lp, &record, 0, true);
+        es_lp_attach(&lp, &record, 0, ES_IN_INIT);
         ck_assert_uint_eq(es_random_bits(&lp), 0xca00a0459843d731U);
         ck_assert_uint_eq(es_random_bits(&lp), 0x66c24222c9a845b5U);
         es_random_bits(&lp);
@@ -127,7 +127,7 @@ START_TEST(the_stream_is_philox_and_a_counter_restores_it)
     /* Random123's known answer for the digits of pi shows which word is which. */
     record = (es_lp_record){.cursor.draws = 0x243f6a8885a308d3U, .id = 0x13198a2e03707344U};
     lp.seed = 0xa4093822299f31d0U;
-    es_lp_attach(&lp, &record, 0, true);
+    es_lp_attach(&lp, &record, 0, ES_IN_INIT);
     ck_assert_uint_eq(es_random_bits(&lp), 0x0a5e742c2997341cU);
 }
 END_TEST

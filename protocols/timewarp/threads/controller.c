@@ -104,13 +104,13 @@ static void take_echo(es_pipeline *pipeline, es_lp_record *record)
 static void take_result(es_pipeline *pipeline, es_lp_record *record, es_flight *flight)
 {
     es_warp *const warp = pipeline->warp;
-    const bool failed = flight->error != NULL;
+    const bool halted = es_flight_halts_lp(flight);
     flight->entry->cost_s = warp->event_s = flight->cost_s;
     es_warp_conclude(warp, flight->entry, record, &flight->outbox, &flight->error);
     pipeline->traffic[record->index].posted--;
     warp->pe->counters[ES_EVENTS_PROCESSED]++;
     warp->pe->lvt = flight->stamp.time;
-    if (failed)
+    if (halted)
         squash(pipeline, record, es_stamp_never());
 }
 
@@ -220,6 +220,8 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
         return pass_over;
     }
     if (repair(pipeline, view, first, record))
+        return true;
+    if (es_pe_may_be_timer(warp->pe, first) && es_warp_skip_timer(warp, first, record))
         return true;
     if (*posts == 0 || !es_warp_admits(warp, gate, first, es_warp_is_behind(warp, first)))
         return false;

@@ -22,8 +22,16 @@ typedef struct es_flight {
     /* Filled by the processing thread. */
     es_outbox outbox;
     char *error;
+    bool cancels; /* a timer */
     float cost_s;
 } es_flight;
+
+/* Nothing may run on the state that a failure leaves, nor a timer that was posted before it was
+ * cancelled. So the processing thread discards the LP's events, until the controller's squash. */
+static inline bool es_flight_halts_lp(const es_flight *flight)
+{
+    return flight->error || flight->cancels;
+}
 
 typedef enum es_record_kind {
     ES_RECORD_EVENT,     /* in: run this; out: it has run */

@@ -32,6 +32,17 @@ static bool take_squashes(es_worker *worker)
     return any;
 }
 
+static bool cancels_timer(const es_outbox *outbox)
+{
+    for (size_t at = 0; at < outbox->used;) {
+        const es_message *const message = es_message_at(outbox->bytes, at);
+        if (message->control == ES_EFFECT_CANCEL)
+            return true;
+        at += es_message_length(message);
+    }
+    return false;
+}
+
 static void run_event(es_worker *worker, const es_port_record *posted)
 {
     es_lp *const lp = &worker->lp;
@@ -46,8 +57,8 @@ static void run_event(es_worker *worker, const es_port_record *posted)
     lp->outbox = (es_outbox){0};
     flight->cost_s = worker->event_s;
     flight->error = g_steal_pointer(&lp->error);
-    /* Nothing may run on the state that a failure leaves. The controller's squash lifts this. */
-    if (flight->error)
+    flight->cancels = cancels_timer(&flight->outbox);
+    if (es_flight_halts_lp(flight))
         worker->squashed[posted->lp] = UINT64_MAX;
 }
 
@@ -92,11 +103,13 @@ static void *work(void *self)
 {
     es_worker *const worker = self;
     es_pinning_bind(worker->pinning, worker->thread->cpu);
+    es_crash_watch(&worker->lp);
     es_thread_start(worker->thread);
     while (!atomic_load_explicit(&worker->dismissed, memory_order_acquire))
         if (!es_worker_step(worker, worker->group))
             es_thread_idle(worker->thread);
     es_thread_enter(worker->thread, ES_PHASE_WAIT);
+    es_crash_watch(NULL);
     return NULL;
 }
 
