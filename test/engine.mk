@@ -1,7 +1,7 @@
 engine_tests = \
 	test/unit/queue test/unit/memory test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
-	test/system/faults test/system/straggler test/system/threads
+	test/system/faults test/system/straggler test/system/threads test/system/model_calls
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
@@ -10,7 +10,7 @@ test_rig_rig_CPPFLAGS = $(AM_CPPFLAGS) -DES_CHECK_INVARIANTS
 test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
-	test/rig/script.c test/rig/tangle.c test/rig/trial.c \
+	test/rig/alarm.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
 	$(engine_sources) $(protocols_sources)
 test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
 
@@ -57,3 +57,7 @@ test_system_straggler_SOURCES = test/system/straggler.c
 test_system_threads_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_threads_LDADD = $(TEST_LDADD)
 test_system_threads_SOURCES = test/system/threads.c
+
+test_system_model_calls_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_model_calls_LDADD = $(TEST_LDADD)
+test_system_model_calls_SOURCES = test/system/model_calls.c

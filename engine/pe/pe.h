@@ -190,7 +190,8 @@ ES_INLINE bool es_pe_may_be_timer(const es_pe *pe, const es_pending *event)
            es_lps_at(&pe->lps, event->lp)->id == event->stamp.sender;
 }
 
-/* The earliest pending event, or NULL. It drops the timers whose cancellation is committed. */
+/* The earliest pending event, or NULL. It drops cancelled timers, which an optimistic protocol must
+ * do for itself, once it has dealt with stragglers and anti-messages. */
 ES_INLINE es_pending *es_pe_first(es_pe *pe)
 {
     for (;;) {
@@ -218,7 +219,7 @@ static inline bool es_pe_was_stopped(const es_pe *pe)
 /* The stamp of this rank's earliest pending event, or never. */
 static inline es_stamp es_pe_next(es_pe *pe)
 {
-    const es_pending *const first = es_pe_first(pe);
+    const es_pending *const first = pe->optimistic ? es_queue_first(&pe->queue) : es_pe_first(pe);
     return first ? first->stamp : es_stamp_never();
 }
 

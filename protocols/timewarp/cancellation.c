@@ -98,6 +98,9 @@ void es_lazy_route(es_warp *warp, const es_lp_record *record, es_outbox *outbox)
         const size_t length = es_message_length(message);
         if (message->control) {
             es_pe_stage_effect(warp->pe, message);
+            /* Some may be the timer's own, and it will never come to the front to expire them. */
+            while (message->control == ES_EFFECT_CANCEL && *list)
+                cancel_first(warp, list);
         } else if (*list && repeats(message, message_of(*list))) {
             message->stamp.tag = message_of(*list)->stamp.tag;
             release_first(warp, list);

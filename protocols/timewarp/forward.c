@@ -63,7 +63,7 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
             repaired = true;
             break;
         }
-        if (es_pe_may_be_timer(pe, first) && es_warp_skip_timer(warp, first, record)) {
+        if (es_warp_skip_timer(pe, first)) {
             repaired = true;
             continue;
         }

@@ -30,15 +30,9 @@ static inline bool es_warp_admits(const es_warp *warp, const es_warp_gate *gate,
 
 /* Takes the queue's first event away if it is a cancelled timer. It must be no straggler, as its
  * cancellation could then be a later event's. */
-static inline bool es_warp_skip_timer(es_warp *warp, const es_pending *first,
-                                      const es_lp_record *record)
+static inline bool es_warp_skip_timer(es_pe *pe, const es_pending *first)
 {
-    const es_stamp stamp = first->stamp;
-    if (!es_timers_intercept(&warp->pe->timers, first, true))
-        return false;
-    if (warp->held_count > 0) /* it may have run before a rollback */
-        es_lazy_expire(warp, record, &stamp);
-    return true;
+    return es_pe_may_be_timer(pe, first) && es_timers_intercept(&pe->timers, first, true);
 }
 
 /* `has_arena` is apart because a processing thread may be changing that of the record. */

@@ -83,6 +83,8 @@ void batch_run(batch *self)
             continue;
         assert_same(self, i, oracle, "digest");
         assert_same(self, i, oracle, "results");
+        assert_same(self, i, oracle, "rows");
+        assert_same(self, i, oracle, "tables");
         assert_same(self, i, oracle, "events_committed");
         assert_same(self, i, oracle, "last_event_time");
     }

@@ -27,7 +27,7 @@ size_t batch_add(batch *self, uint32_t ranks, const char *words, ...) G_GNUC_PRI
 size_t batch_add_protocols(batch *self, uint32_t ranks, size_t protocols, const char *workload);
 
 /* Runs them, and asserts that each case ends as its oracle does: with the same reason, and if
- * completed with the same digest, results, count and last time. */
+ * completed with the same digest, results, tables, count and last time. */
 void batch_run(batch *self);
 /* Only runs them. */
 void batch_run_unchecked(batch *self);

@@ -1,14 +1,17 @@
 #include "test/rig/rig.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "driver/command.h"
 #include "driver/settings.h"
 #include "engine/host/clock.h"
+#include "engine/run/internal.h"
 #include "models/models.h"
 
-static const es_model *models[16] = {&tangle_model, &trial_model, &script_model};
+static const es_model *models[16] = {&tangle_model, &trial_model, &script_model, &alarm_model,
+                                     &trap_model};
 
 static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
 {
@@ -18,9 +21,9 @@ static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
     json_t *const row = json_pack(
         "{sbsssssOsOsfsfsI}", "completed", outcome->status == ES_COMPLETED, "stop_reason",
         outcome->stop_reason, "digest", digest, "results", outcome->results, "details",
-        outcome->details, "committed_time", outcome->totals.committed_time, "last_event_time",
-        isnan(outcome->last_event_time) ? -1 : outcome->last_event_time, "peak_memory",
-        (json_int_t)peak);
+        outcome->details, "committed_time", fmin(outcome->totals.committed_time, DBL_MAX),
+        "last_event_time", isnan(outcome->last_event_time) ? -1 : outcome->last_event_time,
+        "peak_memory", (json_int_t)peak);
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
         json_object_set_new(row, es_counter_name(counter),
                             json_integer((json_int_t)outcome->totals.counters[counter]));
@@ -39,12 +42,36 @@ static void check_declared(const es_protocol *protocol, json_t *details, const c
     }
 }
 
+/* Each LP's rows, hashed in their order. */
+static void hash_row(void *hashes, uint32_t table, double time, uint64_t lp, const void *line,
+                     uint32_t size)
+{
+    uint64_t *const hash = (uint64_t *)hashes + lp;
+    *hash = es_hash_bytes(es_hash_word(*hash + lp + table, es_time_bits(time)), line, size);
+}
+
+static json_t *run_and_describe(es_sim *sim, MPI_Comm comm)
+{
+    const uint64_t lps = sim->setup.tables->len > 0 ? sim->setup.lp_count : 0;
+    g_autofree uint64_t *hashes = g_new0(uint64_t, lps);
+    sim->pe.rows = (es_row_sink){.self = hashes, .take = hash_row};
+    const es_outcome *const outcome = es_sim_run(sim);
+    json_t *const row = describe(outcome, comm);
+    uint64_t sum = 0;
+    for (uint64_t lp = 0; lp < lps; lp++)
+        sum += hashes[lp];
+    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, comm);
+    json_object_set_new(row, "rows", json_integer((json_int_t)(sum / 2)));
+    json_object_set(row, "tables", outcome->tables);
+    return row;
+}
+
 static json_t *simulate(es_config *config, MPI_Comm comm, uint32_t ranks, GError **error)
 {
     es_job job = {.comm = comm};
     es_sim *const sim =
         es_settings_choose(config, models, ranks, &job, error) ? es_sim_open(&job, error) : NULL;
-    json_t *const row = sim ? describe(es_sim_run(sim), comm)
+    json_t *const row = sim ? run_and_describe(sim, comm)
                             : json_pack("{sbss}", "completed", 0, "refusal", (*error)->message);
     check_declared(job.protocol, json_object_get(row, "details"), "");
     es_sim_close(sim);
@@ -121,7 +148,7 @@ static int run_batch(const char *path)
 int main(int argc, char **argv)
 {
     for (size_t i = 0; es_models[i]; i++)
-        models[3 + i] = es_models[i];
+        models[5 + i] = es_models[i];
     return argc == 3 && g_str_equal(argv[1], "batch") ? run_batch(argv[2])
                                                       : es_main(argc, argv, models);
 }

@@ -39,6 +39,20 @@ START_TEST(an_open_network_agrees_with_theory)
     assert_near(job_number(run, "results.utilisation"), open_networks[_i].utilisation, 0.02);
 }
 
+/* An arrival at an M/M/1 station finds n jobs with a chance of (1 - load) load^n. */
+START_TEST(a_station_has_a_geometric_queue_after_its_warmup)
+{
+    g_autoptr(job) run =
+        simulate("--queueing.size=1 --queueing.interarrival=2 --end=1e6 --run.warmup=4e5");
+    assert_near(job_number(run, "results.jobs_done"), 3e5, 0.01);
+    assert_near(job_number(run, "results.jobs_at_stations"), 1, 0.03);
+    assert_near(job_number(run, "results.jobs_found"), 1, 0.03);
+    assert_near(job_number(run, "results.jobs_found_variance"), 2, 0.06);
+    ck_assert_uint_eq(job_count(run, "results.jobs_found_p90"), 3);
+    ck_assert_uint_eq(job_count(run, "results.jobs_found_p95"), 4);
+}
+END_TEST
+
 /* Mean value analysis: the visits to each station in unit time, where all are visited alike. */
 static double closed_rate(const double service[16], double delay, int jobs)
 {
@@ -154,6 +168,7 @@ int main(void)
 {
     TCase *const tests = tcase_create("queueing");
     add_table_test(tests, an_open_network_agrees_with_theory, open_networks);
+    tcase_add_test(tests, a_station_has_a_geometric_queue_after_its_warmup);
     tcase_add_loop_test(tests, the_torus_agrees_with_mean_value_analysis, 0, 2);
     tcase_add_test(tests, the_overloaded_pipeline_needs_no_memory);
     add_table_test(tests, the_links_give_the_papers_best_spread, knees);

@@ -62,6 +62,23 @@ static workload draw_tangle(GRand *dice)
                       .forecasts = relay && lps > 1};
 }
 
+static workload draw_alarm(GRand *dice)
+{
+    const char *const lookahead = PICK(dice, "0", "0.25", "1", "1");
+    GString *const words = g_string_new("run.model=alarm");
+    g_string_append_printf(words, " alarm.lps=%d", g_rand_int_range(dice, 3, 40));
+    g_string_append_printf(words, " alarm.lookahead=%s", lookahead);
+    g_string_append(words, PICK(dice, " run.end=40", " run.end=40 run.warmup=7",
+                                " run.end=150 alarm.timeout=60 alarm.tokens=4",
+                                " run.end=40 alarm.stop=20 alarm.notice=0",
+                                " run.end=40 alarm.stop=9 alarm.notice=0.3",
+                                " run.end=30 alarm.stop=22 alarm.notice=7"));
+    g_string_append_printf(words, " alarm.whole=%d", g_rand_boolean(dice));
+    g_string_append_printf(words, " alarm.links=%d", g_rand_boolean(dice));
+    return (workload){.words = g_string_free(words, FALSE),
+                      .lookahead = !g_str_equal(lookahead, "0")};
+}
+
 static workload draw_queueing(GRand *dice)
 {
     const char *const delay = PICK(dice, "0", "0.3", "2");
@@ -90,8 +107,8 @@ static workload draw_multicore(GRand *dice)
 static workload draw_workload(GRand *dice)
 {
     static workload (*const draws[])(GRand *) = {
-        draw_phold,  draw_phold,  draw_queueing, draw_multicore, draw_tangle,
-        draw_tangle, draw_tangle, draw_tangle,   draw_tangle,    draw_tangle};
+        draw_phold,  draw_phold,  draw_queueing, draw_multicore, draw_tangle, draw_tangle,
+        draw_tangle, draw_tangle, draw_tangle,   draw_alarm,     draw_alarm,  draw_alarm};
     return draws[g_rand_int_range(dice, 0, G_N_ELEMENTS(draws))](dice);
 }
 

@@ -221,7 +221,7 @@ static bool schedule(es_pipeline *pipeline, const es_warp_gate *gate, const es_p
     }
     if (repair(pipeline, view, first, record))
         return true;
-    if (es_pe_may_be_timer(warp->pe, first) && es_warp_skip_timer(warp, first, record))
+    if (view->backlog->len == 0 && es_warp_skip_timer(warp->pe, first)) /* or its anti is there */
         return true;
     if (*posts == 0 || !es_warp_admits(warp, gate, first, es_warp_is_behind(warp, first)))
         return false;
