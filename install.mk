@@ -1,10 +1,12 @@
-# What a model outside the tree builds against: the libraries and ergosim.pc. And the manual,
-# the studies and the examples.
+# What a model outside the tree builds against: the libraries, ergosim.pc and the CMake package.
+# And the manual, the studies and the examples.
 pkgconfigdir = $(libdir)/pkgconfig
+cmakedir = $(libdir)/cmake/Ergosim
 
 # The SimGrid build shares a prefix with the native one, and must not replace its libraries.
 if !WITH_SIMGRID
 nodist_pkgconfig_DATA = ergosim.pc
+nodist_cmake_DATA = ErgosimConfig.cmake ErgosimConfigVersion.cmake
 dist_man_MANS = doc/ergosim.1
 lib_LIBRARIES = libergosim.a
 if BUILD_SHARED
@@ -29,22 +31,29 @@ libergosim_la_LIBTOOLFLAGS = --tag=disable-static
 # object, in which they are local.
 libergosim_a_SOURCES =
 libergosim_a_LIBADD = libergosim-whole.$(OBJEXT)
-CLEANFILES += libergosim-whole.$(OBJEXT) ergosim.pc
+CLEANFILES += libergosim-whole.$(OBJEXT)
 
 libergosim-whole.$(OBJEXT): core.$(OBJEXT)
 	$(AM_V_GEN)$(OBJCOPY) --localize-hidden core.$(OBJEXT) $@
 
 # With a run path, what links against a prefix such as ~/.local needs no LD_LIBRARY_PATH.
-EXTRA_DIST += ergosim.pc.in
-ergosim.pc: ergosim.pc.in Makefile
-	$(AM_V_GEN)case '$(libdir)' in \
+fill_in = case '$(libdir)' in \
 	/lib* | /usr/lib*) rpath= ;; \
 	*) rpath='-Wl,-rpath,$${libdir} ' ;; \
 	esac; \
 	$(SED) -e 's|@prefix[@]|$(prefix)|' -e 's|@libdir[@]|$(libdir)|' \
 		-e 's|@includedir[@]|$(includedir)|' -e 's|@version[@]|$(VERSION)|' \
 		-e "s|@rpath[@]|$$rpath|" -e 's|@private[@]|$(DEPS_LIBS) $(POWER_LIBS)|' \
-		$(srcdir)/ergosim.pc.in >$@.tmp && mv $@.tmp $@
+		-e 's|@MODEL_CFLAGS[@]|$(MODEL_CFLAGS)|' $(srcdir)/$@.in >$@.tmp && mv $@.tmp $@
+
+EXTRA_DIST += ergosim.pc.in ErgosimConfig.cmake.in ErgosimConfigVersion.cmake.in
+CLEANFILES += ergosim.pc ErgosimConfig.cmake ErgosimConfigVersion.cmake
+ergosim.pc: ergosim.pc.in Makefile
+	$(AM_V_GEN)$(fill_in)
+ErgosimConfig.cmake: ErgosimConfig.cmake.in Makefile
+	$(AM_V_GEN)$(fill_in)
+ErgosimConfigVersion.cmake: ErgosimConfigVersion.cmake.in Makefile
+	$(AM_V_GEN)$(fill_in)
 
 # Whole folders, so that a new page or study needs no line here. Each entry is FILES:DESTINATION.
 installed_files = \

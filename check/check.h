@@ -7,7 +7,8 @@
 typedef enum es_step_kind {
     ES_STEP_INIT,
     ES_STEP_EVENT,
-    ES_STEP_FINISH
+    ES_STEP_FINISH,
+    ES_STEP_SETUP /* only ever blamed: it belongs to no LP */
 } es_step_kind;
 
 /* One call of a handler that moves an LP on. */
@@ -51,6 +52,10 @@ typedef struct es_verdict {
     double least_delay;       /* between two LPs; infinite if none sent to another */
     uint64_t least_from, least_to;
 } es_verdict;
+
+/* es_sim_open, except that if the model's `setup` crashes or exits, this ends the process with a
+ * failed verdict on the descriptor `output`. */
+es_sim *es_check_open(const es_job *job, bool json, int output, GError **error);
 
 /* `sim` is open on one rank, and has not run. It fails only if the check cannot be made.
  * For its last pass it starts this program again, as `check` with the INI text `settings`. There it

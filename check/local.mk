@@ -6,4 +6,5 @@ libcore_a_SOURCES += \
 	check/in_order.c \
 	check/log.c check/log.h \
 	check/passes.c check/passes.h \
+	check/setup_watch.c check/setup_watch.h \
 	check/verdict.c check/verdict.h

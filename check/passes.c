@@ -12,11 +12,20 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "check/setup_watch.h"
+#include "check/verdict.h"
 #include "driver/console.h"
+#include "driver/exhaustion.h"
 
 enum {
     MOST_LOG_BYTES = 256 << 20,
     CLOCK_POLL_US = 10000
+};
+
+/* Exit statuses by which a pass tells what it could not log. */
+enum {
+    SETUP_DIED = 113,
+    OUT_OF_MEMORY = 114
 };
 
 static const char log_variable[] = "ERGOSIM_CHECK_LOG";
@@ -79,6 +88,13 @@ static void blame_death(es_log *log, int status, bool again)
                     log->undoing ? "reverse " : "", how);
 }
 
+static void blame_setup(es_log *log, const char *what)
+{
+    log->current = (es_step){.kind = ES_STEP_SETUP};
+    es_log_flaw(log, ES_FLAW_OUTSIDE, ES_NO_OFFSET, "the model's setup %s when it was run again",
+                what);
+}
+
 /* With `settings`, the program is started afresh for the pass. */
 static bool run_pass(es_sim *sim, es_log *log, void (*pass)(es_harness *harness),
                      const char *settings, GError **error)
@@ -92,6 +108,7 @@ static bool run_pass(es_sim *sim, es_log *log, void (*pass)(es_harness *harness)
                         g_strerror(errno));
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
+        es_exhaustion_set_status(OUT_OF_MEMORY);
         if (again) /* what the model prints has been printed once already */
             dup2(open("/dev/null", O_WRONLY | O_CLOEXEC), STDOUT_FILENO);
         if (settings)
@@ -103,6 +120,13 @@ static bool run_pass(es_sim *sim, es_log *log, void (*pass)(es_harness *harness)
     int status = 0;
     while (waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
+    const int code = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
+    if (code == OUT_OF_MEMORY)
+        return es_error(error, ES_ERROR_FAILED, "the check could not be finished");
+    if (code == SETUP_DIED && !log->pass_began) {
+        blame_setup(log, "crashed or called exit");
+        log->pass_began = log->pass_ended = true;
+    }
     if (log->pass_ended || (settings && !log->pass_began))
         return true;
     const int number = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
@@ -136,11 +160,9 @@ static bool run_passes(es_sim *sim, es_log *log, const char *settings, GError **
     return run_pass(sim, log, es_pass_downwards, NULL, error);
 }
 
-static void blame_setup(es_harness *harness)
+static void blame_lp_count(es_harness *harness)
 {
-    harness->log->current = (es_step){.kind = ES_STEP_INIT};
-    es_log_flaw(harness->log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
-                "the model's setup made another number of LPs when it was run again");
+    blame_setup(harness->log, "made another number of LPs");
 }
 
 /* The part of the program that `restart` has started. */
@@ -151,10 +173,27 @@ static bool resume(es_sim *sim, const char *file, GError **error)
         return false;
     be_pass(sim, log,
             log->reserve == sim->setup.lp_count * sizeof(es_logged) ? es_pass_downwards
-                                                                    : blame_setup);
+                                                                    : blame_lp_count);
     es_sim_close(sim);
     MPI_Finalize();
     _exit(EXIT_SUCCESS);
+}
+
+es_sim *es_check_open(const es_job *job, bool json, int output, GError **error)
+{
+    const bool restarted = getenv(log_variable);
+    if (restarted)
+        es_exhaustion_set_status(OUT_OF_MEMORY);
+    const es_verdict death = {.flaw = {.kind = ES_FLAW_CRASH,
+                                       .step.kind = ES_STEP_SETUP,
+                                       .offset = ES_NO_OFFSET,
+                                       .message = "the model's setup " ES_HOW_IT_DIED}};
+    g_autofree char *last_words =
+        (json ? es_verdict_json : es_verdict_text)(&death, job->model, NULL);
+    es_setup_watch(last_words, output, restarted ? SETUP_DIED : ES_ERROR_FAILED);
+    es_sim *const sim = es_sim_open(job, error);
+    es_setup_unwatch();
+    return sim;
 }
 
 bool es_check(es_sim *sim, const char *settings, es_verdict *verdict, GError **error)
@@ -165,6 +204,7 @@ bool es_check(es_sim *sim, const char *settings, es_verdict *verdict, GError **e
         es_log_new(sim->setup.lp_count, MIN(MOST_LOG_BYTES, sim->pe.memory.limit), error);
     if (!log)
         return false;
+    es_exhaustion_set_status(ES_ERROR_FAILED);
     const bool made = run_passes(sim, log, settings, error);
     *verdict = log->verdict;
     es_log_free(log);

@@ -6,8 +6,10 @@
 #include "driver/output/summary.h"
 #include "engine/run/internal.h"
 
-static const char *const step_names[] = {
-    [ES_STEP_INIT] = "init", [ES_STEP_EVENT] = "event", [ES_STEP_FINISH] = "finish"};
+static const char *const step_names[] = {[ES_STEP_INIT] = "init",
+                                         [ES_STEP_EVENT] = "event",
+                                         [ES_STEP_FINISH] = "finish",
+                                         [ES_STEP_SETUP] = "setup"};
 
 static const char *const flaw_names[] = {
     [ES_FLAW_REVERSE] = "reverse",
@@ -52,30 +54,30 @@ static json_t *flaw_json(const es_flaw *flaw, const es_sim *sim)
 {
     const es_step *const step = &flaw->step;
     const bool event = step->kind == ES_STEP_EVENT;
+    const bool on_lp = step->kind != ES_STEP_SETUP;
     json_t *const object = json_object();
     json_object_set_new(object, "kind", json_string(flaw_names[flaw->kind]));
-    json_object_set_new(object, "lp", count_if(true, step->lp));
-    json_object_set_new(object, "type", text_of(type_name(sim, step->lp)));
+    json_object_set_new(object, "lp", count_if(on_lp, step->lp));
+    json_object_set_new(object, "type", on_lp ? text_of(type_name(sim, step->lp)) : json_null());
     json_object_set_new(object, "step", json_string(step_names[step->kind]));
     json_object_set_new(object, "event", count_if(event, step->number));
-    json_object_set_new(object, "time", json_real(step->time));
+    json_object_set_new(object, "time", real_if(on_lp, step->time));
     json_object_set_new(object, "sender", count_if(event, step->sender));
     json_object_set_new(object, "offset", count_if(flaw->offset != ES_NO_OFFSET, flaw->offset));
     json_object_set_new(object, "message", text_of(flaw->message));
     return object;
 }
 
-char *es_verdict_json(const es_verdict *verdict, const es_sim *sim)
+char *es_verdict_json(const es_verdict *verdict, const es_model *model, const es_sim *sim)
 {
     const bool passed = verdict->flaw.kind == ES_FLAW_NONE;
-    json_t *const object =
-        json_pack("{si ss ss ss}", "format", 1, "version", PACKAGE_VERSION, "status",
-                  passed ? "passed" : "failed", "model", sim->job.model->name);
+    json_t *const object = json_pack("{si ss ss ss}", "format", 1, "version", PACKAGE_VERSION,
+                                     "status", passed ? "passed" : "failed", "model", model->name);
     json_object_set_new(object, "fault", passed ? json_null() : flaw_json(&verdict->flaw, sim));
-    json_object_set_new(object, "lps", count_if(true, sim->setup.lp_count));
+    json_object_set_new(object, "lps", sim ? count_if(true, sim->setup.lp_count) : json_null());
     json_object_set_new(object, "events", count_if(passed, verdict->events));
     json_object_set_new(object, "events_replayed", count_if(passed, verdict->events_replayed));
-    json_object_set_new(object, "lookahead", json_real(sim->setup.lookahead));
+    json_object_set_new(object, "lookahead", sim ? json_real(sim->setup.lookahead) : json_null());
     json_object_set_new(object, "smallest_delay", real_if(passed, verdict->least_delay));
     json_object_set_new(object, "critical_path", count_if(passed, verdict->critical_path));
     json_object_set_new(object, "parallelism", real_if(passed, parallelism(verdict)));
@@ -89,7 +91,9 @@ char *es_verdict_json(const es_verdict *verdict, const es_sim *sim)
 static void describe_flaw(GString *text, const es_flaw *flaw, const es_sim *sim)
 {
     const es_step *const step = &flaw->step;
-    g_string_append_printf(text, "  LP %" PRIu64 " (%s), ", step->lp, type_name(sim, step->lp));
+    g_string_append(text, "  ");
+    if (step->kind != ES_STEP_SETUP)
+        g_string_append_printf(text, "LP %" PRIu64 " (%s), ", step->lp, type_name(sim, step->lp));
     if (step->kind == ES_STEP_EVENT)
         g_string_append_printf(text, "its event %" PRIu64 ", at time %.15g, from LP %" PRIu64,
                                step->number, step->time, step->sender);
@@ -121,11 +125,11 @@ static void describe_measures(GString *text, const es_verdict *verdict, const es
             parallelism(verdict), verdict->critical_path);
 }
 
-char *es_verdict_text(const es_verdict *verdict, const es_sim *sim)
+char *es_verdict_text(const es_verdict *verdict, const es_model *model, const es_sim *sim)
 {
     const bool passed = verdict->flaw.kind == ES_FLAW_NONE;
     GString *const text = g_string_new(NULL);
-    g_string_printf(text, "%s %s the check\n", sim->job.model->name, passed ? "passed" : "FAILED");
+    g_string_printf(text, "%s %s the check\n", model->name, passed ? "passed" : "FAILED");
     if (passed)
         describe_measures(text, verdict, sim);
     else

@@ -1,10 +1,13 @@
 /* ergosim check: is this model deterministic, and safe to roll back? */
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "check/verdict.h"
 #include "cli/commands.h"
 #include "driver/console.h"
+#include "driver/exhaustion.h"
 #include "driver/mpi_init.h"
 #include "driver/settings.h"
 #include "engine/host/platform.h"
@@ -48,7 +51,10 @@ static bool choose_job(es_config *config, const es_call *call, flags *given, es_
 
 static int check_job(const es_job *job, const flags *given, GError **error)
 {
-    es_sim *const sim = es_sim_open(job, error);
+    const int output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    es_reserve_output(given->json);
+    es_sim *const sim = es_check_open(job, given->json, output, error);
+    close(output);
     if (!sim) {
         es_config_locate(job->config, error);
         return ES_ERROR_USAGE;
@@ -58,8 +64,8 @@ static int check_job(const es_job *job, const flags *given, GError **error)
     const bool made = es_check(sim, settings, &verdict, error);
     if (made) {
         g_autofree char *text =
-            given->json ? es_verdict_json(&verdict, sim) : es_verdict_text(&verdict, sim);
-        fputs(text, stdout);
+            (given->json ? es_verdict_json : es_verdict_text)(&verdict, job->model, sim);
+        es_print_result(text, error);
     }
     es_sim_close(sim);
     return made && verdict.flaw.kind == ES_FLAW_NONE ? EXIT_SUCCESS : ES_ERROR_FAILED;
@@ -76,6 +82,7 @@ static int check_on(MPI_Comm comm, const es_call *call)
             es_say("check takes one rank, not %d; start it without mpirun", ranks);
         return ES_ERROR_USAGE;
     }
+    es_exhaustion_catch(comm);
     g_autoptr(GError) error = NULL;
     g_autoptr(es_config) config = es_settings_new(call->models, &error);
     flags given = {0};
@@ -83,6 +90,8 @@ static int check_on(MPI_Comm comm, const es_call *call)
     int status = ES_ERROR_USAGE;
     if (config && choose_job(config, call, &given, &job, &error))
         status = check_job(&job, &given, &error);
+    es_reserve_output(false);
+    es_exhaustion_release();
     return error ? es_complain(error) : status;
 }
 

@@ -8,6 +8,7 @@
 #include "config.h"
 #include "driver/arguments.h"
 #include "driver/console.h"
+#include "driver/exhaustion.h"
 #include "engine/config/names.h"
 
 static int help(const es_call *call);
@@ -75,6 +76,18 @@ static int answer(const char *name, const es_command *command, const es_call *ca
     return EXIT_SUCCESS;
 }
 
+/* A command on ranks catches a lack of memory itself, once MPI has started. */
+static int work(const es_command *command, const es_call *call)
+{
+    if (!command->once)
+        return command->run(call);
+    es_exhaustion_catch(MPI_COMM_NULL);
+    es_exhaustion_set_status(ES_ERROR_FAILED);
+    const int status = command->run(call);
+    es_exhaustion_release();
+    return status;
+}
+
 int es_main(int argc, char **argv, const es_model *const *models)
 {
     const char *const name = argc > 1 ? argv[1] : NULL;
@@ -83,7 +96,7 @@ int es_main(int argc, char **argv, const es_model *const *models)
     const bool works = command && command != &help_command && !es_arguments_ask_help(&call);
     if (is_later_rank() && (!works || command->once))
         return EXIT_SUCCESS;
-    const int status = works ? command->run(&call) : answer(name, command, &call);
+    const int status = works ? work(command, &call) : answer(name, command, &call);
 
     g_autoptr(GError) error = NULL;
     return status == EXIT_SUCCESS && !es_flush_output(&error) ? es_complain(error) : status;

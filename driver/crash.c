@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "driver/exhaustion.h"
 #include "engine/handler/crash.h"
 
 static const struct {
@@ -23,6 +24,7 @@ static const es_crash_report *installed;
 
 static void describe(int number)
 {
+    es_exhaustion_end_if_cause(number);
     size_t i = 0;
     while (signals[i].number != number)
         i++;

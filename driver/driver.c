@@ -4,7 +4,9 @@
 
 #include "driver/console.h"
 #include "driver/crash.h"
+#include "driver/exhaustion.h"
 #include "driver/help_text.h"
+#include "driver/host_notes.h"
 #include "driver/interrupt.h"
 #include "driver/output/dry_run.h"
 #include "driver/output/result_folder.h"
@@ -106,6 +108,7 @@ static bool prepare(driver *self, GError **error)
         es_tables_note_unwritten(self->sim);
     if (self->leads)
         es_settings_note_unread(&self->job, self->sim);
+    es_note_host(self->sim);
     say_notes(self);
     return true;
 }
@@ -125,6 +128,7 @@ static const es_outcome *simulate(driver *self)
         es_sim_observe(self->sim, es_progress_observer(&progress));
     if (self->front_end)
         self->front_end->before(self->sim);
+    es_exhaustion_set_status(ES_ERROR_FAILED);
     es_crash_report *crash = es_crash_report_install();
     const es_outcome *const outcome = es_sim_run(self->sim);
     g_clear_pointer(&crash, es_crash_report_release);
@@ -184,6 +188,8 @@ static int run(driver *self, GError **error)
         if (!completed)
             explain_stop(self, report.outcome);
     }
+    if (report.outcome->status == ES_FAILED)
+        es_note_squeeze(self->sim);
     es_error_agree(self->job.comm, error);
     /* Last, as they may take longer than a launcher allows after a signal. */
     g_autoptr(GError) lost = NULL;
@@ -234,6 +240,7 @@ int es_drive(MPI_Comm comm, const es_call *call)
     g_autoptr(GError) error = NULL;
     es_interrupt *interrupt = NULL;
     int status = EXIT_SUCCESS;
+    es_exhaustion_catch(comm);
     const bool reserved = es_output_is_reserved();
     if (configure(&self, call, &error)) {
         interrupt = es_interrupt_catch();
@@ -246,6 +253,7 @@ int es_drive(MPI_Comm comm, const es_call *call)
     /* mpirun kills every rank as soon as one fails, or leaves after a signal. */
     MPI_Barrier(comm);
     es_reserve_output(reserved);
+    es_exhaustion_release();
     g_clear_pointer(&interrupt, es_interrupt_release);
     return status;
 }

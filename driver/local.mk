@@ -6,7 +6,9 @@ libcore_a_SOURCES += \
 	driver/crash.c driver/crash.h \
 	driver/driver.c driver/driver.h \
 	driver/embedding.c \
+	driver/exhaustion.c driver/exhaustion.h \
 	driver/help_text.c driver/help_text.h \
+	driver/host_notes.c driver/host_notes.h \
 	driver/interrupt.c driver/interrupt.h \
 	driver/model_loader.c driver/model_loader.h \
 	driver/mpi_init.c driver/mpi_init.h \
@@ -23,6 +25,7 @@ libcore_a_SOURCES += \
 	driver/progress.c driver/progress.h \
 	driver/resources.c driver/resources.h \
 	driver/run_syntax.c driver/run_syntax.h \
+	driver/section_names.c driver/section_names.h \
 	driver/settings.c driver/settings.h \
 	driver/simgrid_settings.c driver/simgrid_settings.h \
 	driver/start_ranks.h

@@ -1,6 +1,7 @@
 #include "driver/model_loader.h"
 
 #include <errno.h>
+#include <fenv.h>
 #include <gmodule.h>
 #include <string.h>
 #include <unistd.h>
@@ -22,7 +23,11 @@ static GModule *open_object(const char *path, GError **error)
     }
     /* A bare name would be looked for among the system's libraries. */
     g_autofree char *local = g_strconcat(strchr(path, '/') ? "" : "./", path, NULL);
+    /* An object linked with -ffast-math turns on flush-to-zero as it is loaded. */
+    fenv_t arithmetic;
+    fegetenv(&arithmetic);
     GModule *const module = g_module_open(local, G_MODULE_BIND_LOCAL);
+    fesetenv(&arithmetic);
     if (module)
         g_module_make_resident(module);
     else

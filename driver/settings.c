@@ -3,6 +3,7 @@
 #include "config.h"
 #include "driver/console.h"
 #include "driver/model_loader.h"
+#include "driver/section_names.h"
 #include "driver/simgrid_settings.h"
 #include "engine/config/names.h"
 #include "engine/host/platform.h"
@@ -19,49 +20,45 @@ static const es_model *find_model(const es_model *const *models, const char *nam
     return *models;
 }
 
+/* A new array of every section that is not a model's, which ends with NULL. */
+static const es_section **engine_sections(void)
+{
+    GArray *const all = g_array_new(TRUE, FALSE, sizeof(const es_section *));
+    g_array_append_vals(all, (const es_section *[]){&es_run_section}, 1);
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
+        for (const es_section *const *section = (*protocol)->sections; *section; section++)
+            g_array_append_vals(all, section, 1);
+    const es_section *const rest[] = {&es_power_section, &es_simgrid_section};
+    g_array_append_vals(all, rest, G_N_ELEMENTS(rest));
+    return (const es_section **)(void *)g_array_free(all, FALSE);
+}
+
 static bool declare_model(es_config *config, const es_model *model, GError **error)
 {
-    if (!es_model_validate(model, error))
-        return false;
-    static const char *const of_studies[] = {"study", "sweep",     "variant", "size",
-                                             "table", "published", "flags",   NULL};
-    if (es_config_find_section(config, model->name, NULL) ||
-        es_name_find(model->name, of_studies) >= 0)
-        return es_error(error, ES_ERROR_USAGE, "a model cannot be named %s: that section is taken",
-                        model->name);
-    const es_section section = es_model_section(model);
-    es_config_declare(config, &section);
-    return true;
+    g_autofree const es_section **sections = engine_sections();
+    return es_model_validate(model, error) && es_section_claim(config, model, sections, error);
 }
 
 es_config *es_settings_new(const es_model *const *models, GError **error)
 {
     g_autoptr(es_config) config = es_config_new();
-    es_config_declare(config, &es_run_section);
-    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
-        for (const es_section *const *section = (*protocol)->sections; *section; section++)
-            es_config_declare(config, *section);
-    es_config_declare(config, &es_power_section);
-    es_config_declare(config, &es_simgrid_section);
-    for (const es_model *const *model = models; *model; model++)
+    g_autofree const es_section **sections = engine_sections();
+    for (size_t i = 0; sections[i]; i++)
+        es_config_declare(config, sections[i]);
+    for (const es_model *const *model = models; *model; model++) {
         if (!declare_model(config, *model, error))
             return NULL;
+        if (find_model(models, (*model)->name) != *model) {
+            es_error(error, ES_ERROR_USAGE, "two models are named %s", (*model)->name);
+            return NULL;
+        }
+    }
 
     /* A program with models of its own starts with the first of them. */
     if (models[0] && !find_model(models, es_config_text(config, "run.model")) &&
         !es_config_assign(config, "run.model", models[0]->name, error))
         return NULL;
     return g_steal_pointer(&config);
-}
-
-static bool is_engine_section(const char *name)
-{
-    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
-        for (const es_section *const *section = (*protocol)->sections; *section; section++)
-            if (es_name_equal((*section)->name, name))
-                return true;
-    return es_name_equal(es_run_section.name, name) || es_name_equal(es_power_section.name, name) ||
-           es_name_equal(es_simgrid_section.name, name);
 }
 
 /* Declares the model of the shared object that run.model names, if it names one. That model takes
@@ -72,12 +69,8 @@ static bool load_module(es_config *config, const es_model **model, GError **erro
     if (!es_model_is_path(path))
         return true;
     *model = es_model_load(path, error);
-    if (*model && es_model_validate(*model, error)) {
-        if (!is_engine_section((*model)->name))
-            es_config_undeclare(config, (*model)->name);
-        if (declare_model(config, *model, error))
-            return true;
-    }
+    if (*model && declare_model(config, *model, error))
+        return true;
     g_prefix_error(error, "run.model: ");
     es_config_locate(config, error);
     return false;
@@ -174,7 +167,7 @@ const char **es_settings_sections(const es_job *job)
     names[count++] = es_run_section.name;
     names[count++] = job->model->name;
     for (const es_section *const *section = job->protocol->sections; *section; section++)
-        names[count++] = (*section)->name;
+        names[count++] = es_section_name(job->config, *section);
     names[count++] = es_power_section.name;
     names[count] = es_platform_simulated ? es_simgrid_section.name : NULL;
     return names;

@@ -13,6 +13,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* A fused multiply-add would change a model's results with the processor. Our flags forbid it, and
+ * this serves those who build without them. GCC never fuses in ISO C. */
+#ifdef __FAST_MATH__
+#pragma message("ergosim.h: -ffast-math lets a model's results differ from one build to the next")
+#elif defined(ES_KEEP_FP_CONTRACT) || defined(__EDG__)
+#elif defined(__clang__)
+#pragma STDC FP_CONTRACT OFF
+#elif __GNUC__ >= 12 && defined(__FP_FAST_FMA) &&                                                  \
+    (defined(__cplusplus) || !defined(__STRICT_ANSI__))
+#pragma GCC optimize("fp-contract=off")
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -59,6 +71,11 @@ typedef struct es_option {
     const char *const *choices; /* ends with NULL */
     const char *help;
 } es_option;
+
+/* Starts an option that is named after its field, in C11 or C++20:
+ * {ES_OPTION(params, count, ES_INTEGER), .preset = "10"} */
+#define ES_OPTION(params, field, kind)                                                             \
+    .key = #field, .type = (kind), .offset = offsetof(params, field)
 
 /* ---- Logical processes ---- */
 
@@ -228,7 +245,11 @@ ES_API void es_ignore(es_setup *setup, const char *key, const char *why);
 /* ---- Models outside the tree (doc/library.md) ---- */
 
 /* At file scope, once in a shared object: offers an es_model to `--model=./mine.so`. */
+#ifdef __cplusplus
+#define ES_EXPORT_MODEL(model) extern "C" ES_API const es_model *const es_exported_model = &(model)
+#else
 #define ES_EXPORT_MODEL(model) const es_model *const es_exported_model = &(model)
+#endif
 extern ES_API const es_model *const es_exported_model;
 
 /* For the `main` of a model's own program: every command and flag of `ergosim`, with these models

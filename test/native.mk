@@ -1,11 +1,13 @@
 # Models from outside the tree: shared objects, programs, the check, the trace and the install.
-native_tests = test/native/check test/native/trace test/native/modules test/native/embedding
-EXTRA_DIST += test/native/install.sh
+native_tests = test/native/check test/native/trace test/native/modules test/native/embedding \
+	test/native/check_setup test/native/exhaustion test/native/section_names
+EXTRA_DIST += test/native/install.sh test/native/package.sh test/native/package
 
 if BUILD_SHARED
 check_PROGRAMS += $(native_tests) test/native/host
-TESTS += $(native_tests) test/native/install.sh
-check_LTLIBRARIES += test/native/planted.la test/native/misdeclared.la
+TESTS += $(native_tests) test/native/install.sh test/native/package.sh
+check_LTLIBRARIES += test/native/planted.la test/native/misdeclared.la \
+	test/native/bad_setup.la test/native/greedy.la
 endif
 
 # Without -rpath, libtool would make an archive.
@@ -14,6 +16,10 @@ test_native_planted_la_SOURCES = test/native/planted.c
 test_native_planted_la_LDFLAGS = $(module_ldflags)
 test_native_misdeclared_la_SOURCES = test/native/misdeclared.c
 test_native_misdeclared_la_LDFLAGS = $(module_ldflags)
+test_native_bad_setup_la_SOURCES = test/native/bad_setup.c
+test_native_bad_setup_la_LDFLAGS = $(module_ldflags)
+test_native_greedy_la_SOURCES = test/native/greedy.c
+test_native_greedy_la_LDFLAGS = $(module_ldflags)
 
 test_native_host_SOURCES = test/native/host.c models/phold/phold.c
 test_native_host_LDADD = libergosim.a $(DEPS_LIBS) $(POWER_LIBS)
@@ -34,3 +40,15 @@ test_native_modules_SOURCES = test/native/modules.c
 test_native_embedding_CPPFLAGS = $(TEST_CPPFLAGS)
 test_native_embedding_LDADD = $(TEST_LDADD)
 test_native_embedding_SOURCES = test/native/embedding.c
+
+test_native_check_setup_CPPFLAGS = $(TEST_CPPFLAGS)
+test_native_check_setup_LDADD = $(TEST_LDADD)
+test_native_check_setup_SOURCES = test/native/check_setup.c
+
+test_native_exhaustion_CPPFLAGS = $(TEST_CPPFLAGS)
+test_native_exhaustion_LDADD = $(TEST_LDADD)
+test_native_exhaustion_SOURCES = test/native/exhaustion.c
+
+test_native_section_names_CPPFLAGS = $(TEST_CPPFLAGS)
+test_native_section_names_LDADD = $(TEST_LDADD)
+test_native_section_names_SOURCES = test/native/section_names.c

@@ -3,11 +3,35 @@
 #include <errno.h>
 #include <sys/mman.h>
 
+#include "engine/host/node.h"
+
 enum {
     SLAB = 2 << 20, /* one huge page */
     PAGE = 64 << 10,
-    SMALLEST_CLASS = 5
+    SMALLEST_CLASS = 5,
+    KEPT_FOR_STOPPING = 12 << 20 /* for the rest of a batch, the last round and the summary */
 };
+
+static void (*end_process)(size_t size);
+
+void es_memory_on_refusal(void (*end)(size_t size))
+{
+    end_process = end;
+}
+
+__attribute__((cold)) void es_memory_review(es_memory *memory)
+{
+    const uint64_t room = es_node_room();
+    if (room == UINT64_MAX) {
+        memory->review_at = UINT64_MAX;
+        return;
+    }
+    memory->review_at = memory->peak + MAX(room / 16, (uint64_t)PAGE);
+    const uint64_t reach = memory->used + room;
+    const uint64_t most = reach - MIN(reach, (uint64_t)KEPT_FOR_STOPPING);
+    memory->squeezed |= most < memory->limit;
+    memory->limit = MIN(memory->limit, most);
+}
 
 static size_t whole_slabs(size_t size)
 {
@@ -19,6 +43,8 @@ static void *map_slabs(size_t size)
 {
     uint8_t *const raw =
         mmap(NULL, size + SLAB, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (raw == MAP_FAILED && end_process)
+        end_process(size);
     if (raw == MAP_FAILED)
         g_error("the system refused %zu more bytes (%s): lower run.memory", size,
                 g_strerror(errno));
@@ -116,6 +142,7 @@ static void *take_page(es_memory *memory, uint32_t class)
     if (released && released->len > 0)
         return g_ptr_array_remove_index_fast(released, released->len - 1);
     if (memory->slab_used + size > SLAB) {
+        es_memory_review(memory);
         g_ptr_array_add(memory->slabs, map_slabs(SLAB));
         memory->slab_used = 0;
     }
@@ -170,8 +197,10 @@ void es_memory_give(es_memory *memory, void *block, size_t size)
 
 void *es_memory_map(es_memory *memory, size_t size)
 {
+    void *const pages = size ? map_slabs(whole_slabs(size)) : NULL;
     es_memory_charge(memory, size);
-    return size ? map_slabs(whole_slabs(size)) : NULL;
+    es_memory_review(memory);
+    return pages;
 }
 
 void es_memory_unmap(es_memory *memory, void *pages, size_t size)

@@ -1,13 +1,20 @@
 #include "engine/host/node.h"
 
+#include <fcntl.h>
 #include <glib.h>
 #include <sched.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "engine/hash.h"
 #include "engine/host/platform.h"
+
+enum {
+    STATM_SIZE = 0,
+    STATM_DATA = 5
+};
 
 /* The rest is for MPI, the model's own tables, and pooled memory that is idle. */
 static const double usable_share = 0.7;
@@ -58,21 +65,44 @@ static uint64_t control_group_limit(void)
     return limit;
 }
 
-static uint64_t memory_share(uint32_t ranks)
+/* The room under a limit, of which a field of /proc/self/statm counts the pages in use. */
+static uint64_t room_under(int resource, uint32_t field)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return UINT64_MAX;
+    char text[160] = "";
+    const int file = open("/proc/self/statm", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return limit.rlim_cur;
+    const bool known = read(file, text, sizeof text - 1) > 0;
+    close(file);
+    uint64_t pages = 0;
+    char *at = text;
+    for (uint32_t i = 0; known && i <= field; i++)
+        pages = strtoull(at, &at, 10);
+    return limit.rlim_cur - MIN(pages * (uint64_t)sysconf(_SC_PAGESIZE), limit.rlim_cur);
+}
+
+uint64_t es_node_room(void)
+{
+    const uint64_t addresses = room_under(RLIMIT_AS, STATM_SIZE);
+    const uint64_t data = room_under(RLIMIT_DATA, STATM_DATA);
+    return MIN(addresses, data);
+}
+
+static es_node with_memory(es_node node, uint32_t ranks)
 {
     const uint64_t page = (uint64_t)sysconf(_SC_PAGESIZE);
     const uint64_t available_kb = number_in("/proc/meminfo", "MemAvailable:");
     const uint64_t machine =
         available_kb == UINT64_MAX ? (uint64_t)sysconf(_SC_PHYS_PAGES) * page : available_kb << 10;
     const uint64_t group = control_group_limit();
-    uint64_t share = MIN(machine, group) / ranks;
-
-    struct rlimit address_space;
-    const uint64_t mapped_pages = number_in("/proc/self/statm", "");
-    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY &&
-        mapped_pages < address_space.rlim_cur / page)
-        share = MIN(share, address_space.rlim_cur - mapped_pages * page);
-    return (uint64_t)((double)share * usable_share);
+    const uint64_t shared = MIN(machine, group) / ranks;
+    const uint64_t room = es_node_room();
+    node.memory_most = MIN(shared, room);
+    node.memory_share = (uint64_t)((double)node.memory_most * usable_share);
+    return node;
 }
 
 /* A simulated rank has a core to itself, but shares the real memory with all the others. */
@@ -80,11 +110,8 @@ static es_node simulated_node(MPI_Comm comm)
 {
     int ranks = 0;
     MPI_Comm_size(comm, &ranks);
-    return (es_node){.ranks = 1,
-                     .processors = 1,
-                     .own_processors = 1,
-                     .sharing = 1,
-                     .memory_share = memory_share((uint32_t)ranks)};
+    return with_memory((es_node){.ranks = 1, .processors = 1, .own_processors = 1, .sharing = 1},
+                       (uint32_t)ranks);
 }
 
 es_node es_node_survey(MPI_Comm comm)
@@ -108,10 +135,10 @@ es_node es_node_survey(MPI_Comm comm)
     MPI_Comm_free(&alike);
     MPI_Allreduce(MPI_IN_PLACE, &allowed, sizeof allowed, MPI_UINT8_T, MPI_BOR, node);
     MPI_Comm_free(&node);
-    return (es_node){.ranks = (uint32_t)ranks,
-                     .processors = (uint32_t)CPU_COUNT(&allowed),
-                     .own_processors = own,
-                     .sharing = (uint32_t)sharing,
-                     .place = (uint32_t)place,
-                     .memory_share = memory_share((uint32_t)ranks)};
+    return with_memory((es_node){.ranks = (uint32_t)ranks,
+                                 .processors = (uint32_t)CPU_COUNT(&allowed),
+                                 .own_processors = own,
+                                 .sharing = (uint32_t)sharing,
+                                 .place = (uint32_t)place},
+                       (uint32_t)ranks);
 }
