@@ -43,7 +43,7 @@ bool es_output_is_reserved(void)
     return real_output >= 0;
 }
 
-/* The first call does not flush, so that what a ROSS model printed before tw_init is diverted too.
+/* The first call does not flush, so that what a ROSS model printed at its start is diverted too.
  */
 void es_reserve_output(bool reserved)
 {

@@ -49,8 +49,8 @@ void es_pipeline_start(es_pipeline *pipeline)
         const int failure = es_worker_start(pipeline->views[i].worker);
         pipeline->views[i].started = failure == 0;
         if (failure) {
-            g_autofree char *reason =
-                g_strdup_printf("cannot start a processing thread: %s", g_strerror(failure));
+            g_autofree char *reason = g_strdup_printf(
+                "cannot start a processing thread: %s; see ulimit -v and -u", g_strerror(failure));
             es_pe_stop(pe, ES_FAILED, reason);
         }
     }

@@ -6,6 +6,8 @@ static const double group_s = 4e-6;
 es_worker *es_worker_new(es_pe *pe, es_thread *thread, uint64_t *squashed)
 {
     es_worker *const worker = aligned_alloc(_Alignof(es_worker), sizeof *worker);
+    if (!worker)
+        g_error("failed to allocate %zu bytes", sizeof *worker);
     memset(worker, 0, sizeof *worker);
     es_lp_init(&worker->lp, &pe->lps, thread, pe->lp.seed, pe->memory.limit);
     worker->thread = thread;
