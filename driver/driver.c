@@ -220,7 +220,7 @@ static void release(driver *self)
     g_clear_pointer(&self->config, es_config_free);
 }
 
-int es_drive(MPI_Comm comm, const es_call *call)
+static int drive(MPI_Comm comm, const es_call *call)
 {
     int rank = 0;
     int ranks = 0;
@@ -255,5 +255,19 @@ int es_drive(MPI_Comm comm, const es_call *call)
     es_reserve_output(reserved);
     es_exhaustion_release();
     g_clear_pointer(&interrupt, es_interrupt_release);
+    return status;
+}
+
+/* No call to MPI checks its result, so a host program's handler must not let errors pass. */
+int es_drive(MPI_Comm comm, const es_call *call)
+{
+    MPI_Comm own = MPI_COMM_NULL;
+    if (MPI_Comm_dup(comm, &own) != MPI_SUCCESS ||
+        MPI_Comm_set_errhandler(own, MPI_ERRORS_ARE_FATAL) != MPI_SUCCESS) {
+        es_say("MPI cannot copy the communicator");
+        return ES_ERROR_USAGE;
+    }
+    const int status = drive(own, call);
+    MPI_Comm_free(&own);
     return status;
 }

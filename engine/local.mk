@@ -28,7 +28,10 @@ engine_sources = \
 	engine/model/links.c engine/model/links.h \
 	engine/model/outputs.c engine/model/outputs.h \
 	engine/model/setup.c engine/model/setup.h \
+	engine/net/batch.h \
+	engine/net/packet.h \
 	engine/net/round.c engine/net/round.h \
+	engine/net/shared.c engine/net/shared.h \
 	engine/net/transport.c engine/net/transport.h \
 	engine/net/wire.c engine/net/wire.h \
 	engine/pe/conservative.c \

@@ -8,7 +8,8 @@ TESTS += $(engine_tests)
 # The rig has an engine and protocols of its own, which check their invariants.
 test_rig_rig_CPPFLAGS = $(AM_CPPFLAGS) -DES_CHECK_INVARIANTS
 test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
-test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send
+test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send \
+	-Wl,--wrap=es_platform_node -Wl,--wrap=es_shared_open
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
 	test/rig/alarm.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
 	$(engine_sources) $(protocols_sources)

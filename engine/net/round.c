@@ -10,11 +10,25 @@ typedef struct delivery {
     uint32_t rank, batches;
 } delivery;
 
-/* What travels along an edge of the tree, either way. */
+/* What travels along an edge of the tree, either way. The rest of the tally follows the deliveries,
+ * unless it is empty. So a barrier of two ranks fits a cache line. */
 typedef struct report {
-    es_tally tally;
+    es_stamp earliest;
+    uint64_t count;
     delivery deliveries[];
 } report;
+
+enum {
+    REST_AT = offsetof(es_tally, fault),
+    REST_SIZE = sizeof(es_tally) - REST_AT
+};
+
+static const es_tally empty = {
+    .earliest.time = INFINITY,
+    .fault.time = INFINITY,
+    .model_stop = INFINITY,
+    .least = {INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY}};
+_Static_assert(ES_TALLY_FIGURES == 6, "each figure needs its empty value");
 
 es_tally es_tally_empty(void)
 {
@@ -95,10 +109,10 @@ static void forget_batches(es_round *round)
 static void send_report(es_round *round, uint32_t to, uint32_t tag, uint32_t top)
 {
     es_wire *const wire = &round->transport->wire;
-    es_packet packet =
-        es_wire_packet(wire, to, tag, sizeof(report) + round->listed_count * sizeof(delivery));
+    es_packet packet = es_wire_packet(
+        wire, to, tag, sizeof(report) + round->listed_count * sizeof(delivery) + REST_SIZE);
     report *const sent = (report *)(void *)packet.bytes;
-    sent->tally = round->gathered;
+    sent->earliest = round->gathered.earliest;
     uint32_t count = 0;
     for (uint32_t i = 0; i < round->listed_count; i++) {
         const uint32_t rank = round->listed[i];
@@ -106,6 +120,12 @@ static void send_report(es_round *round, uint32_t to, uint32_t tag, uint32_t top
             sent->deliveries[count++] = (delivery){.rank = rank, .batches = round->batches[rank]};
     }
     packet.size = sizeof(report) + count * sizeof(delivery);
+    sent->count = count;
+    const uint8_t *const rest = (const uint8_t *)&round->gathered + REST_AT;
+    if (memcmp(rest, (const uint8_t *)&empty + REST_AT, REST_SIZE) != 0) {
+        memcpy(packet.bytes + packet.size, rest, REST_SIZE);
+        packet.size += REST_SIZE;
+    }
     es_wire_send(wire, &packet);
 }
 
@@ -118,8 +138,13 @@ static void start_gathering(es_round *round)
 static void take_report(es_round *round, const uint8_t *bytes, size_t size)
 {
     const report *const heard = (const report *)(const void *)bytes;
-    merge(&round->gathered, &heard->tally);
-    for (size_t i = 0; i < (size - sizeof(report)) / sizeof(delivery); i++)
+    es_stamp_lower(&round->gathered.earliest, &heard->earliest);
+    if (size > sizeof(report) + heard->count * sizeof(delivery)) {
+        es_tally tally = {.earliest = heard->earliest};
+        memcpy((uint8_t *)&tally + REST_AT, bytes + size - REST_SIZE, REST_SIZE);
+        merge(&round->gathered, &tally);
+    }
+    for (size_t i = 0; i < heard->count; i++)
         count_batches(round, heard->deliveries[i].rank, heard->deliveries[i].batches);
 }
 
@@ -163,6 +188,14 @@ static void pass_up_if_complete(es_round *round)
         g_byte_array_set_size(round->rest, 0);
     }
     release(round);
+}
+
+uint32_t es_round_neighbour(const es_round *round, uint32_t index)
+{
+    if (index < child_count(round))
+        return first_child(round) + index;
+    return index == child_count(round) && round->rank > 0 ? parent_of(round, round->rank)
+                                                          : UINT32_MAX;
 }
 
 void es_round_join(es_round *round, const es_tally *tally)

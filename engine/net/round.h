@@ -49,6 +49,9 @@ es_tally es_tally_empty(void);
 void es_round_init(es_round *round, es_transport *transport, uint32_t rank, uint32_t ranks);
 void es_round_clear(es_round *round);
 
+/* The ranks next to this one in the tree, and then UINT32_MAX. */
+uint32_t es_round_neighbour(const es_round *round, uint32_t index);
+
 void es_round_join(es_round *round, const es_tally *tally);
 
 /* Takes any packet whose tag is ES_EPOCHS or more. */

@@ -1,6 +1,6 @@
 #include "engine/net/transport.h"
 
-void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory)
+void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory, bool share_memory)
 {
     int size = 0;
     MPI_Comm_size(comm, &size);
@@ -11,7 +11,7 @@ void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory
                                 .earliest = es_stamp_never()};
     for (size_t rank = 0; rank < ranks; rank++)
         transport->destinations[rank].earliest = INFINITY;
-    es_wire_open(&transport->wire, comm, memory);
+    es_wire_open(&transport->wire, comm, memory, share_memory);
 }
 
 void es_transport_close(es_transport *transport)
@@ -33,7 +33,7 @@ static void send_batch(es_transport *transport, es_destination *destination)
     destination->batch = (es_packet){0};
 }
 
-static es_message *reserve(es_transport *transport, uint32_t rank, size_t length)
+static uint8_t *reserve(es_transport *transport, uint32_t rank, size_t length)
 {
     es_destination *const destination = &transport->destinations[rank];
     es_packet *const batch = &destination->batch;
@@ -46,15 +46,21 @@ static es_message *reserve(es_transport *transport, uint32_t rank, size_t length
         destination->listed = true;
     }
     batch->size += length;
-    return (es_message *)(void *)(batch->bytes + batch->size - length);
+    return batch->bytes + batch->size - length;
 }
 
-void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message)
+void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
+                       const void *payload)
 {
-    es_message *const copy = reserve(transport, rank, es_message_length(message));
-    *copy = *message;
+    const bool is_short = es_message_is_short(message);
+    const size_t head = is_short ? sizeof(es_short_event) : sizeof *message;
+    uint8_t *const record = reserve(transport, rank, head + es_padded(message->size));
+    if (ES_LIKELY(is_short))
+        *(es_short_event *)(void *)record = es_message_shorten(message);
+    else
+        *(es_message *)(void *)record = *message;
     if (message->size > 0)
-        memcpy(copy->payload, message->payload, es_padded(message->size));
+        memcpy(record + head, payload, es_padded(message->size));
     es_destination *const destination = &transport->destinations[rank];
     destination->earliest = MIN(destination->earliest, message->stamp.time);
     es_stamp_lower(&transport->earliest, &message->stamp);
@@ -63,10 +69,11 @@ void es_transport_send(es_transport *transport, uint32_t rank, const es_message 
 void es_transport_control(es_transport *transport, uint32_t rank, uint32_t control,
                           const void *data, uint32_t size)
 {
-    es_message *const message = reserve(transport, rank, sizeof *message + es_padded(size));
-    *message = (es_message){.control = control, .size = size};
-    memset(message->payload, 0, es_padded(size));
-    memcpy(message->payload, data, size);
+    const uint64_t word = es_control_word(control, size);
+    uint8_t *const record = reserve(transport, rank, sizeof word + es_padded(size));
+    memset(record + es_padded(size), 0, sizeof word);
+    memcpy(record, &word, sizeof word);
+    memcpy(record + sizeof word, data, size);
 }
 
 void es_transport_flush(es_transport *transport)

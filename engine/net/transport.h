@@ -6,8 +6,8 @@
 #ifndef ES_NET_TRANSPORT_H
 #define ES_NET_TRANSPORT_H
 
+#include "engine/net/batch.h"
 #include "engine/net/wire.h"
-#include "engine/queue/event.h"
 
 enum {
     /* A sender can be two epochs ahead of the one that its receiver is still counting. */
@@ -35,10 +35,13 @@ typedef struct es_transport {
 } es_transport;
 
 /* Both are collective. */
-void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory);
+void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
+                       bool share_memory);
 void es_transport_close(es_transport *transport);
 
-void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message);
+/* `payload` stands for the message's own, and is padded. */
+void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
+                       const void *payload);
 
 /* Sends a protocol's own message, in order with the events. `control` is its kind, and is not 0. */
 void es_transport_control(es_transport *transport, uint32_t rank, uint32_t control,

@@ -17,15 +17,19 @@ typedef struct open_send {
     uint64_t vouches; /* the bytes that its completion shows to be received */
 } open_send;
 
-void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory)
+void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory, bool share_memory)
 {
     int ranks = 0;
     MPI_Comm_size(comm, &ranks);
     *wire = (es_wire){.memory = memory,
                       .requests = g_array_new(FALSE, FALSE, sizeof(MPI_Request)),
                       .sends = g_array_new(FALSE, FALSE, sizeof(open_send)),
+                      .bulk_request = MPI_REQUEST_NULL,
                       .reap_at = SENDS_PER_REAP,
                       .unconfirmed = g_new0(uint32_t, (size_t)ranks)};
+    if (share_memory)
+        es_shared_open(&wire->shared, comm, memory);
+    wire->uses_mpi = wire->shared.count + 1 < (uint32_t)ranks;
     MPI_Comm_dup(comm, &wire->comm);
     MPI_Comm_dup(comm, &wire->bulk_comm);
     for (uint32_t i = 0; i < ES_WIRE_RECEIVES; i++) {
@@ -43,6 +47,7 @@ void es_wire_close(es_wire *wire)
         if (wire->receives[i] != MPI_REQUEST_NULL)
             MPI_Cancel(&wire->receives[i]);
     MPI_Waitall(ES_WIRE_RECEIVES, wire->receives, MPI_STATUSES_IGNORE);
+    es_shared_close(&wire->shared);
     MPI_Comm_free(&wire->comm);
     MPI_Comm_free(&wire->bulk_comm);
     g_array_unref(wire->requests);
@@ -109,7 +114,10 @@ static void launch(es_wire *wire, const es_packet *packet, MPI_Comm comm)
 
 void es_wire_send(es_wire *wire, const es_packet *packet)
 {
-    if (packet->size <= ES_WIRE_PACKET) {
+    if (es_shared_reaches(&wire->shared, packet->rank)) {
+        es_shared_send(&wire->shared, packet);
+        wire->sent++;
+    } else if (packet->size <= ES_WIRE_PACKET) {
         launch(wire, packet, wire->comm);
     } else {
         const uint64_t size = packet->size;
@@ -135,24 +143,35 @@ static void take_back(es_wire *wire)
         es_memory_give(wire->memory, g_steal_pointer(&wire->bulk.bytes), wire->bulk.capacity);
 }
 
-/* The packet was sent before its notice, so the wait is only for the transfer. */
-static es_packet fetch_bulk(es_wire *wire, const es_packet *notice)
+static void start_bulk(es_wire *wire, const es_packet *notice)
 {
     uint64_t size = 0;
     memcpy(&size, notice->bytes, sizeof size);
     wire->bulk =
         es_wire_packet(wire, notice->rank, notice->tag - ES_WIRE_TAGS, size + ES_INLINE_PAYLOAD);
     wire->bulk.size = size;
-    MPI_Recv(wire->bulk.bytes, (int)size, MPI_BYTE, (int)notice->rank, (int)wire->bulk.tag,
-             wire->bulk_comm, MPI_STATUS_IGNORE);
-    return wire->bulk;
+    MPI_Irecv(wire->bulk.bytes, (int)size, MPI_BYTE, (int)notice->rank, (int)wire->bulk.tag,
+              wire->bulk_comm, &wire->bulk_request);
+}
+
+/* The transfer may need its sender to enter MPI again. Later packets wait, but the rank does not.
+ */
+static bool finish_bulk(es_wire *wire, es_packet *packet)
+{
+    int arrived = 0;
+    MPI_Test(&wire->bulk_request, &arrived, MPI_STATUS_IGNORE);
+    *packet = wire->bulk;
+    wire->lent = arrived;
+    return arrived;
 }
 
 /* MPI matches receives in the order posted, so taking them in that order keeps the senders'. */
-bool es_wire_receive(es_wire *wire, es_packet *packet)
+static bool receive_message(es_wire *wire, es_packet *packet)
 {
     if (wire->lent)
         take_back(wire);
+    if (wire->bulk.bytes)
+        return finish_bulk(wire, packet);
     int arrived = 0;
     MPI_Status status;
     MPI_Test(&wire->receives[wire->next_receive], &arrived, &status);
@@ -165,9 +184,20 @@ bool es_wire_receive(es_wire *wire, es_packet *packet)
                           .size = (size_t)size,
                           .rank = (uint32_t)status.MPI_SOURCE,
                           .tag = (uint32_t)status.MPI_TAG};
-    if (packet->tag >= ES_WIRE_TAGS)
-        *packet = fetch_bulk(wire, packet);
-    return true;
+    if (packet->tag < ES_WIRE_TAGS)
+        return true;
+    start_bulk(wire, packet);
+    return finish_bulk(wire, packet);
+}
+
+/* The two ways take turns to go first, so that neither can starve the other. */
+bool es_wire_receive(es_wire *wire, es_packet *packet)
+{
+    wire->mpi_first = wire->uses_mpi && !wire->mpi_first;
+    if (wire->mpi_first)
+        return receive_message(wire, packet) || es_shared_receive(&wire->shared, packet);
+    return es_shared_receive(&wire->shared, packet) ||
+           (wire->uses_mpi && receive_message(wire, packet));
 }
 
 /* A short packet holds a whole buffer, so the buffers can run out long before receipts are due. */
@@ -176,5 +206,5 @@ bool es_wire_congested(es_wire *wire)
     const uint64_t most = MIN((uint64_t)MOST_UNRECEIVED, wire->memory->limit / 16);
     if (MAX(wire->unreceived, wire->held) > most)
         reap(wire);
-    return MAX(wire->unreceived, wire->held) > most;
+    return MAX(wire->unreceived, wire->held) + wire->shared.held > most;
 }

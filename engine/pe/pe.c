@@ -8,11 +8,13 @@ static bool is_crowded(const es_pe *pe)
     return threads > pe->node.own_processors || threads * pe->node.ranks > pe->node.processors;
 }
 
-void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit)
+void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit,
+                bool share_memory)
 {
     int rank = 0;
     int ranks = 0;
     MPI_Comm_dup(comm, &pe->comm);
+    MPI_Comm_set_errhandler(pe->comm, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_rank(pe->comm, &rank);
     MPI_Comm_size(pe->comm, &ranks);
     pe->rank = (uint32_t)rank;
@@ -30,7 +32,7 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
     es_memory_init(&pe->memory, memory_limit ? memory_limit : pe->node.memory_share);
     es_thread_init(&pe->thread, idle, is_crowded(pe));
     es_queue_init(&pe->queue, &pe->memory, &pe->thread);
-    es_transport_open(&pe->transport, pe->comm, &pe->memory);
+    es_transport_open(&pe->transport, pe->comm, &pe->memory, share_memory);
     es_round_init(&pe->round, &pe->transport, pe->rank, pe->ranks);
 }
 

@@ -25,8 +25,9 @@ typedef struct es_model_facts {
 /* A protocol's ear on the transport. Both functions are optional. */
 typedef struct es_listener {
     void *self;
-    void (*control)(void *self, uint32_t from, const es_message *control);
-    void (*event)(void *self, uint32_t from, const es_message *event); /* before it is queued */
+    void (*control)(void *self, uint32_t from, uint32_t kind, const void *data);
+    void (*event)(void *self, uint32_t from, const es_stamp *stamp,
+                  uint64_t target); /* before it is queued */
 } es_listener;
 
 /* Takes each committed row of the model's tables. A row from `finish` has an infinite time. */
@@ -93,7 +94,8 @@ typedef struct es_pe {
 } es_pe;
 
 /* Collective. Opens what needs no model. A memory limit of 0 is a share of what the machine has. */
-void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit);
+void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit,
+                bool share_memory);
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error);
 /* Collective. */
@@ -158,7 +160,8 @@ ES_INLINE bool es_pe_route(es_pe *pe, const es_message *message, uint32_t size)
         es_pe_enqueue(pe, &message->stamp, es_lps_handle(&pe->lps, index), message->payload, size);
         return false;
     }
-    es_transport_send(&pe->transport, es_mapping_rank(mapping, message->target), message);
+    es_transport_send(&pe->transport, es_mapping_rank(mapping, message->target), message,
+                      message->payload);
     return true;
 }
 

@@ -9,20 +9,20 @@ static void take_batch(es_pe *pe, const es_packet *batch)
 {
     const es_listener *const listener = &pe->listener;
     pe->transport.received[batch->tag]++;
-    for (size_t at = 0; at < batch->size;) {
-        const es_message *const message = es_message_at(batch->bytes, at);
-        at += es_message_length(message);
-        if (message->control) {
-            listener->control(listener->self, batch->rank, message);
+    for (const uint8_t *at = batch->bytes; at < batch->bytes + batch->size;) {
+        es_message message;
+        const uint8_t *const payload = es_batch_read(at, &message);
+        at = payload + es_padded(message.size);
+        if (message.control) {
+            listener->control(listener->self, batch->rank, message.control, payload);
             continue;
         }
-        ES_ASSERT(!es_stamp_before(&message->stamp, &pe->gvt));
+        ES_ASSERT(!es_stamp_before(&message.stamp, &pe->gvt));
         if (listener->event)
-            listener->event(listener->self, batch->rank, message);
-        const uint64_t index = es_mapping_index(&pe->lps.mapping, message->target);
+            listener->event(listener->self, batch->rank, &message.stamp, message.target);
+        const uint64_t index = es_mapping_index(&pe->lps.mapping, message.target);
         ES_ASSERT(index < pe->lps.mapping.count);
-        es_pe_enqueue(pe, &message->stamp, es_lps_handle(&pe->lps, index), message->payload,
-                      message->size);
+        es_pe_enqueue(pe, &message.stamp, es_lps_handle(&pe->lps, index), payload, message.size);
     }
 }
 
@@ -104,10 +104,10 @@ const es_tally *es_pe_settle(es_pe *pe)
 {
     es_pe_join(pe, es_tally_empty());
     es_pe_prefetch(pe); /* while it would only wait */
-    for (;;) {
+    for (const es_tally *tally = NULL;;) {
         const bool heard = es_pe_poll(pe);
-        const es_tally *const tally = es_round_result(&pe->round);
-        if (tally)
+        tally = tally ? tally : es_round_result(&pe->round);
+        if (tally && !es_wire_is_backlogged(&pe->transport.wire))
             return tally;
         if (!heard)
             es_pe_idle(pe);

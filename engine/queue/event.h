@@ -53,7 +53,7 @@ typedef struct es_pending {
     } payload;
 } es_pending;
 
-/* An event on its way: the same bytes serve in an outbox, on the wire and in a log. Messages lie
+/* An event on its way: the same bytes serve in an outbox and in a log. Messages lie
  * end to end, each padded to 8 bytes. */
 typedef struct es_message {
     es_stamp stamp;

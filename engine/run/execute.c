@@ -87,6 +87,7 @@ static void run_protocol(es_sim *sim)
     }
 
     sim->job.protocol->run(&sim->pe, sim->protocol_state);
+    es_pe_settle(&sim->pe);
 
     es_thread_enter(&sim->pe.thread, ES_PHASE_SYNC);
     sim->pe.next_tick = INFINITY;

@@ -3,6 +3,7 @@
 
 static const char *const mappings[] = {"auto", "block", "roundrobin", "model", NULL};
 static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", NULL};
+static const char *const transports[] = {"auto", "messages", NULL};
 
 static const es_option options[] = {
     {.key = "model",
@@ -52,6 +53,12 @@ static const es_option options[] = {
      .min = 1 << 20,
      .word = "auto",
      .help = "limit per rank on states, events and history; auto is a share of what is free"},
+    {.key = "transport",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_run_settings, transport),
+     .preset = "auto",
+     .choices = transports,
+     .help = "how ranks on one node exchange events; auto is shared memory, where it can be had"},
     {0},
 };
 

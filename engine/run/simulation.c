@@ -65,7 +65,8 @@ es_sim *es_sim_open(const es_job *job, GError **error)
     sim->job = *job;
     sim->observers = g_array_new(FALSE, FALSE, sizeof(es_observer));
     sim->notes = g_ptr_array_new_with_free_func(g_free);
-    es_pe_open(&sim->pe, job->comm, settings->idle, settings->memory);
+    es_pe_open(&sim->pe, job->comm, settings->idle, settings->memory,
+               settings->transport == ES_TRANSPORT_AUTO);
     sim->pe.optimistic = job->protocol->optimistic;
 
     GError *refusal = NULL;

@@ -10,15 +10,21 @@ typedef struct es_sim es_sim;
 #define ES_USUAL_END 1000
 #define ES_USUAL_END_TEXT G_STRINGIFY(ES_USUAL_END)
 
+typedef enum es_transport_choice {
+    ES_TRANSPORT_AUTO,
+    ES_TRANSPORT_MESSAGES
+} es_transport_choice;
+
 typedef struct es_run_settings {
     const char *model;    /* the caller looks these two up: */
     const char *protocol; /* the engine names no model and no protocol */
     double end;           /* 0 for the model's own */
     double warmup;
     uint64_t seed;
-    uint32_t mapping; /* es_mapping_choice */
-    uint32_t idle;    /* es_idle_policy */
-    uint64_t memory;  /* bytes per rank, or 0 for a share of what the machine has */
+    uint32_t mapping;   /* es_mapping_choice */
+    uint32_t idle;      /* es_idle_policy */
+    uint64_t memory;    /* bytes per rank, or 0 for a share of what the machine has */
+    uint32_t transport; /* es_transport_choice */
 } es_run_settings;
 
 extern const es_section es_run_section;

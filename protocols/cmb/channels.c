@@ -21,12 +21,12 @@ void es_channels_raise_clock(es_channels *channels, es_peer *peer, double clock)
     peer->clock = MAX(peer->clock, clock);
 }
 
-static void hear_null(void *self, uint32_t from, const es_message *control)
+static void hear_null(void *self, uint32_t from, G_GNUC_UNUSED uint32_t kind, const void *data)
 {
     es_channels *const channels = self;
     es_peer *const peer = &channels->peers[channels->index_of[from]];
     null_message null;
-    memcpy(&null, control->payload, sizeof null);
+    memcpy(&null, data, sizeof null);
     es_channels_raise_clock(channels, peer, null.promise);
     peer->forecast = null.forecast;
     peer->nulls_heard++;
@@ -39,17 +39,17 @@ static void hear_null(void *self, uint32_t from, const es_message *control)
 }
 
 /* Only a model's forecast can break a promise. */
-static void check_promise(void *self, uint32_t from, const es_message *event)
+static void check_promise(void *self, uint32_t from, const es_stamp *stamp, uint64_t target)
 {
     es_channels *const channels = self;
     const double clock = channels->peers[channels->index_of[from]].clock;
-    if (ES_LIKELY(event->stamp.time >= clock))
+    if (ES_LIKELY(stamp->time >= clock))
         return;
     ES_ASSERT(channels->forecasts);
     g_autofree char *reason = g_strdup_printf(
         "LP %" G_GUINT64_FORMAT " sent an event for time %.15g to LP %" G_GUINT64_FORMAT
         ", after rank %u had promised none before %.15g: a forecast of the model is too late",
-        event->stamp.sender, event->stamp.time, event->target, from, clock);
+        stamp->sender, stamp->time, target, from, clock);
     es_pe_stop(channels->pe, ES_FAILED, reason);
 }
 

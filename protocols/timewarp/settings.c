@@ -72,7 +72,13 @@ bool es_warp_settings_check(const es_warp_settings *settings, GError **error)
         return es_error(error, ES_ERROR_USAGE,
                         "timewarp.workers: a simulated rank cannot start threads; use the native "
                         "program, where phold.grain_mode=wait lets a few cores play many");
-    return true;
+    int level = MPI_THREAD_FUNNELED;
+    if (settings->workers > 0)
+        MPI_Query_thread(&level);
+    return level >= MPI_THREAD_FUNNELED ||
+           es_error(error, ES_ERROR_USAGE,
+                    "timewarp.workers: MPI allows this program only one thread; start it with "
+                    "MPI_Init_thread and MPI_THREAD_FUNNELED, or use no workers");
 }
 
 void es_warp_settings_note_ignored(const es_warp_settings *settings, es_pe *pe)

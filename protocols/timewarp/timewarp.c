@@ -34,7 +34,6 @@ static void wind_up(es_warp *warp)
         es_pipeline_stop(warp->pipeline);
     if (es_pe_was_stopped(pe) && pe->gvt.time >= pe->end)
         es_warp_undo_all(warp);
-    es_pe_settle(pe);
     pe->counters[ES_EVENTS_ROLLED_BACK] =
         pe->counters[ES_EVENTS_PROCESSED] - pe->counters[ES_EVENTS_COMMITTED];
 }

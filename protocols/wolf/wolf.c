@@ -81,10 +81,10 @@ static uint32_t last_rank(const rank_times *times)
     return times->ranks[times->count - 1];
 }
 
-static void hear(void *self, uint32_t from, const es_message *control)
+static void hear(void *self, uint32_t from, G_GNUC_UNUSED uint32_t kind, const void *data)
 {
     double time = 0;
-    memcpy(&time, control->payload, sizeof time);
+    memcpy(&time, data, sizeof time);
     set_time(&((wolf *)self)->heard, from, time);
 }
 

@@ -20,9 +20,43 @@ static int32_t longest_hold, cut_one_in;
 static uint8_t *lent;
 
 bool __real_es_wire_receive(es_wire *wire, es_packet *packet);
-void __real_es_transport_send(es_transport *transport, uint32_t rank, const es_message *message);
+void __real_es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
+                              const void *payload);
 bool __wrap_es_wire_receive(es_wire *wire, es_packet *packet);
-void __wrap_es_transport_send(es_transport *transport, uint32_t rank, const es_message *message);
+void __wrap_es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
+                              const void *payload);
+
+MPI_Comm __real_es_platform_node(MPI_Comm comm);
+MPI_Comm __wrap_es_platform_node(MPI_Comm comm);
+void __real_es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory);
+void __wrap_es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory);
+
+static uint32_t node_count;
+static bool in_wire;
+
+void jitter_set_nodes(uint32_t nodes)
+{
+    node_count = nodes;
+}
+
+MPI_Comm __wrap_es_platform_node(MPI_Comm comm)
+{
+    if (node_count < 2 || !in_wire)
+        return __real_es_platform_node(comm);
+    int rank = 0;
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_rank(comm, &rank);
+    MPI_Comm_split(comm, rank % (int)node_count, rank, &node);
+    return node;
+}
+
+/* Only the wire is deceived, so that ranks still know how many share the processors. */
+void __wrap_es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory)
+{
+    in_wire = true;
+    __real_es_shared_open(shared, comm, memory);
+    in_wire = false;
+}
 
 void jitter_start(uint32_t seed)
 {
@@ -69,9 +103,10 @@ bool __wrap_es_wire_receive(es_wire *wire, es_packet *packet)
     return false;
 }
 
-void __wrap_es_transport_send(es_transport *transport, uint32_t rank, const es_message *message)
+void __wrap_es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
+                              const void *payload)
 {
-    __real_es_transport_send(transport, rank, message);
+    __real_es_transport_send(transport, rank, message, payload);
     if (dice && g_rand_int_range(dice, 0, cut_one_in) == 0)
         es_transport_flush(transport);
 }

@@ -94,6 +94,7 @@ static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
     g_auto(GStrv) words = g_strsplit(line, " ", -1);
     uint32_t ranks = 1;
     jitter_start(0);
+    jitter_set_nodes(1);
     for (char **word = words; *word; word++) {
         char *const value = strchr(*word, '=');
         if (!value)
@@ -101,6 +102,8 @@ static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
         *value = '\0';
         if (g_str_equal(*word, "ranks"))
             ranks = (uint32_t)strtoul(value + 1, NULL, 10);
+        else if (g_str_equal(*word, "nodes"))
+            jitter_set_nodes((uint32_t)strtoul(value + 1, NULL, 10));
         else if (g_str_equal(*word, "jitter"))
             jitter_start((uint32_t)strtoul(value + 1, NULL, 10) * 64 + (uint32_t)rank + 1);
         else if (!es_config_assign(config, *word, value + 1, &error))

@@ -3,8 +3,8 @@
  *     rig run ...       as ergosim run
  *     rig batch FILE    a case on each line; prints {"cases": [...]}
  *
- * A case is words of the form section.key=value, with `ranks=N` (it runs on the job's first N) and
- * `jitter=SEED` (messages are delayed and regrouped). */
+ * A case is words of the form section.key=value, with `ranks=N` (it runs on the job's first N),
+ * `nodes=N` and `jitter=SEED` (messages are delayed and regrouped). */
 #ifndef TEST_RIG_H
 #define TEST_RIG_H
 
@@ -14,5 +14,8 @@ extern const es_model tangle_model, trial_model, script_model, alarm_model, trap
 
 /* 0 turns it off. */
 void jitter_start(uint32_t seed);
+
+/* Deals the ranks out to so many nodes, so that they use both shared memory and MPI. */
+void jitter_set_nodes(uint32_t nodes);
 
 #endif

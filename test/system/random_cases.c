@@ -151,6 +151,7 @@ static void add_case(batch *cases, uint32_t seed)
     else
         draw_optimistic(dice, words);
     g_string_append_printf(words, " run.mapping=%s", PICK(dice, "auto", "block", "roundrobin"));
+    g_string_append(words, PICK(dice, "", " nodes=2", " run.transport=messages"));
     batch_add(cases, (uint32_t)g_rand_int_range(dice, 1, 6), "%s jitter=%u", words->str, seed);
     g_free(load.words);
 }
