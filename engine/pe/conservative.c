@@ -95,9 +95,12 @@ void es_pe_advance_to(es_pe *pe, es_stamp bound)
     }
 }
 
-/* Where the lookahead is lost in rounding, only the earliest event itself is safe. */
+/* Where the lookahead is lost in rounding, a send is one step deeper than its cause. */
 es_stamp es_safe_bound(const es_stamp *earliest, double lookahead)
 {
     const double time = earliest->time + lookahead;
-    return time > earliest->time ? es_stamp_at(time) : es_stamp_after(*earliest);
+    if (time > earliest->time)
+        return es_stamp_at(time);
+    return earliest->depth < UINT32_MAX ? (es_stamp){.time = time, .depth = earliest->depth + 1}
+                                        : es_stamp_after(*earliest);
 }

@@ -36,6 +36,25 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
     es_round_init(&pe->round, &pe->transport, pe->rank, pe->ranks);
 }
 
+/* If no link leaves a rank, any lookahead is safe. It still sets how often the ranks meet. */
+static void find_lookahead(es_pe *pe)
+{
+    es_model_facts *const model = &pe->model;
+    double longest = 0;
+    for (guint i = 0; i < model->links->len; i++) {
+        const es_link *const link = &g_array_index(model->links, es_link, i);
+        longest = MAX(longest, link->lookahead);
+        if ((!model->shortest || link->lookahead < model->shortest->lookahead) &&
+            es_mapping_rank(&pe->lps.mapping, link->from) !=
+                es_mapping_rank(&pe->lps.mapping, link->to))
+            model->shortest = link;
+    }
+    if (model->shortest)
+        model->lookahead = model->shortest->lookahead;
+    else if (model->links->len > 0)
+        model->lookahead = longest > 0 ? longest : isinf(pe->end) ? 1 : pe->end / 1000;
+}
+
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error)
 {
@@ -51,6 +70,7 @@ bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping
                                  .period = setup->period,
                                  .stop_notice = setup->stop_notice,
                                  .links = setup->links};
+    find_lookahead(pe);
     size_t undo_size = 1;
     for (guint type = 0; type < setup->types->len; type++) {
         undo_size = MAX(undo_size, pe->lps.types[type].undo_size);

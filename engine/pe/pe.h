@@ -15,11 +15,12 @@
 typedef struct es_model_facts {
     const char *name;
     uint64_t lp_count;
-    double lookahead;    /* with links, the least of theirs */
-    double period;       /* of the clock, or 0 */
-    double stop_notice;  /* infinite unless it may stop itself */
-    const GArray *links; /* es_link */
-    bool forecasts;      /* some type has a forecast handler */
+    double lookahead;        /* the least delay from one rank to another */
+    const es_link *shortest; /* of the links between ranks, or NULL */
+    double period;           /* of the clock, or 0 */
+    double stop_notice;      /* infinite unless it may stop itself */
+    const GArray *links;     /* es_link */
+    bool forecasts;          /* some type has a forecast handler */
 } es_model_facts;
 
 /* A protocol's ear on the transport. Both functions are optional. */

@@ -39,7 +39,7 @@ void es_pe_advance_to(es_pe *pe, es_stamp bound);
 /* Another rank may yet stop the run at this time, so no later event is safe. */
 es_stamp es_pe_stop_horizon(const es_pe *pe);
 
-/* Nothing that an event at `earliest` or later sends to another LP can come before this. */
+/* Nothing that an event at `earliest` or later sends to another rank can come before this. */
 es_stamp es_safe_bound(const es_stamp *earliest, double lookahead);
 
 /* Fits the batch to the time that `count` events took, so that polls come at a steady pace. */

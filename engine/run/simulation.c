@@ -4,7 +4,7 @@
 static bool fits(const es_protocol *protocol, const es_sim *sim)
 {
     return (!protocol->one_rank || sim->pe.ranks == 1) &&
-           (!protocol->needs_lookahead || sim->setup.lookahead > 0);
+           (!protocol->needs_lookahead || sim->pe.model.lookahead > 0);
 }
 
 static char *name_alternatives(const es_sim *sim)
@@ -30,6 +30,13 @@ static bool check_protocol(const es_sim *sim, GError **error)
     if (protocol->one_rank)
         return es_error(error, ES_ERROR_USAGE, "run.protocol: %s takes one rank, not %u%s",
                         protocol->name, sim->pe.ranks, alternatives);
+    const es_link *const link = sim->pe.model.shortest;
+    if (link)
+        return es_error(error, ES_ERROR_USAGE,
+                        "run.protocol: %s needs a lookahead above 0 between ranks, and the link "
+                        "from LP %" G_GUINT64_FORMAT " to LP %" G_GUINT64_FORMAT
+                        " has none; keep such links inside a rank, as run.mapping=graph tries to%s",
+                        protocol->name, link->from, link->to, alternatives);
     return es_error(error, ES_ERROR_USAGE,
                     "run.protocol: %s needs a lookahead above 0, and model %s has none%s",
                     protocol->name, sim->setup.model->name, alternatives);
@@ -39,8 +46,7 @@ static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error
 {
     const es_job *const job = &sim->job;
     if (!es_setup_init(&sim->setup, job->model, es_config_values(job->config, job->model->name),
-                       sim->pe.comm, error) ||
-        !check_protocol(sim, error))
+                       sim->pe.comm, error))
         return false;
     const double own_end = es_sim_has_own_end(sim) ? sim->setup.end : ES_USUAL_END;
     const double end = settings->end > 0 ? settings->end : own_end;
@@ -52,6 +58,8 @@ static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error
         es_sim_ignore(sim, es_run_section.name, "warmup", "on a model without results");
     if (!es_pe_place_lps(&sim->pe, &sim->setup, settings->mapping, settings->seed, end,
                          settings->warmup, error))
+        return false;
+    if (!check_protocol(sim, error))
         return false;
     if (job->protocol->open)
         sim->protocol_state = job->protocol->open(&sim->pe, job->config, error);

@@ -1,6 +1,6 @@
 /* Time steps. Every rank visits every step, empty or not, with a barrier between one and the next.
  * Events keep their exact times. A step is no longer than the lookahead, so nothing that is sent
- * to another LP in a step can arrive within it. */
+ * to another rank in a step can arrive within it. */
 #include "engine/pe/protocol.h"
 #include "protocols/protocols.h"
 
