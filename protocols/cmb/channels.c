@@ -2,6 +2,8 @@
 
 enum {
     CONTROL_NULL = 1,
+    CONTROL_CALL, /* carries the number of a round */
+    MOST_UNSEEN = 16,
     MOST_LISTED = 4096 /* channels in a report */
 };
 
@@ -21,9 +23,8 @@ void es_channels_raise_clock(es_channels *channels, es_peer *peer, double clock)
     peer->clock = MAX(peer->clock, clock);
 }
 
-static void hear_null(void *self, uint32_t from, G_GNUC_UNUSED uint32_t kind, const void *data)
+static void hear_null(es_channels *channels, uint32_t from, const void *data)
 {
-    es_channels *const channels = self;
     es_peer *const peer = &channels->peers[channels->index_of[from]];
     null_message null;
     memcpy(&null, data, sizeof null);
@@ -36,6 +37,36 @@ static void hear_null(void *self, uint32_t from, G_GNUC_UNUSED uint32_t kind, co
         seen++;
     if (seen > 0)
         g_array_remove_range(peer->unseen, 0, seen);
+}
+
+static void hear(void *self, uint32_t from, uint32_t kind, const void *data)
+{
+    es_channels *const channels = self;
+    if (kind == CONTROL_NULL) {
+        hear_null(channels, from, data);
+        return;
+    }
+    uint64_t round = 0;
+    memcpy(&round, data, sizeof round);
+    if (round > channels->called_round) {
+        channels->called_round = round;
+        channels->caller = from;
+    }
+}
+
+bool es_channels_round_is_called(const es_channels *channels)
+{
+    return channels->called_round > channels->pe->counters[ES_GVT_ROUNDS];
+}
+
+void es_channels_call_round(const es_channels *channels)
+{
+    es_pe *const pe = channels->pe;
+    const uint64_t round = pe->counters[ES_GVT_ROUNDS] + 1;
+    const uint32_t caller = es_channels_round_is_called(channels) ? channels->caller : pe->rank;
+    for (uint32_t i = 0, rank = 0; (rank = es_round_neighbour(&pe->round, i)) != UINT32_MAX; i++)
+        if (rank != caller)
+            es_transport_control(&pe->transport, rank, CONTROL_CALL, &round, sizeof round);
 }
 
 /* Only a model's forecast can break a promise. */
@@ -94,7 +125,7 @@ void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts)
                                                     : NULL};
     }
     pe->listener = (es_listener){.self = channels,
-                                 .control = hear_null,
+                                 .control = hear,
                                  .event = forecasts || ES_CHECKING ? check_promise : NULL};
 }
 
@@ -128,7 +159,12 @@ void es_channels_send_null(es_channels *channels, es_peer *peer, double promise,
     ES_ASSERT(promise >= peer->promised);
     double *const earliest = &pe->transport.destinations[peer->rank].earliest;
     if (peer->unseen && !isinf(*earliest)) {
-        const unseen_span span = {.after_nulls = peer->nulls_sent, .earliest = *earliest};
+        unseen_span span = {.after_nulls = peer->nulls_sent, .earliest = *earliest};
+        if (peer->unseen->len == MOST_UNSEEN) { /* the peer is silent: the last two become one */
+            span.earliest = MIN(span.earliest,
+                                g_array_index(peer->unseen, unseen_span, MOST_UNSEEN - 1).earliest);
+            g_array_set_size(peer->unseen, MOST_UNSEEN - 1);
+        }
         g_array_append_val(peer->unseen, span);
     }
     *earliest = INFINITY;

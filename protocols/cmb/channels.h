@@ -26,6 +26,8 @@ typedef struct es_channels {
     uint32_t *index_of; /* by rank */
     double least_clock;
     bool clocks_moved, forecasts;
+    uint64_t called_round; /* the latest that another rank is waiting for */
+    uint32_t caller;       /* who passed that on */
 } es_channels;
 
 /* Also becomes the simulation's listener. */
@@ -44,6 +46,11 @@ void es_channels_send_null(es_channels *channels, es_peer *peer, double promise,
 
 /* The time of the earliest event that we sent to the peer and it had not had at its last null. */
 double es_channels_earliest_unseen(const es_channels *channels, const es_peer *peer);
+
+/* Has the other ranks join the round that this one is about to. The call spreads along the round's
+ * tree, as each rank that is called calls in turn. */
+void es_channels_call_round(const es_channels *channels);
+bool es_channels_round_is_called(const es_channels *channels);
 
 /* Collective. Adds the count of nulls on each channel. */
 void es_channels_report(const es_channels *channels, const es_totals *totals, json_t *details);

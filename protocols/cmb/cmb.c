@@ -2,7 +2,7 @@
  * of all its channels, and sends nulls so that its neighbours' clocks advance. No step is global.
  *
  * Nulls alone cannot tell that the events have run out, or carry a wish to stop. So a round runs
- * now and then in the background, and no rank waits for it. */
+ * now and then in the background. A rank that needs one sooner calls the others to it. */
 #include "protocols/cmb/nulls.h"
 #include "protocols/protocols.h"
 
@@ -40,20 +40,11 @@ typedef struct background {
 
 /* With links, a rank that nothing holds back could bury another in events. So it sends only so much
  * between rounds, and a round that finds a rank's memory half full holds all to one window. */
-static bool is_over_share(const es_pe *pe, uint64_t bytes)
-{
-    return pe->model.links->len > 0 && bytes > pe->memory.limit / 16 / pe->ranks;
-}
-
 static bool sent_its_share(const es_cmb_rank *cmb)
 {
-    return is_over_share(cmb->pe, cmb->pe->transport.epoch_bytes);
-}
-
-/* Then a sender may be waiting for the next round. */
-static bool received_a_share(const es_pe *pe)
-{
-    return is_over_share(pe, pe->transport.received[pe->transport.epoch] * ES_WIRE_PACKET);
+    const es_pe *const pe = cmb->pe;
+    return pe->model.links->len > 0 &&
+           pe->transport.epoch_bytes > pe->memory.limit / 16 / pe->ranks;
 }
 
 static void watch_events(const es_pe *pe, background *last)
@@ -64,18 +55,31 @@ static void watch_events(const es_pe *pe, background *last)
     }
 }
 
-/* Many nulls and no event: the clocks are creeping over empty time. */
-static bool is_creeping(const es_cmb_rank *cmb, const background *last)
-{
-    return cmb->pe->counters[ES_NULL_MESSAGES] - last->seen_nulls >
-           (uint64_t)CREEPING_NULLS * cmb->channels.count;
-}
-
 /* Only a round can move the stop horizon, so one starts when half of the way there is done. */
 static bool nears_stop_horizon(es_pe *pe)
 {
-    return es_pe_next(pe).time - pe->gvt.time >= pe->model.stop_notice / 2 &&
-           !isinf(pe->model.stop_notice);
+    return !isinf(pe->model.stop_notice) &&
+           es_pe_next(pe).time - pe->gvt.time >= pe->model.stop_notice / 2;
+}
+
+/* Many nulls and no event: the clocks are creeping over empty time. Or rounding has swallowed the
+ * lookahead, and they cannot move at all. */
+static bool is_creeping(const es_cmb_rank *cmb, const background *last)
+{
+    const uint64_t nulls = cmb->pe->counters[ES_NULL_MESSAGES] - last->seen_nulls;
+    const double reached = cmb->known_safe.time;
+    return nulls > (uint64_t)cmb->patience * cmb->channels.count ||
+           (!isinf(cmb->announced) &&
+            cmb->announced + cmb->pe->model.lookahead == cmb->announced) ||
+           reached + cmb->pe->model.lookahead == reached;
+}
+
+static bool needs_round(es_cmb_rank *cmb, const background *last)
+{
+    es_pe *const pe = cmb->pe;
+    return is_creeping(cmb, last) || nears_stop_horizon(pe) || es_pe_stopping(pe) ||
+           sent_its_share(cmb) || !isinf(cmb->gate.time) ||
+           es_channels_round_is_called(&cmb->channels);
 }
 
 static bool round_is_due(es_cmb_rank *cmb, const background *last)
@@ -83,8 +87,6 @@ static bool round_is_due(es_cmb_rank *cmb, const background *last)
     es_pe *const pe = cmb->pe;
     const bool ran = pe->counters[ES_EVENTS_PROCESSED] > last->processed;
     return pe->thread.now - last->joined_at >= (ran ? busy_round_s : idle_round_s) ||
-           is_creeping(cmb, last) || nears_stop_horizon(pe) || received_a_share(pe) ||
-           es_pe_stopping(pe) || sent_its_share(cmb) || !isinf(cmb->gate.time) ||
            (cmb->announced + pe->model.lookahead >= pe->end && es_pe_next(pe).time >= pe->end);
 }
 
@@ -109,11 +111,17 @@ static bool follow_rounds(es_cmb_rank *cmb, background *last)
 {
     es_pe *const pe = cmb->pe;
     watch_events(pe, last);
-    if (!pe->round.joined && round_is_due(cmb, last))
+    const bool needed = !pe->round.joined && needs_round(cmb, last);
+    if (needed)
+        es_channels_call_round(&cmb->channels);
+    if (needed || (!pe->round.joined && round_is_due(cmb, last)))
         join_round(cmb, last);
     const es_tally *const tally = es_pe_round_result(pe);
     if (!tally)
         return false;
+    /* After one long leap, the next is likely to be long too. */
+    const bool leapt = pe->gvt.time - cmb->announced > CREEPING_NULLS * pe->model.lookahead;
+    cmb->patience = leapt ? 1 : MIN(2 * cmb->patience, (uint32_t)CREEPING_NULLS);
     cmb->known_safe = es_safe_bound(&pe->gvt, pe->model.lookahead);
     cmb->gate = es_stamp_never();
     if (tally->sum[0] > 0)
@@ -144,6 +152,7 @@ static void *open_cmb(es_pe *pe, const es_config *config, GError **error)
     es_cmb_rank *const cmb = g_new(es_cmb_rank, 1);
     *cmb = (es_cmb_rank){.pe = pe,
                          .policy = policy,
+                         .patience = CREEPING_NULLS,
                          .gate = es_stamp_never(),
                          .by_edges = pe->model.period > 0 &&
                                      (policy == ES_NULLS_BASELINE || policy == ES_NULLS_SAFE)};

@@ -2,7 +2,9 @@
 
 enum {
     /* A forecast for one peer costs a search of its own, so a hub sends only its promises. */
-    MOST_PEERS_FORECAST = 4
+    MOST_PEERS_FORECAST = 4,
+    /* A search visits every LP and event. Beyond so many, other work must have paid for it. */
+    ALWAYS_SEARCHED = 1024
 };
 
 typedef struct edge {
@@ -18,16 +20,21 @@ typedef struct node {
     double pending_own;   /* of an LP: the earliest event that it has sent to itself */
     double input;         /* the earliest that it can get from another, as far as is known */
     double output;        /* of a peer: the earliest that an event of its can arrive here */
-    bool waiting;
 } node;
+
+/* A node whose input has fallen to this time. */
+typedef struct fall {
+    double time;
+    uint32_t node;
+} fall;
 
 struct es_forecaster {
     es_channels *channels;
     node *nodes;
     uint32_t lps, count;
-    uint32_t *line; /* a ring of the nodes whose input has fallen */
-    uint32_t first, waiting;
-    double *promises; /* by peer */
+    GArray *falls;        /* a heap, earliest first */
+    uint64_t work_before; /* the rank's events and nulls at the last search */
+    double *promises;     /* by peer */
 };
 
 static uint32_t node_of(const es_forecaster *forecaster, uint64_t id)
@@ -48,7 +55,7 @@ es_forecaster *es_forecaster_new(es_channels *channels)
     forecaster->lps = (uint32_t)pe->lps.mapping.count;
     forecaster->count = forecaster->lps + channels->count;
     forecaster->nodes = g_new0(node, forecaster->count);
-    forecaster->line = g_new(uint32_t, forecaster->count);
+    forecaster->falls = g_array_new(FALSE, FALSE, sizeof(fall));
     forecaster->promises = g_new(double, channels->count);
     for (uint32_t i = 0; i < forecaster->count; i++)
         forecaster->nodes[i].edges = g_array_new(FALSE, FALSE, sizeof(edge));
@@ -71,7 +78,7 @@ void es_forecaster_free(es_forecaster *forecaster)
     for (uint32_t i = 0; i < forecaster->count; i++)
         g_array_unref(forecaster->nodes[i].edges);
     g_free(forecaster->nodes);
-    g_free(forecaster->line);
+    g_array_unref(forecaster->falls);
     g_free(forecaster->promises);
     g_free(forecaster);
 }
@@ -97,20 +104,35 @@ static void find_sources(es_forecaster *forecaster)
             es_channels_earliest_unseen(channels, &channels->peers[i]);
 }
 
-static void line_up(es_forecaster *forecaster, uint32_t index)
-{
-    if (forecaster->nodes[index].waiting)
-        return;
-    forecaster->nodes[index].waiting = true;
-    forecaster->line[(forecaster->first + forecaster->waiting++) % forecaster->count] = index;
-}
-
 static void lower_input(es_forecaster *forecaster, uint32_t index, double time)
 {
-    if (time < forecaster->nodes[index].input) {
-        forecaster->nodes[index].input = time;
-        line_up(forecaster, index);
+    if (time >= forecaster->nodes[index].input)
+        return;
+    forecaster->nodes[index].input = time;
+    if (time >= forecaster->nodes[index].pending_input)
+        return;
+    guint hole = forecaster->falls->len;
+    fall *const heap = (fall *)(void *)g_array_set_size(forecaster->falls, hole + 1)->data;
+    for (; hole > 0 && time < heap[(hole - 1) / 2].time; hole = (hole - 1) / 2)
+        heap[hole] = heap[(hole - 1) / 2];
+    heap[hole] = (fall){.time = time, .node = index};
+}
+
+static fall take_earliest(GArray *falls)
+{
+    fall *const heap = (fall *)(void *)falls->data;
+    const fall first = heap[0];
+    const guint count = falls->len - 1;
+    guint hole = 0;
+    for (guint child = 1; child < count; hole = child, child = 2 * hole + 1) {
+        child += child + 1 < count && heap[child + 1].time < heap[child].time;
+        if (heap[child].time >= heap[count].time)
+            break;
+        heap[hole] = heap[child];
     }
+    heap[hole] = heap[count];
+    g_array_set_size(falls, count);
+    return first;
 }
 
 /* An LP cannot send before its next event runs, whatever it forecasts, nor between edges. */
@@ -145,30 +167,47 @@ static void cross_peer(es_forecaster *forecaster, uint32_t index)
         lower_input(forecaster, g_array_index(rank->edges, edge, i).to, rank->output);
 }
 
-/* Finds every node's input, supposing that the node `silent` sends nothing. Each link adds a
- * lookahead above 0, so no cycle can lower an input for ever. */
+static void cross(es_forecaster *forecaster, uint32_t index, uint32_t silent)
+{
+    if (index < forecaster->lps)
+        cross_lp(forecaster, index);
+    else if (index != silent)
+        cross_peer(forecaster, index);
+}
+
+/* Finds every node's input, supposing that the node `silent` sends nothing. It is Dijkstra's
+ * search: each node is crossed once for what is pending, and once more if an earlier input can
+ * reach it. */
 static void search(es_forecaster *forecaster, uint32_t silent)
 {
-    for (uint32_t i = forecaster->count; i-- > 0;) {
+    for (uint32_t i = 0; i < forecaster->count; i++)
         forecaster->nodes[i].input = INFINITY;
-        line_up(forecaster, i);
+    for (uint32_t i = forecaster->count; i-- > 0;)
+        cross(forecaster, i, silent);
+    while (forecaster->falls->len > 0) {
+        const fall next = take_earliest(forecaster->falls);
+        if (next.time == forecaster->nodes[next.node].input)
+            cross(forecaster, next.node, silent);
     }
-    while (forecaster->waiting > 0) {
-        const uint32_t index = forecaster->line[forecaster->first];
-        forecaster->first = forecaster->first + 1 < forecaster->count ? forecaster->first + 1 : 0;
-        forecaster->waiting--;
-        forecaster->nodes[index].waiting = false;
-        if (index < forecaster->lps)
-            cross_lp(forecaster, index);
-        else if (index != silent)
-            cross_peer(forecaster, index);
-    }
+}
+
+static uint64_t work_of(const es_pe *pe)
+{
+    return pe->counters[ES_EVENTS_PROCESSED] + pe->counters[ES_NULL_MESSAGES];
+}
+
+bool es_forecaster_is_worth_asking(const es_forecaster *forecaster)
+{
+    const es_pe *const pe = forecaster->channels->pe;
+    return forecaster->count + pe->queue.count <=
+           ALWAYS_SEARCHED + work_of(pe) - forecaster->work_before;
 }
 
 void es_forecaster_send_nulls(es_forecaster *forecaster)
 {
     es_channels *const channels = forecaster->channels;
     const node *const peer_nodes = forecaster->nodes + forecaster->lps;
+    forecaster->work_before = work_of(channels->pe);
     find_sources(forecaster);
     search(forecaster, UINT32_MAX);
     for (uint32_t i = 0; i < channels->count; i++) {

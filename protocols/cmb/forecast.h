@@ -19,4 +19,7 @@ void es_forecaster_free(es_forecaster *forecaster);
 /* Sends each peer the latest promise that can be made, and raises the clocks where it can. */
 void es_forecaster_send_nulls(es_forecaster *forecaster);
 
+/* Whether enough has been done since the last search to make up for the cost of another. */
+bool es_forecaster_is_worth_asking(const es_forecaster *forecaster);
+
 #endif

@@ -146,7 +146,8 @@ static bool step_forecast(es_cmb_rank *cmb)
     const double earliest = earliest_run(cmb);
     if (earliest <= cmb->announced || es_pe_stopping(pe))
         return false;
-    if (pe->fault_message) { /* a failed LP's state is no basis for a forecast */
+    /* A failed LP's state is no basis for a forecast. */
+    if (pe->fault_message || !es_forecaster_is_worth_asking(cmb->forecaster)) {
         announce(cmb, earliest);
         return false;
     }

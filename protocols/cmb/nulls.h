@@ -27,6 +27,7 @@ typedef struct es_cmb_rank {
     bool by_edges;       /* it visits every half tick, as a clocked simulator does */
     uint64_t edge;       /* the next one, in half ticks */
     double announced;    /* the time from which the latest nulls were reckoned */
+    uint32_t patience;   /* nulls on each channel, without an event, before it calls a round */
 } es_cmb_rank;
 
 /* Resolves `auto`, and refuses a policy that needs what the model lacks. */
