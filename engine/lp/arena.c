@@ -20,11 +20,12 @@ typedef struct block {
 typedef struct ledger {
     uint64_t segments; /* in use */
     uint32_t used[CLASSES];
+    uint32_t touched[CLASSES]; /* of that: its last block may be far longer than was asked for */
     block *spare[CLASSES];
 } ledger;
 
 struct es_arena {
-    ledger ledger; /* a saved arena is this, and the used part of each segment */
+    ledger ledger; /* a saved arena is this, and the touched part of each segment */
     uint8_t *segments[CLASSES];
 };
 
@@ -55,6 +56,15 @@ static block *carve(es_arena *arena, size_t size, uint64_t *grown)
     return (block *)(void *)(arena->segments[s] + book->used[s] - size);
 }
 
+/* CLASSES if the pointer is in no used part of one. */
+static uint32_t segment_of(const es_arena *arena, const void *pointer)
+{
+    for (uint32_t s = 0; s < arena->ledger.segments; s++)
+        if ((uintptr_t)pointer - (uintptr_t)arena->segments[s] < arena->ledger.used[s])
+            return s;
+    return CLASSES;
+}
+
 void *es_arena_take(es_arena *arena, size_t size, uint64_t *grown)
 {
     uint32_t class = 0;
@@ -65,27 +75,24 @@ void *es_arena_take(es_arena *arena, size_t size, uint64_t *grown)
         arena->ledger.spare[class] = taken->next;
     else
         taken = carve(arena, (size_t)SMALLEST << class, grown);
-    memset(taken, 0, (size_t)SMALLEST << class);
+    const uint32_t s = segment_of(arena, taken);
+    const size_t at = (size_t)((uint8_t *)taken - arena->segments[s]);
+    const size_t end = at + (sizeof(block) + size + SMALLEST - 1) / SMALLEST * SMALLEST;
+    const size_t start = MIN(at, (size_t)arena->ledger.touched[s]);
+    memset(arena->segments[s] + start, 0, end - start);
+    arena->ledger.touched[s] = MAX(arena->ledger.touched[s], (uint32_t)end);
     taken->class = class;
     taken->mark = IN_USE;
     return taken + 1;
 }
 
-static bool holds(const es_arena *arena, const void *pointer)
-{
-    for (uint32_t s = 0; s < arena->ledger.segments; s++) {
-        const uintptr_t offset = (uintptr_t)pointer - (uintptr_t)arena->segments[s];
-        if (offset < arena->ledger.used[s])
-            return offset % SMALLEST == sizeof(block);
-    }
-    return false;
-}
-
 bool es_arena_give(es_arena *arena, void *pointer)
 {
-    if (!holds(arena, pointer))
-        return false;
     block *const given = (block *)pointer - 1;
+    const uint32_t s = segment_of(arena, given);
+    const uintptr_t at = s < CLASSES ? (uintptr_t)given - (uintptr_t)arena->segments[s] : 1;
+    if (at % SMALLEST != 0 || at >= arena->ledger.touched[s])
+        return false;
     if (given->mark != IN_USE || given->class >= CLASSES)
         return false;
     given->mark = 0;
@@ -98,7 +105,7 @@ size_t es_arena_saved_size(const es_arena *arena)
 {
     size_t size = sizeof arena->ledger;
     for (uint32_t s = 0; s < arena->ledger.segments; s++)
-        size += arena->ledger.used[s];
+        size += arena->ledger.touched[s];
     return size;
 }
 
@@ -106,9 +113,9 @@ void es_arena_save(const es_arena *arena, uint8_t *saved)
 {
     memcpy(saved, &arena->ledger, sizeof arena->ledger);
     saved += sizeof arena->ledger;
-    for (uint32_t s = 0; s < arena->ledger.segments; saved += arena->ledger.used[s++])
-        if (arena->ledger.used[s])
-            memcpy(saved, arena->segments[s], arena->ledger.used[s]);
+    for (uint32_t s = 0; s < arena->ledger.segments; saved += arena->ledger.touched[s++])
+        if (arena->ledger.touched[s])
+            memcpy(saved, arena->segments[s], arena->ledger.touched[s]);
 }
 
 void es_arena_restore(es_arena *arena, const uint8_t *saved)
@@ -118,9 +125,9 @@ void es_arena_restore(es_arena *arena, const uint8_t *saved)
         return;
     memcpy(&arena->ledger, saved, sizeof arena->ledger);
     saved += sizeof arena->ledger;
-    for (uint32_t s = 0; s < arena->ledger.segments; saved += arena->ledger.used[s++])
-        if (arena->ledger.used[s])
-            memcpy(arena->segments[s], saved, arena->ledger.used[s]);
+    for (uint32_t s = 0; s < arena->ledger.segments; saved += arena->ledger.touched[s++])
+        if (arena->ledger.touched[s])
+            memcpy(arena->segments[s], saved, arena->ledger.touched[s]);
 }
 
 /* A segment's use only grows, so no earlier saved arena needs one that is unused now. */

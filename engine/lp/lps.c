@@ -60,7 +60,8 @@ static uint64_t lay_out(es_lps *lps, const es_setup *setup)
 bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, uint32_t rank,
                  uint32_t ranks, es_memory *memory, GError **error)
 {
-    *lps = (es_lps){.types = (const es_lp_type *)(void *)setup->types->data};
+    *lps = (es_lps){.types = (const es_lp_type *)(void *)setup->types->data,
+                    .type_count = setup->types->len};
     if (!check_room(mean_bytes_per_rank(lps, setup, ranks), setup, memory, error) ||
         !es_mapping_init(&lps->mapping, setup, mapping, rank, ranks, error))
         return false;

@@ -27,7 +27,6 @@ typedef struct es_lp_record {
     uint64_t history; /* the protocol's: where it logged the LP's latest event */
     uint32_t index;
     uint16_t type;
-    uint8_t unsaved; /* the protocol's: events since it saved the state */
     bool has_arena;
     _Alignas(ES_RECORD_UNIT) uint8_t state[];
 } es_lp_record;
@@ -39,6 +38,7 @@ typedef struct es_lps {
     uint32_t stride;   /* between handles, if all records are of one size */
     uint32_t *handles; /* otherwise: by index */
     const es_lp_type *types;
+    uint32_t type_count;
     es_arena **arenas;    /* by index */
     uint32_t *first_link; /* by index, into the model's links; NULL if it has none */
     bool commits;         /* some type has a commit handler, or an event has had an effect */

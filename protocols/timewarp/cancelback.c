@@ -57,7 +57,8 @@ static void purge(es_warp *warp)
 static uint64_t allowance_for(const es_warp *warp, double room)
 {
     const es_pe *const pe = warp->pe;
-    const uint64_t copies = warp->saving.saves > 0 ? AMPLE_STATE_COPIES * pe->lps.size : 0;
+    const uint64_t copies =
+        warp->saving.state_bytes > 0 ? AMPLE_STATE_COPIES * es_warp_state_bytes(warp) : 0;
     /* All ranks may send what they speculate on to one. */
     const double fair = MAX(room, 0) / (4.0 * pe->ranks);
     const uint64_t least = MIN((uint64_t)4 * ES_HISTORY_BLOCK, pe->memory.limit / 16);
@@ -69,6 +70,8 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
     es_pe *const pe = warp->pe;
     es_gvt *const gvt = &warp->gvt;
     gvt->allowance = allowance_for(warp, room);
+    gvt->state_room =
+        MIN((uint64_t)(MAX(room, 0) / 2), AMPLE_STATE_COPIES * warp->saving.state_bytes);
     if (gvt->relief == RELIEF_ROUNDS) {
         purge(warp);
         es_lps_trim_arenas(&pe->lps, &pe->memory);
@@ -82,11 +85,11 @@ void es_cancelback_step(es_warp *warp, double room, bool full)
     } else if (full && !gvt->cautious) {
         cancel_back(warp);
         gvt->relief = RELIEF_ROUNDS;
-    } else if (warp->history.held > gvt->allowance / 2) {
+    } else if (es_warp_load(warp) > gvt->allowance / 2) {
         /* Its own history must not keep a rank from the event that holds GVT back. */
         const es_pending *const first = es_queue_first(&pe->queue);
         if (first && !es_stamp_before(&pe->gvt, &first->stamp) &&
-            (warp->history.held > gvt->allowance ||
+            (es_warp_load(warp) > gvt->allowance ||
              es_stamp_before(&warp->frontier, &first->stamp)))
             cancel_back(warp);
     }

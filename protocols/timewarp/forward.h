@@ -24,7 +24,7 @@ static inline bool es_warp_admits(const es_warp *warp, const es_warp_gate *gate,
                                   const es_pending *event, bool behind)
 {
     return es_stamp_before(&event->stamp, &gate->bound) &&
-           warp->history.held <= (behind ? warp->gvt.allowance : warp->gvt.allowance / 2) &&
+           es_warp_load(warp) <= (behind ? warp->gvt.allowance : warp->gvt.allowance / 2) &&
            warp->pe->memory.used <= gate->memory;
 }
 
@@ -42,8 +42,13 @@ static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *re
     const es_lp_type *const type = es_lps_type(&warp->pe->lps, record);
     if (type->reverse)
         return false;
-    return (warp->saving.small_always && type->state_size <= ES_SMALL_STATE && !has_arena) ||
-           record->unsaved >= warp->saving.interval ||
+    const es_state_saving *const saving = &warp->saving;
+    if (saving->interval == 0 && type->state_size <= ES_SMALL_STATE && !has_arena)
+        return true;
+    const es_unsaved *const since = &saving->unsaved[record->index];
+    const double events = since->events;
+    return (saving->interval > 0 ? since->events >= saving->interval
+                                 : events * events >= saving->per_byte * since->size) ||
            !es_history_is_recent(&warp->history, record->history);
 }
 
@@ -70,11 +75,12 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
     entry->saved = save;
     if (first->size > 0)
         memcpy(entry->data, es_pending_payload(first), first->size);
-    if (saved_size > ES_SMALL_STATE)
-        es_state_saving_save(warp, record, es_entry_saved(entry));
-    else if (save)
+    if (save && saved_size <= ES_SMALL_STATE && warp->saving.interval == 0)
         es_lps_save(&pe->lps, record, es_entry_saved(entry));
-    record->unsaved = save ? 1 : (uint8_t)(record->unsaved + 1);
+    else if (save)
+        es_state_saving_save(warp, record, entry);
+    else if (!type->reverse)
+        warp->saving.unsaved[record->index].events++;
     es_pe_discard(pe, first);
     return entry;
 }

@@ -21,7 +21,9 @@ static const double first_backoff_s = 5e-6;
 void es_gvt_init(es_warp *warp)
 {
     warp->gvt = (es_gvt){0};
-    es_cancelback_step(warp, (double)warp->pe->memory.limit / 2, false);
+    const es_memory *const memory = &warp->pe->memory;
+    es_cancelback_step(
+        warp, MIN((double)memory->limit / 2, (double)memory->limit - (double)memory->used), false);
     es_state_saving_adapt(warp);
 }
 
@@ -68,7 +70,7 @@ static void choose_pace(es_warp *warp, const es_tally *tally)
 {
     es_gvt *const gvt = &warp->gvt;
     const double processed = tally->sum[SUM_PROCESSED] - gvt->processed;
-    const bool tight = warp->history.held > gvt->allowance / 4 &&
+    const bool tight = es_warp_load(warp) > gvt->allowance / 4 &&
                        tally->least[LEAST_ROOM] < (double)warp->pe->memory.limit / 2;
     if (tight)
         gvt->pace = 0;
@@ -89,7 +91,7 @@ static void collect_fossils(es_warp *warp, const es_tally *tally)
     es_stamp bound = pe->gvt;
     es_stamp_lower(&bound, &tally->fault);
     es_thread_enter(&pe->thread, ES_PHASE_FOSSIL);
-    const bool squeezed = warp->history.held > warp->gvt.allowance / 2;
+    const bool squeezed = es_warp_load(warp) > warp->gvt.allowance / 2;
     const bool thorough =
         squeezed || pe->over || pe->thread.now - warp->gvt.walked_at >= longest_between_s;
     if (squeezed)

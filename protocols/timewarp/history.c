@@ -1,7 +1,7 @@
 #include "protocols/timewarp/history.h"
 
 enum {
-    MOST_SHARED_BLOCK = 1 << 20 /* a bigger block holds one entry, so offsets fit in a position */
+    MOST_SHARED_BLOCK = 8 * ES_HISTORY_BLOCK /* a bigger block holds one entry */
 };
 
 void es_history_init(es_history *history, es_pe *pe)
@@ -16,6 +16,8 @@ void es_history_clear(es_history *history)
 
 static size_t block_size_for(const es_history *history, size_t length)
 {
+    if (length > ES_HISTORY_BLOCK)
+        return sizeof(es_block) + length + ES_ROOM_FOR_SENDS;
     const size_t most = MIN((size_t)MOST_SHARED_BLOCK, history->pe->memory.limit / 64);
     size_t size = MIN((size_t)ES_HISTORY_BLOCK, (size_t)1 << (g_bit_storage(most) - 1));
     while (size < 8 * length && size < most)
@@ -26,9 +28,10 @@ static size_t block_size_for(const es_history *history, size_t length)
 void es_history_grow(es_history *history, size_t length, bool whole)
 {
     const uint64_t number = ++history->blocks_made;
-    if (!history->tail || (whole && history->generation_size >= history->generation_goal)) {
+    if (!history->tail || (whole && (history->generation_size >= history->generation_goal ||
+                                     history->generation_states >= history->states_goal))) {
         history->generation = number;
-        history->generation_size = 0;
+        history->generation_size = history->generation_states = 0;
     }
     const size_t size = block_size_for(history, length);
     es_block *const block = es_memory_take(&history->pe->memory, size);
@@ -173,6 +176,7 @@ static void drop_dead_generations(es_history *history)
             if (needed) {
                 g_ptr_array_index(history->blocks, kept++) = block;
             } else {
+                history->states_held -= block->states;
                 history->held -= sizeof *block + block->capacity;
                 es_memory_give(&history->pe->memory, block, sizeof *block + block->capacity);
             }

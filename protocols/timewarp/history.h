@@ -13,6 +13,7 @@ enum {
     ES_HISTORY_BLOCK = 32 << 10,
     /* Left behind an entry for its sends. A block that holds them apart is slower to commit. */
     ES_ROOM_FOR_SENDS = 256,
+    ES_LARGE_STATE = 4 << 10,
     ES_POSITION_BITS = 20 /* of a position, for the offset in a block, in units of 8 bytes */
 };
 
@@ -46,6 +47,7 @@ typedef struct es_block {
     uint64_t number;     /* rises from 1 */
     uint64_t generation; /* the number of its generation's first block */
     size_t used, capacity;
+    size_t states;  /* bytes of large saved states */
     size_t settled; /* entries before this offset are gone */
     uint32_t live;  /* entries that are not gone */
     bool mixed;     /* not every entry is an event that ran and stands */
@@ -62,6 +64,8 @@ typedef struct es_history {
     uint64_t generation_size; /* in bytes, so far */
     uint64_t generation_goal; /* it is closed once this big; 0 if every entry saves its state */
     uint64_t held;            /* bytes */
+    /* The same three for large saved states, which the two for generations above leave out. */
+    uint64_t generation_states, states_goal, states_held;
 } es_history;
 
 void es_history_init(es_history *history, es_pe *pe);
@@ -110,6 +114,17 @@ static inline uint8_t *es_entry_saved(es_entry *entry)
 static inline es_event es_entry_event(es_entry *entry)
 {
     return es_event_view(&entry->stamp, entry->data, entry->size, es_entry_undo(entry));
+}
+
+/* Notes that the entry just appended has a saved state of this size. */
+static inline void es_history_count_state(es_history *history, size_t size)
+{
+    if (size < ES_LARGE_STATE)
+        return;
+    history->tail->states += size;
+    history->states_held += size;
+    history->generation_states += size;
+    history->generation_size -= size;
 }
 
 /* Whether an entry that follows the one at `position` could lean on it for its state. */

@@ -37,7 +37,9 @@ void es_warp_unlog(es_warp *warp, es_lp_record *record, const es_entry *latest)
     es_pe_requeue(warp->pe, &latest->stamp, latest->lp, latest->data, latest->size);
     es_history_strike(&warp->history, record->history);
     record->history = latest->previous;
-    record->unsaved = UINT8_MAX; /* the count since the last saved state is lost, so save anew */
+    uint32_t *const unsaved = &warp->saving.unsaved[record->index].events;
+    if (*unsaved > 0 && *unsaved < UINT32_MAX) /* the count before a saved state is not known */
+        *unsaved = latest->saved ? UINT32_MAX : *unsaved - 1;
 }
 
 void es_warp_roll_back(es_warp *warp, es_lp_record *record, es_stamp to, es_rollback_cause cause)

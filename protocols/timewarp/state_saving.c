@@ -5,31 +5,71 @@
 enum {
     SAVES_PER_TIMING = 16,
     EVENTS_PER_CHOICE = 1024,
-    FIRST_INTERVAL = 4,
-    MOST_AUTO_INTERVAL = 64,
+    ALWAYS_TIMED = 16 << 10,
     /* Each LP saves once in a generation regardless, so one must hold many times all the states. */
     STATES_PER_GENERATION = 4
 };
 
+/* Until they are measured: 10 GB/s for a copy, 100 ns for an event, and 1% of rollbacks. */
+static const double first_per_byte = 2 * 1e-10 / (0.01 * 1e-7);
+
 void es_state_saving_init(es_warp *warp)
 {
-    const uint64_t chosen = warp->settings.checkpoint;
-    warp->saving = (es_state_saving){.interval = chosen ? (uint32_t)chosen : FIRST_INTERVAL,
-                                     .small_always = chosen == 0};
+    warp->saving = (es_state_saving){.interval = (uint32_t)warp->settings.checkpoint,
+                                     .per_byte = first_per_byte,
+                                     .unsaved = g_new0(es_unsaved, warp->pe->lps.mapping.count)};
 }
 
-void es_state_saving_save(es_warp *warp, const es_lp_record *record, uint8_t *saved)
+static void note_size(es_state_saving *saving, const es_lp_record *record, size_t size)
+{
+    es_unsaved *const since = &saving->unsaved[record->index];
+    saving->state_bytes += size - since->size;
+    *since = (es_unsaved){.events = 1, .size = (uint32_t)size};
+}
+
+/* Only a type with a hash handler can allocate. */
+static bool may_be_large(const es_lps *lps)
+{
+    bool may = false;
+    for (uint32_t i = 0; i < lps->type_count; i++)
+        may |= !lps->types[i].reverse &&
+               (lps->types[i].hash || lps->types[i].state_size > ES_SMALL_STATE);
+    return may;
+}
+
+void es_state_saving_start(es_warp *warp)
+{
+    const es_lps *const lps = &warp->pe->lps;
+    if (!may_be_large(lps))
+        return;
+    for (uint64_t index = 0; index < lps->mapping.count; index++) {
+        const es_lp_record *const record = es_lps_by_index(lps, index);
+        if (!es_lps_type(lps, record)->reverse && es_lps_saved_size(lps, record) > ES_SMALL_STATE)
+            note_size(&warp->saving, record, es_lps_saved_size(lps, record));
+    }
+}
+
+void es_state_saving_save(es_warp *warp, const es_lp_record *record, es_entry *entry)
 {
     es_state_saving *const saving = &warp->saving;
-    const bool timed = saving->saves++ % SAVES_PER_TIMING == 0;
+    const size_t size = entry->saved_size;
+    const bool timed =
+        saving->interval == 0 && (saving->saves % SAVES_PER_TIMING == 0 || size >= ALWAYS_TIMED);
     const double start = timed ? es_clock_now() : 0;
-    es_lps_save(&warp->pe->lps, record, saved);
+    es_lps_save(&warp->pe->lps, record, es_entry_saved(entry));
     if (timed) {
         /* One interrupted save must not pass for the cost of all. */
         const double seconds = es_clock_now() - start;
-        const double mean = saving->save_s;
-        saving->save_s = mean > 0 ? mean + (MIN(seconds, 4 * mean) - mean) / 8 : seconds;
+        const double most = saving->timed_bytes > 0
+                                ? 4 * (double)size * saving->timed_s / saving->timed_bytes
+                                : seconds;
+        saving->timed_s += (MIN(seconds, most) - saving->timed_s) / 8;
+        saving->timed_bytes += ((double)size - saving->timed_bytes) / 8;
     }
+    note_size(saving, record, size);
+    es_history_count_state(&warp->history, size);
+    saving->saves++;
+    saving->saved_bytes += size;
 }
 
 void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entry)
@@ -52,30 +92,38 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
     }
 }
 
-/* With an interval x, an event pays save/x, and a rollback pays for coasting over x/2 events. */
+/* With an interval x, an event pays save/x, and a rollback pays for coasting over x/2 events. So
+ * the best x is the root of 2 save / (chance of a rollback * event). */
 static void choose_interval(es_warp *warp)
 {
     es_state_saving *const saving = &warp->saving;
     const uint64_t *const counters = warp->pe->counters;
     const uint64_t rollbacks = counters[ES_ROLLBACKS_PRIMARY] + counters[ES_ROLLBACKS_SECONDARY];
-    const uint64_t events = counters[ES_EVENTS_PROCESSED] - saving->processed;
-    const double seconds = (double)events * warp->event_s;
-    if (events < EVENTS_PER_CHOICE && (events < 16 || seconds < 0.01))
+    const double events = (double)(counters[ES_EVENTS_PROCESSED] - saving->processed);
+    const double events_s = warp->pe->thread.phase_s[ES_PHASE_EVENTS];
+    const double seconds = warp->pipeline ? events * warp->event_s : events_s - saving->events_s;
+    if (saving->timed_s <= 0 || (events < EVENTS_PER_CHOICE && (events < 16 || seconds < 0.01)))
         return;
-    const double chance = (double)(rollbacks - saving->rollbacks + 1) / (double)events;
-    const double best = sqrt(2 * saving->save_s / (chance * MAX(warp->event_s, 1e-9F)));
-    saving->interval =
-        (uint32_t)lround((saving->interval + CLAMP(best, 0.5, MOST_AUTO_INTERVAL)) / 2);
+    const double byte_s = saving->timed_s / saving->timed_bytes;
+    const double saving_s = warp->pipeline ? 0 : byte_s * (double)saving->saved_bytes;
+    const double event_s = MAX(MAX(seconds - saving_s, seconds / 100) / events, 1e-9);
+    const double chance = (double)(rollbacks - saving->rollbacks + 1) / events;
+    saving->per_byte = sqrt(saving->per_byte * 2 * byte_s / (chance * event_s));
     saving->processed = counters[ES_EVENTS_PROCESSED];
     saving->rollbacks = rollbacks;
+    saving->events_s = events_s;
+    saving->saved_bytes = 0;
 }
 
 void es_state_saving_adapt(es_warp *warp)
 {
     const es_state_saving *const saving = &warp->saving;
-    const bool all_small = saving->small_always && saving->saves == 0;
-    if (warp->settings.checkpoint == 0 && !all_small)
+    if (saving->interval == 0)
         choose_interval(warp);
-    const uint64_t goal = MIN(STATES_PER_GENERATION * warp->pe->lps.size, warp->gvt.allowance / 8);
-    warp->history.generation_goal = all_small || saving->interval == 1 ? 0 : goal;
+    const bool always =
+        saving->interval == 1 || (saving->interval == 0 && saving->state_bytes == 0);
+    const uint64_t ample = STATES_PER_GENERATION * es_warp_state_bytes(warp);
+    warp->history.generation_goal = always ? 0 : MIN(ample, warp->gvt.allowance / 8);
+    warp->history.states_goal =
+        MIN(ample, MAX(warp->gvt.state_room / 3, saving->state_bytes * 5 / 4));
 }

@@ -41,6 +41,8 @@ static void wind_up(es_warp *warp)
 void es_warp_run(es_pe *pe, void *state)
 {
     es_warp *const warp = state;
+    es_state_saving_start(warp);
+    es_gvt_init(warp);
     if (warp->pipeline)
         es_pipeline_start(warp->pipeline);
     while (!pe->over) {
@@ -74,7 +76,6 @@ void *es_warp_open(es_pe *pe, const es_config *config, GError **error)
         warp->held = g_new0(es_held_send *, pe->lps.mapping.count + 1);
     es_history_init(&warp->history, pe);
     es_state_saving_init(warp);
-    es_gvt_init(warp);
     if (settings->workers > 0)
         warp->pipeline = es_pipeline_new(warp, (uint32_t)settings->workers);
 
@@ -112,6 +113,7 @@ void es_warp_close(void *state)
     es_warp_clear_faults(warp);
     es_history_clear(&warp->history);
     g_ptr_array_unref(warp->coasting);
+    g_free(warp->saving.unsaved);
     g_free(warp->held);
     g_free(warp);
 }

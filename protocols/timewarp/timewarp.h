@@ -19,22 +19,34 @@ enum {
 typedef struct es_held_send es_held_send;
 typedef struct es_pipeline es_pipeline;
 
+/* Since an LP's state was last saved. It is not kept for small states that are always saved. */
+typedef struct es_unsaved {
+    uint32_t events; /* with the one that saved it; UINT32_MAX if it must be saved anew */
+    uint32_t size;   /* of what was saved */
+} es_unsaved;
+
 typedef struct es_state_saving {
-    uint32_t interval;
-    bool small_always; /* small states are saved at every event, whatever the interval */
+    uint32_t interval; /* the setting, or 0 */
+    /* Otherwise a state is saved when the square of its unsaved events is this times its size. */
+    double per_byte;
+    es_unsaved *unsaved;  /* by LP index */
+    uint64_t state_bytes; /* the sum of their sizes */
     uint64_t saves, coasted;
-    double save_s;                 /* a running mean, from a sample of the saves */
-    uint64_t processed, rollbacks; /* when the interval was last chosen */
+    double timed_s, timed_bytes; /* running means, from a sample of the saves */
+    uint64_t saved_bytes;        /* since `per_byte` was last chosen */
+    uint64_t processed, rollbacks;
+    double events_s; /* when it was */
 } es_state_saving;
 
 typedef struct es_gvt {
-    uint64_t allowance; /* bytes of history that this rank may hold */
-    uint32_t pace;      /* a round every 2^pace batches, and a flush every 2^(pace/2) */
-    uint32_t batches;   /* since it last joined a round */
-    uint32_t unflushed; /* batches since it last flushed */
-    uint32_t stale;     /* rounds in a row that left GVT where it was */
-    uint32_t relief;    /* rounds for which all ranks still hold off, to make room */
-    bool cautious;      /* after a relief, only the event at GVT runs until GVT has advanced */
+    uint64_t allowance;  /* bytes of history that this rank may hold */
+    uint64_t state_room; /* and beyond those, bytes of large states, which burden no other rank */
+    uint32_t pace;       /* a round every 2^pace batches, and a flush every 2^(pace/2) */
+    uint32_t batches;    /* since it last joined a round */
+    uint32_t unflushed;  /* batches since it last flushed */
+    uint32_t stale;      /* rounds in a row that left GVT where it was */
+    uint32_t relief;     /* rounds for which all ranks still hold off, to make room */
+    bool cautious;       /* after a relief, only the event at GVT runs until GVT has advanced */
     double joined_at, walked_at;
     double processed, rolled_back; /* by all ranks, when the pace was last chosen */
     uint64_t cancelbacks;
@@ -56,6 +68,18 @@ struct es_warp {
     uint64_t held_count, sends_kept;
     es_pipeline *pipeline; /* NULL without processing threads */
 };
+
+/* The bytes of history that count against the allowance. */
+static inline uint64_t es_warp_load(const es_warp *warp)
+{
+    return warp->history.held - MIN(warp->history.states_held, warp->gvt.state_room);
+}
+
+/* About what it takes to log one event of each LP, with its state. */
+static inline uint64_t es_warp_state_bytes(const es_warp *warp)
+{
+    return warp->saving.state_bytes + warp->pe->lps.mapping.count * sizeof(es_lp_record);
+}
 
 /* ---- Forward (forward.c) ---- */
 
@@ -106,11 +130,13 @@ void es_lazy_cancel_all(es_warp *warp);
 /* ---- State saving (state_saving.c) ---- */
 
 void es_state_saving_init(es_warp *warp);
-/* Saves a state that is not small, and times some of those saves. */
-void es_state_saving_save(es_warp *warp, const es_lp_record *record, uint8_t *saved);
+/* Notes the sizes of the states, once the LPs are initialised. */
+void es_state_saving_start(es_warp *warp);
+/* Saves a state that is not always saved, and times some of those saves. */
+void es_state_saving_save(es_warp *warp, const es_lp_record *record, es_entry *entry);
 /* Puts the LP's state back as it was before the entry's event. */
 void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entry);
-/* Chooses the interval, and how big a generation of the log may grow. */
+/* Chooses how often to save, and how big a generation of the log may grow. */
 void es_state_saving_adapt(es_warp *warp);
 
 /* ---- GVT and fossil collection (gvt.c), and memory (cancelback.c) ---- */

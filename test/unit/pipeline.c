@@ -37,6 +37,7 @@ static void open_with_checkpoint(const char *interval)
         &(es_job){
             .comm = MPI_COMM_SELF, .config = config, .model = &digits, .protocol = &es_timewarp},
         NULL);
+    es_gvt_init(sim->protocol_state);
     pipeline = ((es_warp *)sim->protocol_state)->pipeline;
 }
 
