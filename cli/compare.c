@@ -14,7 +14,7 @@
 #include "study/validation.h"
 
 typedef struct flags {
-    const char *out, *size, *ranks, *repeats;
+    const char *out, *size, *ranks, *repeats, *seeds;
     bool dry_run, overwrite, quiet;
 } flags;
 
@@ -29,6 +29,7 @@ static const es_option own_flags[] = {
     {FLAG("quiet", quiet, ES_FLAG), .help = "show no progress"},
     {FLAG("ranks", ranks, ES_TEXT), .help = "one count of ranks, or a list to sweep"},
     {FLAG("repeats", repeats, ES_TEXT), .help = "short for --study.repeats"},
+    {FLAG("seeds", seeds, ES_TEXT), .help = "short for --study.seeds"},
     {0},
 };
 
@@ -39,7 +40,7 @@ static const es_syntax syntax = {
     .details =
         "A study is a run's configuration with more sections. [sweep] has lists, such as "
         "run.protocol = sequential, cmb, of which every combination runs. [variant NAME] "
-        "sets several keys together. [study] has repeats, baseline, launcher, ranks, "
+        "sets several keys together. [study] has repeats, seeds, baseline, launcher, ranks, "
         "program, timeout, title, description, columns and curves. [size NAME], [table NAME] "
         "and [published NAME] are explained in doc/studies.md. Start it without mpirun. Exit "
         "status: 0 all completed, 1 a run failed or was interrupted, or runs disagree, 2 "
@@ -66,6 +67,7 @@ static es_study *read_study(const es_arguments *arguments, const flags *given, c
     const bool list = given->ranks && strchr(given->ranks, ',');
     add_override(overrides, list ? "sweep." ES_RANKS : ES_RANKS, given->ranks, "--ranks");
     add_override(overrides, "study.repeats", given->repeats, "--repeats");
+    add_override(overrides, "study.seeds", given->seeds, "--seeds");
     g_autoptr(es_ini) ini = es_ini_parse(arguments->path, text, error);
     return ini ? es_study_read(ini, given->size, overrides, error) : NULL;
 }

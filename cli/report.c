@@ -39,18 +39,24 @@ static const es_syntax syntax = {
 };
 
 /* A stored study has no program to name the members of a group, so its runs must show them. */
-static bool check_members(const GArray *columns, const GArray *trials, GError **error)
+static bool check_members(es_study *study, const GArray *columns, const GArray *trials,
+                          GError **error)
 {
     for (guint i = 0; i < columns->len; i++) {
         const es_column *const column = &g_array_index(columns, es_column, i);
-        bool known = !strchr(column->field, '.');
-        for (guint j = 0; !known && j < trials->len; j++)
-            known = !isnan(es_column_value(column, g_array_index(trials, es_trial, j).summary));
+        g_autofree char *field = g_strjoin(".", column->field, column->pattern, NULL);
+        g_autoptr(GArray) members = g_array_new(FALSE, FALSE, sizeof(es_column));
+        bool known = !strchr(field, '.');
+        for (guint j = 0; !known && j < trials->len; j++) {
+            json_t *const summary = g_array_index(trials, es_trial, j).summary;
+            es_column_expand(study, column, summary, members);
+            known = column->pattern ? members->len > 0 : !isnan(es_column_value(column, summary));
+        }
         if (!known)
             return es_error(
                 error, ES_ERROR_USAGE,
-                "--columns: no run of the study has %s; '%.*s' shows all that they have",
-                column->field, (int)strcspn(column->field, "."), column->field);
+                "--columns: no run of the study has %s; '%.*s' shows all that they have", field,
+                (int)strcspn(field, "."), field);
     }
     return true;
 }
@@ -73,7 +79,7 @@ static bool report_study(const char *folder, const flags *given, bool *sound, GE
     g_autoptr(GArray) trials = es_trials_new(study);
     es_trials_load(trials, study, folder);
     const es_table_plan *const table = &g_array_index(layout->tables, es_table_plan, 0);
-    return (!given->columns || check_members(table->columns, trials, error)) &&
+    return (!given->columns || check_members(study, table->columns, trials, error)) &&
            es_report_study(folder, study, layout, trials, sound, error);
 }
 

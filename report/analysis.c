@@ -1,6 +1,5 @@
 #include "report/analysis.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "study/selector.h"
@@ -24,11 +23,9 @@ static void take_run(es_study *study, es_aggregate *self, const es_trial *trial)
     const json_t *const summary = trial->summary;
     g_autofree char *described = es_energy_source(summary);
     const char *const source = es_study_keep(study, described);
-    const char *const digest = es_json_text(summary, "digest");
     const bool first = self->completed++ == 0;
     self->mixed_sources |= !first && source != self->source;
     self->source = self->mixed_sources ? NULL : source;
-    self->digest = first || strcmp(digest, self->digest) == 0 ? digest : "differs";
     self->oversubscribed |=
         trial->crowded || json_is_true(json_object_get(summary, "oversubscribed"));
     self->emulated |= json_is_true(json_object_get(summary, "emulated_work"));
@@ -43,10 +40,10 @@ static void take_runs(const es_analysis *self)
     for (guint i = 0; i < study->points->len; i++) {
         es_aggregate *const aggregate = &self->aggregates[i];
         aggregate->point = es_study_point(study, i);
-        aggregate->trials = &g_array_index(self->trials, es_trial, i * study->values.repeats);
-        for (uint32_t repeat = 0; repeat < study->values.repeats; repeat++)
-            if (aggregate->trials[repeat].state == ES_TRIAL_COMPLETED)
-                take_run(study, aggregate, &aggregate->trials[repeat]);
+        aggregate->trials = &g_array_index(self->trials, es_trial, i * es_study_rounds(study));
+        for (uint32_t round = 0; round < es_study_rounds(study); round++)
+            if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
+                take_run(study, aggregate, &aggregate->trials[round]);
         const char *const family =
             es_point_value(aggregate->point, by_variant ? "variant" : ES_PROTOCOL);
         if (!g_hash_table_contains(families, family))
@@ -80,8 +77,36 @@ static const es_aggregate *nearest(const es_analysis *self, const GPtrArray *can
     return best;
 }
 
+static void compare_runs(const es_study *study, es_workload *workload)
+{
+    g_autofree const es_trial **firsts = g_new0(const es_trial *, es_study_seeds(study));
+    for (guint i = 0; i < workload->aggregates->len; i++) {
+        const es_aggregate *const aggregate = workload->aggregates->pdata[i];
+        for (uint32_t round = 0; !workload->dissent && round < es_study_rounds(study); round++) {
+            const es_trial *const trial = &aggregate->trials[round];
+            if (trial->state != ES_TRIAL_COMPLETED)
+                continue;
+            workload->first = firsts[trial->seed] =
+                firsts[trial->seed] ? firsts[trial->seed] : trial;
+            workload->dissent = es_trials_agree(workload->first, trial) ? NULL : trial;
+        }
+    }
+}
+
+static const char *digest_of(const es_study *study, const es_aggregate *aggregate, uint32_t seed)
+{
+    const char *found = NULL;
+    for (uint32_t round = seed; round < es_study_rounds(study); round += es_study_seeds(study)) {
+        const char *const digest = es_json_text(aggregate->trials[round].summary, "digest");
+        if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
+            found = !found || strcmp(digest, found) == 0 ? digest : "differs";
+    }
+    return found;
+}
+
 static void judge_workload(const es_analysis *self, es_workload *workload)
 {
+    compare_runs(self->study, workload);
     g_autoptr(GPtrArray) candidates =
         self->layout->baseline
             ? es_aggregates_matching(workload->aggregates, self->layout->baseline)
@@ -90,14 +115,8 @@ static void judge_workload(const es_analysis *self, es_workload *workload)
         es_aggregate *const aggregate = workload->aggregates->pdata[i];
         aggregate->baseline = nearest(self, candidates, aggregate);
         g_ptr_array_add(self->rows, aggregate);
-        for (uint32_t repeat = 0; repeat < self->study->values.repeats; repeat++) {
-            const es_trial *const trial = &aggregate->trials[repeat];
-            if (trial->state != ES_TRIAL_COMPLETED)
-                continue;
-            workload->first = workload->first ? workload->first : trial;
-            if (!workload->dissent && !es_trials_agree(workload->first, trial))
-                workload->dissent = trial;
-        }
+        if (workload->first && (workload->dissent || es_study_seeds(self->study) == 1))
+            aggregate->digest = digest_of(self->study, aggregate, workload->first->seed);
     }
     const es_aggregate *const first = workload->aggregates->pdata[0];
     g_autofree char *label = es_label_workload(self->labels, first->point, NULL);
@@ -134,47 +153,6 @@ void es_analysis_free(es_analysis *analysis)
     g_free(analysis);
 }
 
-static es_estimate absolute(const es_analysis *analysis, const es_aggregate *aggregate,
-                            const es_column *column)
-{
-    if (column->traits & ES_ENERGY && !aggregate->source)
-        return es_unknown;
-    g_autofree double *samples = g_new(double, analysis->study->values.repeats);
-    size_t count = 0;
-    for (uint32_t repeat = 0; repeat < analysis->study->values.repeats; repeat++)
-        if (aggregate->trials[repeat].state == ES_TRIAL_COMPLETED)
-            samples[count++] = es_column_value(column, aggregate->trials[repeat].summary);
-    return es_estimate_mean(samples, count);
-}
-
-static es_estimate relative(const es_analysis *analysis, const es_aggregate *aggregate,
-                            const es_column *column, bool inverse)
-{
-    const es_aggregate *const baseline = aggregate->baseline;
-    if (!baseline || (column->traits & ES_ENERGY && baseline->source != aggregate->source))
-        return es_unknown;
-    const es_estimate own = absolute(analysis, aggregate, column);
-    const es_estimate other = absolute(analysis, baseline, column);
-    es_estimate ratio = inverse ? es_estimate_ratio(other, own) : es_estimate_ratio(own, other);
-    if (baseline == aggregate && !isnan(ratio.mean))
-        ratio.error = 0;
-    return ratio;
-}
-
-es_estimate es_analysis_estimate(const es_analysis *analysis, const es_aggregate *aggregate,
-                                 const es_column *column)
-{
-    return column->relation == ES_ABSOLUTE
-               ? absolute(analysis, aggregate, column)
-               : relative(analysis, aggregate, column, column->relation == ES_INVERSE);
-}
-
-es_estimate es_analysis_ratio(const es_analysis *analysis, const es_aggregate *aggregate,
-                              const es_column *column)
-{
-    return relative(analysis, aggregate, column, false);
-}
-
 es_column es_analysis_column(const es_analysis *analysis, const char *name)
 {
     es_column column = {0};
@@ -191,10 +169,10 @@ GArray *es_analysis_expand(const es_analysis *analysis, const GArray *columns,
         es_column_expand(analysis->study, column, NULL, expanded);
         for (guint j = 0; column->traits & ES_GROUP && j < rows->len; j++) {
             const es_aggregate *const aggregate = rows->pdata[j];
-            uint32_t repeat = 0;
-            while (aggregate->completed && aggregate->trials[repeat].state != ES_TRIAL_COMPLETED)
-                repeat++;
-            es_column_expand(analysis->study, column, aggregate->trials[repeat].summary, expanded);
+            for (uint32_t round = 0; round < es_study_rounds(analysis->study); round++)
+                if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
+                    es_column_expand(analysis->study, column, aggregate->trials[round].summary,
+                                     expanded);
         }
     }
     return expanded;

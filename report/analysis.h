@@ -2,7 +2,6 @@
 #ifndef ES_REPORT_ANALYSIS_H
 #define ES_REPORT_ANALYSIS_H
 
-#include "report/statistics.h"
 #include "study/label.h"
 #include "study/layout.h"
 #include "study/trial.h"
@@ -10,10 +9,12 @@
 /* A configuration, with what its runs showed. */
 typedef struct es_aggregate {
     const es_point *point;
-    const es_trial *trials; /* one for each repeat */
+    const es_trial *trials; /* one for each round */
     uint32_t completed;
     const struct es_aggregate *baseline; /* in the same workload; may be itself, or NULL */
-    const char *digest; /* NULL without a completed run; "differs" if its own runs disagree */
+    /* Of its only seed, or of the one on which its workload disagrees. It is "differs" if its own
+     * runs do, and NULL without such a seed or a completed run. */
+    const char *digest;
     /* Energy is comparable only where this is the same address: "measured", "modelled, profile
      * generic". It is NULL without energy, and if the runs had different sources. */
     const char *source;
@@ -25,9 +26,9 @@ typedef struct es_aggregate {
 
 typedef struct es_workload {
     GPtrArray *aggregates;
-    const char *label;       /* "" if it is the only one */
-    const es_trial *first;   /* its first completed run, or NULL */
-    const es_trial *dissent; /* the first with another digest or other results than that, or NULL */
+    const char *label; /* "" if it is the only one */
+    /* A completed run, or NULL; and one of the same seed that disagrees with it, or NULL. */
+    const es_trial *first, *dissent;
 } es_workload;
 
 /* The study and the trials must outlive it. */
@@ -44,14 +45,6 @@ typedef struct es_analysis {
 es_analysis *es_analysis_new(es_study *study, const es_layout *layout, const GArray *trials);
 void es_analysis_free(es_analysis *analysis);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_analysis, es_analysis_free)
-
-/* In the field's own unit, or for a ratio, in none. */
-es_estimate es_analysis_estimate(const es_analysis *analysis, const es_aggregate *aggregate,
-                                 const es_column *column);
-
-/* The ratio to the baseline, whatever the column's own relation. */
-es_estimate es_analysis_ratio(const es_analysis *analysis, const es_aggregate *aggregate,
-                              const es_column *column);
 
 /* A column that is known to exist. */
 es_column es_analysis_column(const es_analysis *analysis, const char *name);

@@ -2,8 +2,8 @@
 #ifndef ES_REPORT_CELLS_H
 #define ES_REPORT_CELLS_H
 
-#include "report/analysis.h"
 #include "report/document.h"
+#include "report/estimates.h"
 
 #define ES_CROWDED_MARK "\u2020"
 #define ES_EMULATED_MARK "\u2021"

@@ -31,8 +31,10 @@ static void flatten(json_t *flat, const char *prefix, json_t *object)
 }
 
 /* The study's verdict replaces the run's own: it knows of a timeout, or of a lost summary. */
-static json_t *fields_of(const es_aggregate *aggregate, const es_trial *trial)
+static json_t *fields_of(const es_study *study, const es_trial *trial)
 {
+    const es_point *const point = es_study_point(study, trial->point);
+    const char *const seed = es_trial_seed(study, trial);
     json_t *const flat = json_object();
     flatten(flat, "", trial->summary);
     json_object_set_new(flat, "status", json_string(es_trial_state_name(trial->state)));
@@ -41,13 +43,13 @@ static json_t *fields_of(const es_aggregate *aggregate, const es_trial *trial)
     if (trial->crowded)
         json_object_set_new(flat, "oversubscribed", json_true());
     if (!trial->summary) {
-        const es_point *const point = aggregate->point;
         json_object_set_new(flat, "model", json_string(point->effective->label));
         json_object_set_new(flat, "protocol", json_string(es_point_value(point, ES_PROTOCOL)));
         json_object_set_new(flat, "ranks", json_integer(point->ranks));
     }
     json_object_set_new(flat, "repeat", json_integer(trial->repeat + 1));
     json_object_set_new(flat, "folder", json_string(trial->folder));
+    json_object_set_new(flat, "seed", json_string(seed ? seed : es_point_value(point, ES_SEED)));
     return flat;
 }
 
@@ -73,7 +75,7 @@ static json_t *field_names(const es_analysis *analysis)
             const es_trial *const trial = &g_array_index(analysis->trials, es_trial, i);
             if ((trial->state == ES_TRIAL_COMPLETED) != completed)
                 continue;
-            json_auto_t *fields = fields_of(&analysis->aggregates[trial->point], trial);
+            json_auto_t *fields = fields_of(analysis->study, trial);
             json_object_update_missing(names, fields);
         }
     }
@@ -94,7 +96,7 @@ char *es_runs_csv(const es_analysis *analysis)
         const es_trial *const trial = es_trial_in_turn(analysis->study, analysis->trials, turn);
         if (trial->state == ES_TRIAL_PENDING)
             continue;
-        json_auto_t *fields = fields_of(&analysis->aggregates[trial->point], trial);
+        json_auto_t *fields = fields_of(analysis->study, trial);
         add_keys(out, analysis->study, &analysis->aggregates[trial->point]);
         for (void *at = json_object_iter(names); at; at = json_object_iter_next(names, at))
             add_field(out, json_object_get(fields, json_object_iter_key(at)));
@@ -105,7 +107,8 @@ char *es_runs_csv(const es_analysis *analysis)
 
 /* ---- table.csv ---- */
 
-/* Those that a script may always rely on, then the study's own. A ratio's field stands for it. */
+/* Those that a script may always rely on, the study's own, and the model's results. A ratio's
+ * field stands for it. */
 static GArray *all_columns(const es_analysis *analysis)
 {
     static const char *const always[] = {
@@ -125,6 +128,8 @@ static GArray *all_columns(const es_analysis *analysis)
             g_array_append_val(columns, column);
         }
     }
+    const es_column results = es_analysis_column(analysis, "results");
+    g_array_append_val(columns, results);
     return es_analysis_expand(analysis, columns, analysis->rows);
 }
 
@@ -142,6 +147,15 @@ static void add_estimate(GString *out, const char *heading, const char *suffix,
     es_csv_text(out, margin);
 }
 
+static uint32_t count_seeds(const es_study *study, const es_aggregate *aggregate)
+{
+    g_autoptr(GHashTable) seeds = g_hash_table_new(NULL, NULL);
+    for (uint32_t round = 0; round < es_study_rounds(study); round++)
+        if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
+            g_hash_table_add(seeds, GUINT_TO_POINTER(aggregate->trials[round].seed));
+    return g_hash_table_size(seeds);
+}
+
 static void add_facts(GString *out, const es_analysis *analysis, const es_aggregate *aggregate,
                       bool header)
 {
@@ -152,10 +166,10 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
                             : NULL;
     const bool disagrees = analysis->workloads[point->workload].dissent;
     const json_t *summary = NULL;
-    for (uint32_t repeat = 0; aggregate->source && repeat < analysis->study->values.repeats;
-         repeat++)
-        if (aggregate->trials[repeat].state == ES_TRIAL_COMPLETED)
-            summary = aggregate->trials[repeat].summary;
+    for (uint32_t round = 0; aggregate->source && round < es_study_rounds(analysis->study); round++)
+        if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
+            summary = aggregate->trials[round].summary;
+    g_autofree char *seeds = g_strdup_printf("%u", count_seeds(analysis->study, aggregate));
     const char *const facts[][2] = {
         {"protocol", es_point_value(point, ES_PROTOCOL)},
         {ES_RANKS, es_point_value(point, ES_RANKS)},
@@ -168,6 +182,7 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
         {"energy_source",
          aggregate->mixed_sources ? "mixed" : es_json_text(summary, "energy_source")},
         {"power_profile", es_json_text(summary, "power_profile")},
+        {"seeds", seeds},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
         if (!es_key_values_find(analysis->study->sweep, facts[i][0]))

@@ -46,10 +46,10 @@ static void alert_to_digests(es_document *document, const es_analysis *analysis,
     g_autoptr(GPtrArray) digests = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < workload->aggregates->len; i++) {
         const es_aggregate *const aggregate = workload->aggregates->pdata[i];
-        for (uint32_t repeat = 0; repeat < analysis->study->values.repeats; repeat++) {
-            const es_trial *const trial = &aggregate->trials[repeat];
+        for (uint32_t round = 0; round < es_study_rounds(analysis->study); round++) {
+            const es_trial *const trial = &aggregate->trials[round];
             const char *const digest = es_json_text(trial->summary, "digest");
-            if (trial->state != ES_TRIAL_COMPLETED)
+            if (trial->state != ES_TRIAL_COMPLETED || trial->seed != workload->dissent->seed)
                 continue;
             if (!g_hash_table_contains(folders, digest)) {
                 g_ptr_array_add(digests, g_strdup(digest));
@@ -132,19 +132,23 @@ static int by_mean(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static void add_lead(GString *text, const es_analysis *analysis, const GArray *field)
+static void add_lead(GString *text, const es_analysis *analysis, const GArray *field,
+                     const es_column *column)
 {
     const entrant *const best = &g_array_index(field, entrant, 0);
     const entrant *const next = &g_array_index(field, entrant, 1);
     g_autoptr(GPtrArray) ties = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 1; i < field->len; i++) {
         const entrant *const other = &g_array_index(field, entrant, i);
-        if (es_within_noise(best->estimate, other->estimate))
+        if (es_within_noise(
+                es_analysis_difference(analysis, other->aggregate, best->aggregate, column)))
             g_ptr_array_add(ties, es_label_method(analysis->labels, other->aggregate->point, NULL));
     }
     g_autofree char *second = es_label_method(analysis->labels, next->aggregate->point, NULL);
-    const bool known = !isnan(best->estimate.error + next->estimate.error);
-    if (!es_within_noise(best->estimate, next->estimate))
+    const es_estimate gap =
+        es_analysis_difference(analysis, next->aggregate, best->aggregate, column);
+    const bool known = !isnan(gap.error);
+    if (!es_within_noise(gap))
         g_string_append_printf(text, " The next, %s, takes %.*f%% more%s.", second,
                                next->estimate.mean < 1.1 * best->estimate.mean,
                                100 * (next->estimate.mean / best->estimate.mean - 1),
@@ -182,9 +186,34 @@ static void name_best(es_document *document, const es_analysis *analysis,
     if (source)
         g_string_append_printf(text, " (%s)", source);
     g_string_append_c(text, '.');
-    add_lead(text, analysis, field);
+    add_lead(text, analysis, field, &column);
     es_document_add(document, document->findings, "%s%s", text->str,
                     crowded ? " Oversubscribed runs are among those compared." : "");
+}
+
+/* The runs that have another of their seed to agree with. */
+static guint count_compared(const es_study *study, const es_workload *workload)
+{
+    g_autofree guint *runs = g_new0(guint, es_study_seeds(study));
+    for (guint i = 0; i < workload->aggregates->len; i++) {
+        const es_trial *const trials =
+            ((const es_aggregate *)workload->aggregates->pdata[i])->trials;
+        for (uint32_t round = 0; round < es_study_rounds(study); round++)
+            runs[trials[round].seed] += trials[round].state == ES_TRIAL_COMPLETED;
+    }
+    guint compared = 0;
+    for (uint32_t seed = 0; seed < es_study_seeds(study); seed++)
+        compared += runs[seed] > 1 ? runs[seed] : 0;
+    return compared;
+}
+
+static const char *common_result(const es_analysis *analysis)
+{
+    const bool seeds = es_study_seeds(analysis->study) > 1;
+    if (analysis->study->workloads > 1)
+        return seeds ? "one result for each workload and seed" : "one result for each workload";
+    return seeds ? "one result for each seed"
+                 : es_json_text(analysis->workloads[0].first->summary, "digest");
 }
 
 void es_add_findings(es_document *document, const es_analysis *analysis)
@@ -200,17 +229,11 @@ void es_add_findings(es_document *document, const es_analysis *analysis)
         name_best(document, analysis, workload, NULL);
         for (guint j = 0; j < sources->len; j++)
             name_best(document, analysis, workload, sources->pdata[j]);
-        guint runs = 0;
-        for (guint j = 0; j < workload->aggregates->len; j++)
-            runs += ((const es_aggregate *)workload->aggregates->pdata[j])->completed;
-        compared += runs > 1 ? runs : 0;
+        compared += count_compared(analysis->study, workload);
     }
     if (agree && compared > 0)
         es_document_add(document, document->findings, "Digests agree: %u completed runs gave %s.",
-                        compared,
-                        analysis->study->workloads > 1
-                            ? "one result for each workload"
-                            : es_json_text(analysis->workloads[0].first->summary, "digest"));
+                        compared, common_result(analysis));
     if (analysis->layout->note)
         es_document_add(document, document->findings, "%s", analysis->layout->note);
 }
@@ -261,10 +284,16 @@ void es_add_method(es_document *document, const es_analysis *analysis)
         file, *study->size ? " in the size " : "", study->size, es_study_point(study, 0)->version,
         study->points->len, (uint32_t)study->values.repeats);
     describe_settings(document, study);
+    if (study->values.seeds)
+        es_document_add(document, document->notes,
+                        "Seeds: %s. Each has all the repeats, which count as one sample.",
+                        study->values.seeds);
     es_document_add(
         document, document->notes,
-        "Time is the slowest rank's, without set-up. Intervals come from Student's t, "
-        "and a difference is within the noise if Welch's test does not find it at 5%%.");
+        "Time is the slowest rank's, without set-up. A rate or a share is a quotient of means. "
+        "Intervals come from Student's t, "
+        "and a difference is within the noise if %s does not find it at 5%%.",
+        es_study_seeds(study) > 1 ? "a t-test paired by seed" : "Welch's test");
     es_sources_explain(document, document->notes, analysis->rows);
     for (guint i = 0; i < analysis->trials->len; i++) {
         const json_t *const summary = g_array_index(analysis->trials, es_trial, i).summary;

@@ -9,6 +9,7 @@ libcore_a_SOURCES += \
 	report/digits.c report/digits.h \
 	report/document.c report/document.h \
 	report/escape.c report/escape.h \
+	report/estimates.c report/estimates.h \
 	report/exports.c \
 	report/findings.c \
 	report/gnuplot.c \

@@ -22,12 +22,7 @@ static es_estimate ours(const builder *self, const GPtrArray *matched, const es_
     g_autoptr(GPtrArray) sources = es_aggregates_sources(matched);
     if (matched->len == 0 || (column->traits & ES_ENERGY && sources->len > 1))
         return es_unknown;
-    es_estimate mean = es_analysis_estimate(self->analysis, matched->pdata[0], column);
-    for (guint i = 1; i < matched->len; i++)
-        mean = es_estimate_blend(mean, i / (i + 1.0),
-                                 es_analysis_estimate(self->analysis, matched->pdata[i], column),
-                                 1 / (i + 1.0));
-    return mean;
+    return es_analysis_pooled(self->analysis, matched, column);
 }
 
 static const char *marks_of(const GPtrArray *matched, const es_column *column)

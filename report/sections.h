@@ -2,8 +2,8 @@
 #ifndef ES_REPORT_SECTIONS_H
 #define ES_REPORT_SECTIONS_H
 
-#include "report/analysis.h"
 #include "report/chart.h"
+#include "report/estimates.h"
 
 /* Digests that differ, and runs that failed or are missing. */
 void es_add_alerts(es_document *document, const es_analysis *analysis);

@@ -47,9 +47,8 @@ double es_estimate_margin(es_estimate estimate)
     return estimate.error > 0 ? es_student_975(estimate.freedom) * estimate.error : estimate.error;
 }
 
-bool es_within_noise(es_estimate a, es_estimate b)
+bool es_within_noise(es_estimate difference)
 {
-    const es_estimate difference = es_estimate_blend(a, 1, b, -1);
     return fabs(difference.mean) <= es_estimate_margin(difference);
 }
 

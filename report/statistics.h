@@ -25,8 +25,8 @@ es_estimate es_estimate_ratio(es_estimate a, es_estimate b);
 /* Half the width of the 95% interval, or NaN. */
 double es_estimate_margin(es_estimate estimate);
 
-/* Whether Welch's test at 5% could be made, and found no difference. */
-bool es_within_noise(es_estimate a, es_estimate b);
+/* Whether a t-test at 5% could be made, and cannot tell the difference from 0. */
+bool es_within_noise(es_estimate difference);
 
 /* The 97.5th percentile of Student's t. */
 double es_student_975(double freedom);

@@ -23,7 +23,7 @@ typedef struct builder {
     GPtrArray *keys; /* the names of the label columns */
     GArray *columns; /* of shown */
     bool grouped;    /* some workload has several rows */
-    bool with_sources, with_runs, with_digests;
+    bool with_energy, with_sources, with_runs, with_digests;
     const char *source; /* the one source of energy, or NULL */
 } builder;
 
@@ -79,22 +79,19 @@ static void choose_columns(builder *self, const es_table_plan *plan)
 {
     g_autoptr(GArray) columns = es_analysis_expand(self->analysis, plan->columns, self->rows);
     g_autoptr(GPtrArray) sources = es_aggregates_sources(self->rows);
-    bool energy = false;
     for (guint i = 0; i < columns->len; i++) {
         const shown next = plan_column(self, &g_array_index(columns, es_column, i), plan->ratios);
         g_array_append_val(self->columns, next);
-        energy |= (next.column.traits & ES_ENERGY) != 0;
+        self->with_energy |= (next.column.traits & ES_ENERGY) != 0;
     }
     self->source = sources->len == 1 ? sources->pdata[0] : NULL;
-    self->with_sources = energy && sources->len > 1;
+    self->with_sources = self->with_energy && sources->len > 1;
     for (guint row = 0; row < self->rows->len; row++) {
         const es_point *const point = row_at(self, row)->point;
-        self->with_runs |= row_at(self, row)->completed < self->analysis->study->values.repeats;
+        self->with_runs |= row_at(self, row)->completed < es_study_rounds(self->analysis->study);
         self->with_digests |= self->analysis->workloads[point->workload].dissent != NULL;
         self->grouped |= row > 0 && row_at(self, row - 1)->point->workload == point->workload;
     }
-    if (energy)
-        es_sources_explain(self->document, self->table->notes, self->rows);
 }
 
 /* ---- Headings ---- */
@@ -148,7 +145,7 @@ static void add_labels(const builder *self, const es_aggregate *aggregate, bool 
     if (self->with_runs)
         es_table_add(table,
                      es_document_keep(self->document, "%u of %u", aggregate->completed,
-                                      (uint32_t)self->analysis->study->values.repeats),
+                                      es_study_rounds(self->analysis->study)),
                      "");
     if (self->with_digests)
         es_table_add(table, aggregate->digest ? aggregate->digest : ES_NO_FIGURE, "");
@@ -163,9 +160,9 @@ static void explain_baseline(const builder *self)
     if (baseline)
         es_document_add(self->document, self->table->notes, "The baseline is %s%s%s.",
                         baseline->label, study->workloads > 1 ? ", on the same workload" : "",
-                        study->values.repeats > 1 ? "; " NOISE_MARK
-                                                    " marks a ratio that is within the noise of 1"
-                                                  : "");
+                        es_study_rounds(study) > 1 ? "; " NOISE_MARK
+                                                     " marks a ratio that is within the noise of 1"
+                                                   : "");
 }
 
 static void add_ratio(const builder *self, const es_aggregate *aggregate, const es_column *column)
@@ -175,9 +172,9 @@ static void add_ratio(const builder *self, const es_aggregate *aggregate, const 
         es_table_add(self->table, ES_NO_FIGURE, "");
         return;
     }
-    const es_estimate own = es_analysis_estimate(self->analysis, aggregate, column);
-    const es_estimate other = es_analysis_estimate(self->analysis, aggregate->baseline, column);
-    const bool noise = own.mean != other.mean && es_within_noise(own, other);
+    const es_estimate gap =
+        es_analysis_difference(self->analysis, aggregate, aggregate->baseline, column);
+    const bool noise = gap.mean != 0 && es_within_noise(gap);
     es_column relative = *column;
     relative.relation = ES_RATIO;
     const char *const marks = es_marks(aggregate, &relative);
@@ -201,22 +198,57 @@ static void add_row(const builder *self, const es_aggregate *aggregate, bool sta
     }
 }
 
-static void add_group(const builder *self, guint first, guint end)
+/* A model's result has all its digits, unless an interval shows how few of them count. */
+static int choose_decimals(const builder *self, const shown *each, guint first, guint end)
 {
     g_autofree double *means = g_new(double, end - first);
+    double narrowest = INFINITY;
+    for (guint row = first; row < end; row++) {
+        const es_estimate estimate =
+            es_analysis_estimate(self->analysis, row_at(self, row), &each->column);
+        means[row - first] = each->scale.factor * estimate.mean;
+        if (each->column.traits & ES_EXACT && estimate.error > 0)
+            narrowest = fmin(narrowest, each->scale.factor * es_estimate_margin(estimate));
+    }
+    return isfinite(narrowest) ? es_decimals(&narrowest, 1, 2)
+                               : es_column_decimals(&each->column, means, end - first);
+}
+
+static void add_group(const builder *self, guint first, guint end)
+{
     for (guint i = 0; i < self->columns->len; i++) {
         shown *const each = &g_array_index(self->columns, shown, i);
-        for (guint row = first; row < end; row++)
-            means[row - first] =
-                each->scale.factor *
-                es_analysis_estimate(self->analysis, row_at(self, row), &each->column).mean;
-        each->decimals = es_column_decimals(&each->column, means, end - first);
+        each->decimals = choose_decimals(self, each, first, end);
         if (each->with_ratio || each->column.relation != ES_ABSOLUTE)
             explain_baseline(self);
     }
     es_table_break(self->table);
     for (guint row = first; row < end; row++)
         add_row(self, row_at(self, row), row == first || !self->grouped);
+}
+
+static void explain_means(const builder *self)
+{
+    const es_study *const study = self->analysis->study;
+    const uint32_t repeats = (uint32_t)study->values.repeats;
+    GPtrArray *const notes = self->table->notes;
+    bool of_model = true;
+    for (guint i = 0; i < self->columns->len; i++)
+        of_model &= (g_array_index(self->columns, shown, i).column.traits & ES_OF_MODEL) != 0;
+    if (es_study_seeds(study) > 1)
+        es_document_add(self->document, notes,
+                        "Means over %u seeds, with 95%% confidence intervals where the seeds "
+                        "differ.",
+                        es_study_seeds(study));
+    else if (of_model)
+        es_document_add(self->document, notes,
+                        "One seed each, so there are no intervals; study.seeds gives them.");
+    else if (repeats > 1)
+        es_document_add(self->document, notes,
+                        "Means of %u runs, with 95%% confidence intervals where the runs differ.",
+                        repeats);
+    else
+        es_document_add(self->document, notes, "One run each, so there are no intervals.");
 }
 
 static void add_table(es_document *document, const es_analysis *analysis, const es_table_plan *plan)
@@ -232,15 +264,15 @@ static void add_table(es_document *document, const es_analysis *analysis, const 
                     .table = es_document_table(document, plan->title),
                     .keys = keys,
                     .columns = columns};
-    const uint32_t repeats = (uint32_t)analysis->study->values.repeats;
-    if (repeats > 1)
-        es_document_add(document, self.table->notes,
-                        "Means of %u runs, with 95%% confidence intervals where the runs differ.",
-                        repeats);
-    else
-        es_document_add(document, self.table->notes, "One run each, so there are no intervals.");
     choose_keys(&self);
     choose_columns(&self, plan);
+    explain_means(&self);
+    if (self.with_energy)
+        es_sources_explain(document, self.table->notes, rows);
+    if (columns->len == 0) {
+        g_ptr_array_remove(document->tables, self.table);
+        return;
+    }
     add_headings(&self);
     for (guint first = 0, end = 1; first < rows->len; end++) {
         if (end < rows->len && (!self.grouped || row_at(&self, end)->point->workload ==

@@ -33,8 +33,8 @@ static const measure measures[] = {
     {"lps", "LPs", "", ES_COUNT},
     {"end_time", "End time", "", ES_EXACT},
     {"committed_time", "Committed time", "", ES_EXACT},
-    {"last_event_time", "Last event", "", ES_EXACT},
-    {"events_committed", "Committed events", "", ES_COUNT},
+    {"last_event_time", "Last event", "", ES_EXACT | ES_OF_MODEL},
+    {"events_committed", "Committed events", "", ES_COUNT | ES_OF_MODEL},
     {"events_processed", "Processed events", "", ES_COUNT},
     {"events_rolled_back", "Events rolled back", "", ES_COUNT},
     {"events_remote", "Remote events", "", ES_COUNT},
@@ -56,7 +56,7 @@ static const measure measures[] = {
     {"cap_met", "Cap met", "%", 0},
     {"cap_over_s", "Above the cap", "s", POWERED},
     {"cap_peak_w", "Peak power", "W", POWERED},
-    {"results", "", "", ES_GROUP | ES_EXACT},
+    {"results", "", "", ES_GROUP | ES_EXACT | ES_OF_MODEL},
     {"protocol_details", "", "", ES_GROUP},
     {"phase_s", "", "s", ES_GROUP | ES_TIMED},
     {"phase_share", "", "%", ES_GROUP | ES_TIMED},
@@ -104,13 +104,13 @@ double es_json_number(json_t *object, const char *path)
     return json_is_number(field) ? json_number_value(field) : NAN;
 }
 
-static double phase_share(json_t *summary, const char *name)
+static double phase_total(json_t *summary)
 {
     json_t *const phases = json_object_get(summary, "phase_s");
     double total = 0;
     for (void *at = json_object_iter(phases); at; at = json_object_iter_next(phases, at))
         total += json_number_value(json_object_iter_value(at));
-    return es_json_number(phases, name) / total;
+    return total;
 }
 
 double es_column_value(const es_column *column, json_t *summary)
@@ -124,10 +124,29 @@ double es_column_value(const es_column *column, json_t *summary)
         value = es_json_number(summary, "cpu_s") / es_json_number(summary, "wall_s") /
                 es_json_number(summary, "ranks");
     else if (g_str_has_prefix(field, "phase_share."))
-        value = phase_share(summary, strchr(field, '.') + 1);
+        value = es_json_number(json_object_get(summary, "phase_s"), strchr(field, '.') + 1) /
+                phase_total(summary);
     else
         value = es_json_number(summary, field);
     return isfinite(value) ? value : NAN;
+}
+
+double es_column_divisor(const es_column *column, json_t *summary)
+{
+    static const char *const quotients[][2] = {
+        {"event_rate", "wall_s"},
+        {"cpu_use", "wall_s"},
+        {"mean_power_w", "wall_s"},
+        {"roles.*.idle_share", "wall_s"},
+        {"roles.*.mean_frequency_mhz", "wall_s"},
+        {"efficiency", "events_processed"},
+        {"energy_per_event_j", "events_committed"},
+    };
+    for (size_t i = 0; i < G_N_ELEMENTS(quotients); i++)
+        if (column->field[0] == quotients[i][0][0] &&
+            g_pattern_match_simple(quotients[i][0], column->field))
+            return es_json_number(summary, quotients[i][1]);
+    return g_str_has_prefix(column->field, "phase_share.") ? phase_total(summary) : NAN;
 }
 
 /* ---- Names ---- */
@@ -190,6 +209,7 @@ static void describe_member(es_study *study, es_column *column, const char *name
         column->traits |= ES_ENERGY;
     column->name = column->field = es_study_keep(study, field);
     column->heading = es_study_keep(study, heading);
+    column->pattern = NULL;
     column->traits &= ~(uint32_t)ES_GROUP;
     column->scale = strcmp(column->unit, "%") == 0 ? 100 : 1;
 }
@@ -207,7 +227,9 @@ static bool parse_field(es_study *study, const char *name, es_column *column, GE
                           .unit = found->unit,
                           .scale = strcmp(found->unit, "%") == 0 ? 100 : 1,
                           .traits = found->traits};
-    if (*dot)
+    if (strchr(dot, '*'))
+        column->pattern = es_study_keep(study, dot + 1);
+    else if (*dot)
         describe_member(study, column, dot + 1);
     return true;
 }
@@ -235,7 +257,7 @@ static bool parse_name(es_study *study, const char *name, es_column *column, GEr
                           .heading = speedup ? "Speedup" : es_study_keep(study, heading),
                           .unit = "",
                           .scale = 1,
-                          .traits = column->traits & POWERED};
+                          .traits = column->traits & (POWERED | ES_OF_MODEL)};
     return true;
 }
 
@@ -265,22 +287,39 @@ static void add_once(GArray *columns, const es_column *column)
     g_array_append_val(columns, *column);
 }
 
-/* Only the group itself may be an array: one further down is a listing, not a set of figures. */
+static bool is_part_of_distribution(const json_t *results, const char *name)
+{
+    static const char *const parts[] = {"_count", "_variance", "_min", "_max", "_p50",
+                                        "_p90",   "_p95",      "_p99", NULL};
+    const char *const part = strrchr(name, '_');
+    if (!part || !g_strv_contains(parts, part))
+        return false;
+    g_autofree char *mean = g_strndup(name, (size_t)(part - name));
+    bool whole = json_object_get(results, mean) != NULL;
+    for (size_t i = 0; whole && parts[i]; i++) {
+        g_autofree char *sibling = g_strconcat(mean, parts[i], NULL);
+        whole = json_object_get(results, sibling) != NULL;
+    }
+    return whole;
+}
+
+/* An array below the group itself is a listing, whose figures only a pattern asks for. */
 static void add_members(es_study *study, const es_column *group, json_t *value, const char *path,
                         GArray *columns)
 {
-    if (json_is_number(value) && *path) {
+    if (json_is_number(value) && *path &&
+        (!group->pattern || g_pattern_match_simple(group->pattern, path))) {
         es_column column = *group;
         describe_member(study, &column, path);
         add_once(columns, &column);
     }
-    for (size_t i = 0; !*path && i < json_array_size(value); i++) {
-        g_autofree char *index = g_strdup_printf("%zu", i);
+    for (size_t i = 0; (!*path || group->pattern) && i < json_array_size(value); i++) {
+        g_autofree char *index = g_strdup_printf("%s%s%zu", path, *path ? "." : "", i);
         add_members(study, group, json_array_get(value, i), index, columns);
     }
     for (void *at = json_object_iter(value); at; at = json_object_iter_next(value, at)) {
         g_autofree char *name = g_strconcat(path, *path ? "." : "", json_object_iter_key(at), NULL);
-        if (*name)
+        if (*name && !(group->traits & ES_BRIEF && is_part_of_distribution(value, name)))
             add_members(study, group, json_object_iter_value(at), name, columns);
     }
 }

@@ -12,7 +12,9 @@ enum {
     ES_COMPARED = 1 << 2, /* its ratio to the baseline is shown beside it */
     ES_EXACT = 1 << 3,    /* deserves more digits than a measurement */
     ES_COUNT = 1 << 4,    /* its mean needs no places after the point */
-    ES_GROUP = 1 << 5     /* stands for every number inside that field */
+    ES_GROUP = 1 << 5,    /* stands for every number inside that field */
+    ES_OF_MODEL = 1 << 6, /* depends on the workload and the seed alone */
+    ES_BRIEF = 1 << 7     /* of a distribution, the group has only the mean */
 };
 
 typedef enum es_relation {
@@ -22,8 +24,9 @@ typedef enum es_relation {
 } es_relation;
 
 typedef struct es_column {
-    const char *name;  /* in files: "ratio.wall_s" */
-    const char *field; /* "wall_s" */
+    const char *name;    /* in files: "ratio.wall_s" */
+    const char *field;   /* "wall_s" */
+    const char *pattern; /* of a group, the members that it keeps to: "sojourn_p*"; or NULL */
     es_relation relation;
     const char *heading, *unit;
     double scale; /* from the field's unit to the one shown */
@@ -39,6 +42,9 @@ void es_column_expand(es_study *study, const es_column *column, json_t *summary,
 
 /* The field, without regard to a baseline. NaN if it is unknown. */
 double es_column_value(const es_column *column, json_t *summary);
+
+/* What a rate or a share was divided by: the time, for the event rate. NaN for other fields. */
+double es_column_divisor(const es_column *column, json_t *summary);
 
 /* The number at a path such as "phase_s.wait" or "frequency_mhz.0", or NaN. */
 double es_json_number(json_t *object, const char *path);

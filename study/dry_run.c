@@ -29,6 +29,8 @@ bool es_dry_run_read(es_study *study, es_point *point, const char *output)
             es_study_set(study, point->effective, json_object_iter_key(at),
                          json_string_value(json_object_iter_value(at)), study->name);
 
+    if (study->seeds->len > 0)
+        es_key_values_remove(point->effective, ES_SEED);
     const es_key_value *entry = NULL;
     for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (g_str_has_prefix(entry->name, ES_FLAGS))

@@ -17,7 +17,7 @@ typedef struct runner {
     guint finished;              /* runs that are behind us, completed or not */
     uint32_t *pending, *timed;   /* runs of each configuration */
     double *mean_s;              /* over the timed ones */
-    const es_trial **references; /* each workload's first completed run */
+    const es_trial **references; /* the first completed run of each workload and seed */
     GHashTable *notes;           /* that have been passed on */
     char *current;               /* the label of the run under way */
 } runner;
@@ -71,7 +71,11 @@ static void redraw(void *data, double elapsed_s)
 static char *name_trial(const es_labels *labels, const es_trial *trial)
 {
     g_autofree char *label = es_label_point(labels, es_study_point(labels->study, trial->point));
-    return g_strdup_printf("%s, repeat %u", label, trial->repeat + 1);
+    const char *const seed = es_trial_seed(labels->study, trial);
+    if (seed && labels->study->values.repeats == 1)
+        return g_strdup_printf("%s, seed %s", label, seed);
+    return g_strdup_printf("%s%s%s, repeat %u", label, seed ? ", seed " : "", seed ? seed : "",
+                           trial->repeat + 1);
 }
 
 /* A disagreement is told at once, since the rest of a long study may not be worth its time. */
@@ -83,8 +87,10 @@ static void account(runner *self, const es_trial *trial)
         return;
     self->mean_s[trial->point] +=
         (trial->elapsed_s - self->mean_s[trial->point]) / ++self->timed[trial->point];
+    const es_study *const study = self->execution.study;
+    const uint32_t workload = es_study_point(study, trial->point)->workload;
     const es_trial **const first =
-        &self->references[es_study_point(self->execution.study, trial->point)->workload];
+        &self->references[workload * es_study_seeds(study) + trial->seed];
     *first = *first ? *first : trial;
     if (self->current && !es_trials_agree(trial, *first))
         es_say("MISMATCH: %s should agree with %s, and does not", trial->folder, (*first)->folder);
@@ -129,13 +135,19 @@ static void conclude(runner *self, es_trial *trial, const es_ending *ending)
     tell(self, trial);
 }
 
+static char **command_of(const es_execution *execution, const es_trial *trial, GError **error)
+{
+    g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
+    return es_launch_command(execution->context, es_study_point(execution->study, trial->point),
+                             es_trial_seed(execution->study, trial), folder, error);
+}
+
 static bool run_trial(runner *self, es_trial *trial, GError **error)
 {
     const es_execution *const execution = &self->execution;
     g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
     g_autofree char *log = g_build_filename(folder, ES_LOG_FILE, NULL);
-    g_auto(GStrv) command = es_launch_command(
-        execution->context, es_study_point(execution->study, trial->point), folder, error);
+    g_auto(GStrv) command = command_of(execution, trial, error);
     if (!command || !es_file_remove(execution->folder, trial->folder, error) ||
         !es_folder_make(folder, error))
         return false;
@@ -185,7 +197,7 @@ bool es_execution_run(const es_execution *execution, GError **error)
     g_autofree uint32_t *pending = g_new0(uint32_t, points);
     g_autofree uint32_t *timed = g_new0(uint32_t, points);
     g_autofree double *mean_s = g_new0(double, points);
-    g_autofree const es_trial **references = g_new0(const es_trial *, execution->study->workloads);
+    g_autofree const es_trial **references = g_new0(const es_trial *, execution->trials->len);
     g_autoptr(GHashTable) notes = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     runner self = {.execution = *execution,
                    .labels = labels,
@@ -207,9 +219,7 @@ void es_execution_list(const es_execution *execution)
     g_autoptr(es_labels) labels = es_labels_new(execution->study);
     for (guint turn = 0; turn < execution->trials->len; turn++) {
         const es_trial *const trial = es_trial_in_turn(execution->study, execution->trials, turn);
-        g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
-        g_auto(GStrv) command = es_launch_command(
-            execution->context, es_study_point(execution->study, trial->point), folder, NULL);
+        g_auto(GStrv) command = command_of(execution, trial, NULL);
         g_autofree char *text = es_launch_text(command);
         g_autofree char *label = name_trial(labels, trial);
         printf("%s  # %s\n", text, label);

@@ -113,7 +113,7 @@ static bool check_size(const es_study *study, const GArray *axes, const GPtrArra
             product *= span(&g_array_index(axes, axis, j), variants->pdata[i]);
         total += product;
     }
-    const double runs = total * (double)study->values.repeats;
+    const double runs = total * es_study_rounds(study);
     return (total <= ES_MOST_CONFIGURATIONS && runs <= ES_MOST_RUNS) ||
            es_error(error, ES_ERROR_USAGE,
                     "%s: the sweep makes %.15g configurations and %.15g runs, where the limits are "

@@ -79,6 +79,13 @@ bool es_folder_make(const char *path, GError **error)
     return g_mkdir_with_parents(path, 0777) == 0 || refuse("make the folder", path, errno, error);
 }
 
+bool es_file_move(const char *folder, const char *from, const char *to, GError **error)
+{
+    g_autofree char *source = g_build_filename(folder, from, NULL);
+    g_autofree char *target = g_build_filename(folder, to, NULL);
+    return rename(source, target) == 0 || refuse("move", source, errno, error);
+}
+
 static int remove_entry(const char *path, G_GNUC_UNUSED const struct stat *status,
                         G_GNUC_UNUSED int type, G_GNUC_UNUSED struct FTW *place)
 {

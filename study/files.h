@@ -21,6 +21,8 @@ json_t *es_file_read_json(const char *folder, const char *name, GError **error);
 /* Makes the folder and its parents. */
 bool es_folder_make(const char *path, GError **error);
 
+bool es_file_move(const char *folder, const char *from, const char *to, GError **error);
+
 /* Removes a file or a tree, if it is there. It follows no link. */
 bool es_file_remove(const char *folder, const char *name, GError **error);
 

@@ -176,13 +176,15 @@ bool es_program_words(const es_launch_context *context, const es_point *point, G
     return true;
 }
 
-char **es_launch_command(const es_launch_context *context, const es_point *point,
+char **es_launch_command(const es_launch_context *context, const es_point *point, const char *seed,
                          const char *folder, GError **error)
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
     if (!es_launcher_words(context, point, words, error) ||
         !es_program_words(context, point, words, error))
         return NULL;
+    if (seed)
+        g_ptr_array_add(words, g_strconcat("--" ES_SEED "=", seed, NULL));
     g_ptr_array_add(words, g_strdup("--quiet"));
     g_ptr_array_add(words, g_strdup("--out"));
     g_ptr_array_add(words, g_strconcat(folder[0] == '-' ? "./" : "", folder, NULL));

@@ -27,8 +27,9 @@ bool es_program_words(const es_launch_context *context, const es_point *point, G
 /* Of those, only the program's own flags. */
 void es_flag_words(const es_point *point, GPtrArray *words);
 
-/* The whole command of a run that writes to `folder`. Free it with g_strfreev. */
-char **es_launch_command(const es_launch_context *context, const es_point *point,
+/* The whole command of a run that writes to `folder`, with the configuration's own seed if
+ * `seed` is NULL. Free it with g_strfreev. */
+char **es_launch_command(const es_launch_context *context, const es_point *point, const char *seed,
                          const char *folder, GError **error);
 
 /* A new string that a shell would split into those words. */

@@ -24,15 +24,21 @@ static es_key_value option_entry(const es_study *study, const char *name, const 
         .name = name, .text = text, .origin = entry ? entry->origin : study->name};
 }
 
-/* `known` holds the members of `group` that the program has named, if it has been asked. */
+/* `known` holds the members of `group` that the program has named, if it has been asked. A '*' in
+ * one of those stands for a place in a list. */
 static bool check_member(const es_column *column, const char *group, const es_key_values *known,
                          const char *lack, GError **error)
 {
-    if (!known || !g_str_has_prefix(column->field, group))
+    g_autofree char *field = g_strjoin(".", column->field, column->pattern, NULL);
+    if (!known || !g_str_has_prefix(field, group))
         return true;
-    const char *const name = column->field + strlen(group);
-    if (es_key_values_find(known, name))
-        return true;
+    const char *const name = field + strlen(group);
+    g_autoptr(GRegex) places = g_regex_new("(?<=\\.)\\d+(?=\\.)", 0, 0, NULL);
+    g_autofree char *general = g_regex_replace_literal(places, name, -1, 0, "*", 0, NULL);
+    const es_key_value *entry = NULL;
+    for (guint i = 0; (entry = es_key_values_at(known, i)); i++)
+        if (es_name_equal(name, entry->name) || g_pattern_match_simple(general, entry->name))
+            return true;
     g_autofree const char **names = g_new0(const char *, known->entries->len + 1);
     for (guint i = 0; i < known->entries->len; i++)
         names[i] = es_key_values_at(known, i)->name;
@@ -162,6 +168,18 @@ static bool read_table(es_study *study, const es_key_values *list, es_layout *la
            es_error(error, ES_ERROR_USAGE, "%s: this table needs 'columns = ...'", list->origin);
 }
 
+static void add_usual_tables(es_study *study, es_layout *layout)
+{
+    es_column results;
+    es_column_parse(study, "results", &results, NULL);
+    results.traits |= ES_BRIEF;
+    g_array_append_val(add_table(layout, "The model's results")->columns, results);
+    for (size_t i = 0; i < G_N_ELEMENTS(usual_tables); i++) {
+        const es_key_value usual = option_entry(study, "columns", usual_tables[i].columns);
+        read_columns(study, &usual, true, add_table(layout, usual_tables[i].title)->columns, NULL);
+    }
+}
+
 static bool read_tables(es_study *study, es_layout *layout, GError **error)
 {
     const es_key_value own = option_entry(study, "columns", study->values.columns);
@@ -170,11 +188,8 @@ static bool read_tables(es_study *study, es_layout *layout, GError **error)
     for (guint i = 0; i < study->tables->len; i++)
         if (!read_table(study, study->tables->pdata[i], layout, error))
             return false;
-    const bool chosen = layout->tables->len > 0;
-    for (size_t i = 0; !chosen && i < G_N_ELEMENTS(usual_tables); i++) {
-        const es_key_value usual = option_entry(study, "columns", usual_tables[i].columns);
-        read_columns(study, &usual, true, add_table(layout, usual_tables[i].title)->columns, NULL);
-    }
+    if (layout->tables->len == 0)
+        add_usual_tables(study, layout);
     return true;
 }
 

@@ -9,6 +9,8 @@ libcore_a_SOURCES += \
 	study/launcher.c study/launcher.h \
 	study/layout.c study/layout.h \
 	study/process.c study/process.h \
+	study/resumption.c study/resumption.h \
+	study/seeds.c study/seeds.h \
 	study/selector.c study/selector.h \
 	study/source.c study/source.h \
 	study/store.c study/store.h \

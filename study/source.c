@@ -5,6 +5,7 @@
 #include "driver/arguments.h"
 #include "engine/config/names.h"
 #include "study/expand.h"
+#include "study/seeds.h"
 
 typedef enum layer {
     FROM_FILE,
@@ -50,8 +51,9 @@ static bool name_setting(const reader *self, es_key_value *entry, GError **error
     const char *const key = own ? own : entry->name;
     g_autofree char *folded = es_name_fold(key);
     const bool launches = es_name_find(key, launch_keys) >= 0;
-    if (own && !launches)
-        return es_key_value_refuse(entry, error, "it holds for the whole study, and cannot vary");
+    if ((own && !launches) || es_name_equal(key, "seeds"))
+        return es_key_value_refuse(
+            entry, error, "it holds for the whole study, and cannot vary; set it in [study]");
     const bool is_short = es_name_find(key, es_short_settings) >= 0;
     if (!launches && !is_short && !strchr(key, '.')) {
         const char *const near = es_name_nearest(key, launch_keys);
@@ -224,7 +226,8 @@ es_study *es_study_read(const es_ini *ini, const char *size, const GArray *flags
     for (guint i = 0; flags && i < flags->len; i++)
         if (!apply_flag(&self, g_array_index(flags, es_key_value, i), error))
             return NULL;
-    return es_study_resolve(study, error) && es_study_expand(study, self.base, error)
+    return es_study_resolve(study, error) && es_seeds_read(study, error) &&
+                   es_study_expand(study, self.base, error) && es_seeds_check(study, error)
                ? g_steal_pointer(&study)
                : NULL;
 }

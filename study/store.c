@@ -9,6 +9,8 @@
 #include "config.h"
 #include "study/column.h"
 #include "study/files.h"
+#include "study/resumption.h"
+#include "study/seeds.h"
 
 enum {
     FORMAT = 1
@@ -155,74 +157,22 @@ es_study *es_store_load(const char *folder, GError **error)
         return NULL;
     }
     es_study_group(study);
-    return es_study_resolve(study, error) ? g_steal_pointer(&study) : NULL;
+    return es_study_resolve(study, error) && es_seeds_read(study, error) ? g_steal_pointer(&study)
+                                                                         : NULL;
 }
 
 /* ---- Resuming ---- */
 
-static char *tell_change(const char *name, const char *before, const char *now)
-{
-    return g_strcmp0(before, now) == 0
-               ? NULL
-               : g_strdup_printf("%s was %s and is now %s", name, before ? before : "not set",
-                                 now ? now : "not set");
-}
-
-static char *compare_lists(const es_key_values *names, const es_key_values *before,
-                           const es_key_values *now)
-{
-    char *change = NULL;
-    const es_key_value *entry = NULL;
-    for (guint i = 0; !change && (entry = es_key_values_at(names, i)); i++)
-        change = tell_change(entry->name, es_key_values_text(before, entry->name),
-                             es_key_values_text(now, entry->name));
-    return change;
-}
-
-static const char *launcher_of(const es_point *point)
-{
-    const char *const text = es_key_values_text(point->given, ES_LAUNCHER);
-    return text ? text : ES_DEFAULT_LAUNCHER;
-}
-
-/* The effective settings count, so a file may be tidied, and a changed default is noticed. */
-static char *compare_points(const es_point *before, const es_point *now)
-{
-    static const char *const names[] = {"variant", ES_RANKS, ES_PROGRAM};
-    char *change = tell_change("the program's version", before->version, now->version);
-    change = change ? change : tell_change(ES_LAUNCHER, launcher_of(before), launcher_of(now));
-    change = change ? change : compare_lists(now->effective, before->effective, now->effective);
-    change = change ? change : compare_lists(before->effective, before->effective, now->effective);
-    for (size_t i = 0; !change && i < G_N_ELEMENTS(names); i++)
-        change =
-            tell_change(names[i], es_point_value(before, names[i]), es_point_value(now, names[i]));
-    return change;
-}
-
-/* More repeats only add runs. The timeout and the presentation change none that has completed. */
-static char *compare_studies(const es_study *before, const es_study *now)
-{
-    if (before->points->len != now->points->len)
-        return g_strdup_printf("it had %u configurations and now has %u", before->points->len,
-                               now->points->len);
-    if (before->values.repeats > now->values.repeats)
-        return g_strdup_printf("repeats was %u and is now %u", (uint32_t)before->values.repeats,
-                               (uint32_t)now->values.repeats);
-    char *change = NULL;
-    for (guint i = 0; !change && i < now->points->len; i++)
-        change = compare_points(es_study_point(before, i), es_study_point(now, i));
-    return change;
-}
-
 static bool check_unchanged(const char *folder, const es_study *study, GError **error)
 {
     g_autoptr(es_study) before = es_store_load(folder, error);
-    g_autofree char *change = before ? compare_studies(before, study) : NULL;
-    return before && (!change || es_error(error, ES_ERROR_USAGE,
-                                          "the study in %s cannot be resumed, as its settings "
-                                          "have changed: %s; name another folder, or add "
-                                          "--overwrite to start again",
-                                          folder, change));
+    return before && es_resumption_check(folder, before, study, error);
+}
+
+static bool adopt_runs(const char *folder, const es_study *study, GError **error)
+{
+    g_autoptr(es_study) before = es_store_load(folder, NULL);
+    return !before || es_resumption_rename(folder, before, study, error);
 }
 
 /* Other programs write a study.json too. Beside our copy of the study, it may be damaged. */
@@ -289,8 +239,8 @@ int es_store_claim(const char *folder, const es_study *study, const char *text, 
     g_autoptr(GError) fault = NULL;
     const int descriptor = es_folder_make(folder, &fault) ? lock(folder, &fault) : -1;
     if (descriptor >= 0 && check_room(folder, study, overwrite, &fault) &&
-        (!overwrite || remove_study(folder, &fault)) && save(folder, study, &fault) &&
-        es_file_write(folder, SOURCE_FILE, text, &fault))
+        (overwrite ? remove_study(folder, &fault) : adopt_runs(folder, study, &fault)) &&
+        save(folder, study, &fault) && es_file_write(folder, SOURCE_FILE, text, &fault))
         return descriptor;
     if (descriptor >= 0)
         close(descriptor);

@@ -3,9 +3,8 @@
 #define ES_STUDY_STORE_H
 
 #include "driver/output/result_folder.h"
-#include "study/study.h"
+#include "study/trial.h"
 
-#define ES_RUNS_FOLDER "runs"
 #define ES_FIGURES_FOLDER "figures"
 #define ES_REPORT_FILE "report.html"
 

@@ -10,10 +10,12 @@ static const es_option options[] = {
     {FIELD(title), .type = ES_TEXT, .help = "the heading of the report"},
     {FIELD(description), .type = ES_TEXT, .help = "a paragraph under that heading"},
     {FIELD(repeats), .type = ES_INTEGER, .preset = "3", .min = 1, .max = 1000,
-     .help = "runs of each configuration"},
+     .help = "runs of each configuration; with seeds, of each seed, and then 1 by default"},
+    {FIELD(seeds), .type = ES_TEXT,
+     .help = "1..30, or a list: each configuration runs with each, and is one row of means"},
     {FIELD(baseline), .type = ES_TEXT, .preset = "auto",
      .help = "what ratios refer to: a variant, a protocol, KEY=VALUE, or none"},
-    {FIELD(columns), .type = ES_TEXT, .help = "one table of these, in place of the usual three"},
+    {FIELD(columns), .type = ES_TEXT, .help = "one table of these, in place of the usual ones"},
     {FIELD(curves), .type = ES_TEXT, .preset = "wall_s, energy_j",
      .help = "the columns to draw over each swept number"},
     {.key = "timeout",
@@ -45,6 +47,7 @@ es_study *es_study_new(const char *name)
 {
     es_study *const study = g_new(es_study, 1);
     *study = (es_study){.size = "",
+                        .seeds = g_ptr_array_new_with_free_func(g_free),
                         .variants = g_ptr_array_new(),
                         .tables = g_ptr_array_new(),
                         .published = g_ptr_array_new(),
@@ -59,6 +62,7 @@ es_study *es_study_new(const char *name)
 
 void es_study_free(es_study *study)
 {
+    g_ptr_array_unref(study->seeds);
     g_ptr_array_unref(study->variants);
     g_ptr_array_unref(study->tables);
     g_ptr_array_unref(study->published);
@@ -102,14 +106,26 @@ bool es_study_resolve(es_study *study, GError **error)
     if (!es_config_resolve(config, error))
         return false;
     const es_study_options *const read = es_config_values(config, es_study_section.name);
+    const bool once = read->seeds && !es_key_values_find(study->options, "repeats");
     study->values = (es_study_options){.title = es_study_keep(study, read->title),
                                        .description = es_study_keep(study, read->description),
-                                       .repeats = read->repeats,
+                                       .repeats = once ? 1 : read->repeats,
+                                       .seeds = es_study_keep(study, read->seeds),
                                        .baseline = es_study_keep(study, read->baseline),
                                        .columns = es_study_keep(study, read->columns),
                                        .curves = es_study_keep(study, read->curves),
                                        .timeout_s = read->timeout_s};
     return true;
+}
+
+uint32_t es_study_seeds(const es_study *study)
+{
+    return MAX(study->seeds->len, 1);
+}
+
+uint32_t es_study_rounds(const es_study *study)
+{
+    return es_study_seeds(study) * (uint32_t)study->values.repeats;
 }
 
 void es_study_group(es_study *study)
@@ -170,7 +186,7 @@ bool es_point_is_pinned(const es_point *point, const char *name)
 /* The label of the effective settings is the model's section. */
 bool es_point_in_workload(const es_point *point, const char *name)
 {
-    static const char *const of_run[] = {"run.model", "run.end", "run.seed", NULL};
+    static const char *const of_run[] = {"run.model", "run.end", "run.warmup", ES_SEED, NULL};
     g_autofree char *section = g_strndup(name, strcspn(name, "."));
     return es_name_find(name, of_run) >= 0 || g_str_has_prefix(name, ES_FLAGS) ||
            (point->effective && strchr(name, '.') &&

@@ -15,6 +15,7 @@
 #define ES_FLAGS "flags."
 
 #define ES_PROTOCOL "run.protocol"
+#define ES_SEED "run.seed"
 #define ES_DEFAULT_LAUNCHER "mpirun -np {ranks}"
 
 enum {
@@ -26,6 +27,7 @@ enum {
 typedef struct es_study_options {
     const char *title, *description; /* may be NULL */
     uint64_t repeats;
+    const char *seeds; /* may be NULL */
     const char *baseline;
     const char *columns; /* may be NULL */
     const char *curves;
@@ -46,7 +48,7 @@ typedef struct es_point {
     es_key_values *effective; /* all that the program says it will read, each in one spelling */
     const char *version;      /* of the program */
     bool bare;                /* the program takes a run's flags without the word "run" */
-    uint32_t workload;        /* equal for configurations that must give the same digest */
+    uint32_t workload;        /* equal for configurations that must give one digest for a seed */
 } es_point;
 
 /* It owns every list and string below. */
@@ -55,8 +57,9 @@ typedef struct es_study {
     const char *size; /* the label of the [size] in use, or "" */
     bool narrowed;    /* a size or a flag may have removed what the rest of the file refers to */
     es_key_values *options;
-    es_study_options values;                  /* of `options`, once resolved */
-    es_key_values *sweep;                     /* each text is a list */
+    es_study_options values; /* of `options`, once resolved */
+    GPtrArray *seeds;        /* in decimal; empty if each configuration has its own */
+    es_key_values *sweep;    /* each text is a list */
     GPtrArray *variants, *tables, *published; /* of es_key_values */
     GArray *points;
     uint32_t workloads;
@@ -81,6 +84,10 @@ void es_study_set(es_study *study, es_key_values *list, const char *name, const 
 /* Fills `values`. */
 bool es_study_resolve(es_study *study, GError **error);
 
+/* How many seeds each configuration runs with, and how many runs it has: both at least 1. */
+uint32_t es_study_seeds(const es_study *study);
+uint32_t es_study_rounds(const es_study *study);
+
 /* Numbers the workloads, in the order in which they first appear. */
 void es_study_group(es_study *study);
 
@@ -101,7 +108,8 @@ const char *es_point_shown(const es_point *point, const char *name);
 
 bool es_point_is_pinned(const es_point *point, const char *name);
 
-/* Whether the key is the model, one of its options or flags, the end time or the seed. */
+/* Whether the key is the model, one of its options or flags, the end time, the warm-up or the
+ * seed. */
 bool es_point_in_workload(const es_point *point, const char *name);
 
 /* Whether any two configurations differ in that key. */

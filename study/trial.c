@@ -6,7 +6,6 @@
 #include "driver/output/result_folder.h"
 #include "study/column.h"
 #include "study/files.h"
-#include "study/store.h"
 
 #define RECORD_FILE "launch.json"
 
@@ -24,18 +23,26 @@ const char *es_trial_state_name(es_trial_state state)
     return names[state];
 }
 
-/* "runs/007-low-power-2". Stored studies depend on these names. */
-static char *name_folder(const es_point *point, uint32_t index, uint32_t repeat)
+const char *es_trial_seed(const es_study *study, const es_trial *trial)
 {
-    const char *const label = *point->variant ? point->variant : es_point_value(point, ES_PROTOCOL);
+    return study->seeds->len > 0 ? study->seeds->pdata[trial->seed] : NULL;
+}
+
+/* "runs/007-low-power-2" or "runs/007-low-power-seed30-2". Stored studies depend on these names. */
+char *es_trial_folder(const es_study *study, uint32_t point, const char *seed, uint32_t repeat)
+{
+    const es_point *const own = es_study_point(study, point);
+    const char *const label = *own->variant ? own->variant : es_point_value(own, ES_PROTOCOL);
     g_autoptr(GString) slug = g_string_new("-");
     for (const char *at = label; *at && slug->len <= LONGEST_SLUG; at++)
         if (g_ascii_isalnum(*at))
             g_string_append_c(slug, g_ascii_tolower(*at));
         else if (!g_str_has_suffix(slug->str, "-"))
             g_string_append_c(slug, '-');
-    return g_strdup_printf(ES_RUNS_FOLDER "/%03u%s%s%u", index + 1, slug->str,
-                           g_str_has_suffix(slug->str, "-") ? "" : "-", repeat + 1);
+    g_string_append(slug, g_str_has_suffix(slug->str, "-") ? "" : "-");
+    if (seed)
+        g_string_append_printf(slug, "seed%s-", seed);
+    return g_strdup_printf(ES_RUNS_FOLDER "/%03u%s%u", point + 1, slug->str, repeat + 1);
 }
 
 static void clear_trial(void *element)
@@ -51,11 +58,12 @@ GArray *es_trials_new(const es_study *study)
     GArray *const trials = g_array_new(FALSE, FALSE, sizeof(es_trial));
     g_array_set_clear_func(trials, clear_trial);
     for (uint32_t point = 0; point < study->points->len; point++) {
-        for (uint32_t repeat = 0; repeat < study->values.repeats; repeat++) {
-            const es_trial trial = {.point = point,
-                                    .repeat = repeat,
-                                    .folder =
-                                        name_folder(es_study_point(study, point), point, repeat)};
+        for (uint32_t round = 0; round < es_study_rounds(study); round++) {
+            es_trial trial = {.point = point,
+                              .seed = round % es_study_seeds(study),
+                              .repeat = round / es_study_seeds(study)};
+            trial.folder =
+                es_trial_folder(study, point, es_trial_seed(study, &trial), trial.repeat);
             g_array_append_val(trials, trial);
         }
     }
@@ -65,10 +73,10 @@ GArray *es_trials_new(const es_study *study)
 es_trial *es_trial_in_turn(const es_study *study, const GArray *trials, guint turn)
 {
     const guint points = study->points->len;
-    const guint repeats = (guint)study->values.repeats;
+    const guint rounds = es_study_rounds(study);
     const guint round = turn / points;
-    const guint start = points >= repeats ? round * points / repeats : round;
-    return &g_array_index(trials, es_trial, (turn + start) % points * repeats + round);
+    const guint start = points >= rounds ? round * points / rounds : round;
+    return &g_array_index(trials, es_trial, (turn + start) % points * rounds + round);
 }
 
 /* A launcher may exit 0 and yet have lost the run, or have started another than was asked for. */

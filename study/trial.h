@@ -7,6 +7,7 @@
 
 #include "study/study.h"
 
+#define ES_RUNS_FOLDER "runs"
 #define ES_LOG_FILE "output.txt"
 
 typedef enum es_trial_state {
@@ -17,8 +18,8 @@ typedef enum es_trial_state {
 } es_trial_state;
 
 typedef struct es_trial {
-    uint32_t point, repeat; /* both from 0 */
-    char *folder;           /* within the study's */
+    uint32_t point, seed, repeat; /* places, from 0 */
+    char *folder;                 /* within the study's */
     es_trial_state state;
     char *message;    /* why it did not complete, or NULL */
     json_t *summary;  /* may be NULL unless it completed */
@@ -26,12 +27,18 @@ typedef struct es_trial {
     bool crowded;     /* the launcher was told to put several ranks on a core */
 } es_trial;
 
-/* A new array of every run, all pending, by configuration and then by repeat. */
+/* A new array of every run, all pending, by configuration, then by repeat, then by seed. */
 GArray *es_trials_new(const es_study *study);
 
 /* The run that comes at a place in the study's order. Each round has every configuration once, and
  * starts further along the list than the last, so that drift favours none. */
 es_trial *es_trial_in_turn(const es_study *study, const GArray *trials, guint turn);
+
+/* The one that the study gives it, or NULL if it has its configuration's. */
+const char *es_trial_seed(const es_study *study, const es_trial *trial);
+
+/* A new string: the folder of a run, within the study's. `seed` is as above. */
+char *es_trial_folder(const es_study *study, uint32_t point, const char *seed, uint32_t repeat);
 
 const char *es_trial_state_name(es_trial_state state);
 

@@ -250,5 +250,10 @@ bool es_study_check(es_study *study, const es_launch_context *context,
     fputs(terminal ? ES_CLEAR_LINE : "", stderr);
     es_study_group(study);
     es_unused_keys_tell(unused);
+    const es_key_value *const swept = es_key_values_find(study->sweep, ES_SEED);
+    if (swept && es_study_varies(study, ES_SEED))
+        es_say("note: %s: a sweep of " ES_SEED " gives a row for each seed; for one row of means "
+               "with intervals, set study.seeds instead",
+               swept->origin);
     return true;
 }

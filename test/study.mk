@@ -1,6 +1,6 @@
 study_tests = \
 	test/unit/statistics test/unit/escape test/unit/study \
-	test/system/compare test/system/report
+	test/system/compare test/system/report test/system/seeds
 check_PROGRAMS += $(study_tests)
 TESTS += $(study_tests)
 
@@ -23,3 +23,7 @@ test_system_compare_SOURCES = test/system/compare.c test/system/studies.c test/s
 test_system_report_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_report_LDADD = $(TEST_LDADD)
 test_system_report_SOURCES = test/system/report.c test/system/studies.c test/system/studies.h
+
+test_system_seeds_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_seeds_LDADD = $(TEST_LDADD)
+test_system_seeds_SOURCES = test/system/seeds.c test/system/studies.c test/system/studies.h

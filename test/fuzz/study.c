@@ -35,11 +35,12 @@ static bool read_study(const es_ini *ini, const char *size, GError **error)
     if (!study)
         return false;
     g_assert_true(study->points->len > 0);
-    g_assert_true(study->points->len * study->values.repeats <= ES_MOST_RUNS);
+    g_assert_true(study->points->len * es_study_rounds(study) <= ES_MOST_RUNS);
     g_autoptr(es_labels) labels = es_labels_new(study);
     g_free(es_label_point(labels, es_study_point(study, 0)));
     const es_launch_context context = {.program = "/ergosim", .study_dir = "/", .cores = 2};
-    g_auto(GStrv) command = es_launch_command(&context, es_study_point(study, 0), "out", error);
+    g_auto(GStrv) command =
+        es_launch_command(&context, es_study_point(study, 0), NULL, "out", error);
     g_autoptr(es_layout) layout = command ? es_layout_read(study, error) : NULL;
     return layout != NULL;
 }

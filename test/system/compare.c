@@ -13,16 +13,6 @@ static bool exists(const char *path)
     return g_file_test(path, G_FILE_TEST_EXISTS);
 }
 
-/* Charts are the report's test, and would be much of this one's time. */
-static void hide_gnuplot(void)
-{
-    ck_assert_int_eq(g_mkdir_with_parents("bin", 0777), 0);
-    write_script("bin/gnuplot", "exit 1");
-    g_autofree char *here = g_get_current_dir();
-    g_autofree char *path = g_strdup_printf("%s/bin:%s", here, g_getenv("PATH"));
-    g_setenv("PATH", path, TRUE);
-}
-
 /* Logs each start. The runs whose words match a pattern of `case` do something else first. */
 static void write_launcher(const char *pattern, const char *action)
 {

@@ -30,6 +30,15 @@ void write_script(const char *path, const char *body)
     ck_assert_int_eq(chmod(path, 0755), 0);
 }
 
+void hide_gnuplot(void)
+{
+    ck_assert_int_eq(g_mkdir_with_parents("bin", 0777), 0);
+    write_script("bin/gnuplot", "exit 1");
+    g_autofree char *here = g_get_current_dir();
+    g_autofree char *path = g_strdup_printf("%s/bin:%s", here, g_getenv("PATH"));
+    g_setenv("PATH", path, TRUE);
+}
+
 es_csv *read_csv(const char *path)
 {
     g_autofree char *text = read_text(path);

@@ -18,6 +18,9 @@ job *compare(const char *study, const char *flags);
 
 void write_script(const char *path, const char *body);
 
+/* A fixture for tests that look at no picture, where drawing would be much of the time. */
+void hide_gnuplot(void);
+
 es_csv *read_csv(const char *path);
 double csv_number(const es_csv *csv, guint row, const char *column);
 

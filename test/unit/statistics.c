@@ -44,11 +44,11 @@ START_TEST(welchs_test)
     ck_assert_double_eq_tol(difference.error, sqrt(5.0 / 3), 1e-12);
     ck_assert_double_eq_tol(difference.freedom, 50.0 / 17, 1e-12);
     /* The margin lies between those of 2.9 and 3 degrees: 4.11 to 4.2. */
-    ck_assert(es_within_noise(MEAN(1, 2, 3), MEAN(4.1, 6.1, 8.1)));
-    ck_assert(!es_within_noise(MEAN(1, 2, 3), MEAN(4.2, 6.2, 8.2)));
-    ck_assert(es_within_noise(MEAN(5, 5), MEAN(5, 5)));
-    ck_assert(!es_within_noise(MEAN(5, 5), MEAN(6, 6)));
-    ck_assert(!es_within_noise(MEAN(5), MEAN(5)));
+    ck_assert(es_within_noise(es_estimate_blend(MEAN(1, 2, 3), 1, MEAN(4.1, 6.1, 8.1), -1)));
+    ck_assert(!es_within_noise(es_estimate_blend(MEAN(1, 2, 3), 1, MEAN(4.2, 6.2, 8.2), -1)));
+    ck_assert(es_within_noise(es_estimate_blend(MEAN(5, 5), 1, MEAN(5, 5), -1)));
+    ck_assert(!es_within_noise(es_estimate_blend(MEAN(5, 5), 1, MEAN(6, 6), -1)));
+    ck_assert(!es_within_noise(es_estimate_blend(MEAN(5), 1, MEAN(5), -1)));
 }
 
 START_TEST(a_ratio_adds_relative_errors)

@@ -92,6 +92,18 @@ static const char *const refusals[][2] = {
     {"[sweep]\npower.frequency = \"1GHz, 2GHz\"\n", "one list in quotes is ambiguous"},
     {"[sweep]\na.a" TEN "a.b" TEN "a.c" TEN "a.d" TEN, "s.ini:2: the sweep makes 10000 conf"},
     {"[study]\nrepeats = 501\n[sweep]\na.a" TEN "a.b" TEN, "and 50100 runs"},
+    {"[study]\nseeds = 1..3\n[run]\nseed = 2\n", "s.ini:4: run.seed: study.seeds (s.ini:2) sets"},
+    {"[study]\nseeds = 1\n[sweep]\nseed = 2, 3\n", "s.ini:4: run.seed: study.seeds (s.ini:2)"},
+    {"[study]\nseeds = 1\n[variant A]\n[variant B]\nseed = 2\n", "s.ini:5: run.seed: study.seeds"},
+    {"[study]\nseeds = 1-30\n", "s.ini:2: seeds: '1-30' is neither a whole number"},
+    {"[study]\nseeds = 1...30\n", "'1...30' is neither"},
+    {"[study]\nseeds = 1..\n", "'1..' is neither"},
+    {"[study]\nseeds = 3..1\n", "'3..1' runs backwards"},
+    {"[study]\nseeds = 1..1,000\n", "'1..1,000' is ambiguous"},
+    {"[study]\nseeds = 1..3, 2\n", "the seed 2 is in the list twice"},
+    {"[study]\nseeds = 0..18446744073709551615\n", "past the limit of 50000 runs"},
+    {"[study]\nseeds = 1..5001\n[sweep]\na.a" TEN, "and 50010 runs"},
+    {"[sweep]\nseeds = 1..3\n", "s.ini:2: seeds: it holds for the whole study"},
     {"[variant]\n", "s.ini:1: this section needs a name"},
     {"[varient A]\n", "s.ini:1: a section [varient] takes no name; did you mean variant?"},
     {"[study]\ncolumns = wall\n", "s.ini:2: columns: unknown column 'wall'; did you mean wall_s?"},
@@ -162,7 +174,7 @@ START_TEST(launchers_are_filled_in)
     g_autofree char *text = g_strconcat("[variant A]\n", commands[_i][0], NULL);
     g_autoptr(es_study) study = read_study(text, NULL, NULL, NULL);
     g_autoptr(GError) error = NULL;
-    g_auto(GStrv) words = es_launch_command(&context, es_study_point(study, 0), "o", &error);
+    g_auto(GStrv) words = es_launch_command(&context, es_study_point(study, 0), NULL, "o", &error);
     g_autofree char *command = words ? es_launch_text(words) : g_strdup(error->message);
     ck_assert_msg(g_str_has_prefix(command, commands[_i][1]), "%s", command);
 }
