@@ -44,6 +44,9 @@ static void take_runs(const es_analysis *self)
         for (uint32_t round = 0; round < es_study_rounds(study); round++)
             if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
                 take_run(study, aggregate, &aggregate->trials[round]);
+        aggregate->currency = aggregate->completed > 0
+                                  ? es_audit_take(self->audit, aggregate->point->provenance)
+                                  : ES_UNCHECKED;
         const char *const family =
             es_point_value(aggregate->point, by_variant ? "variant" : ES_PROTOCOL);
         if (!g_hash_table_contains(families, family))
@@ -130,6 +133,7 @@ es_analysis *es_analysis_new(es_study *study, const es_layout *layout, const GAr
                           .layout = layout,
                           .trials = trials,
                           .labels = es_labels_new(study),
+                          .audit = es_audit_new(),
                           .aggregates = g_new0(es_aggregate, study->points->len),
                           .workloads = g_new0(es_workload, study->workloads),
                           .rows = g_ptr_array_new()};
@@ -147,6 +151,7 @@ void es_analysis_free(es_analysis *analysis)
     for (uint32_t i = 0; i < analysis->study->workloads; i++)
         g_ptr_array_unref(analysis->workloads[i].aggregates);
     g_ptr_array_unref(analysis->rows);
+    es_audit_free(analysis->audit);
     es_labels_free(analysis->labels);
     g_free(analysis->workloads);
     g_free(analysis->aggregates);

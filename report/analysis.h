@@ -4,6 +4,7 @@
 
 #include "study/label.h"
 #include "study/layout.h"
+#include "study/provenance.h"
 #include "study/trial.h"
 
 /* A configuration, with what its runs showed. */
@@ -19,6 +20,7 @@ typedef struct es_aggregate {
      * generic". It is NULL without energy, and if the runs had different sources. */
     const char *source;
     bool mixed_sources;
+    es_currency currency; /* of the files that its runs used */
     bool oversubscribed, emulated;
     const char *family_name; /* its variant, or else its protocol */
     uint32_t family;         /* numbers those */
@@ -37,6 +39,7 @@ typedef struct es_analysis {
     const es_layout *layout;
     const GArray *trials;
     es_labels *labels;
+    es_audit *audit;
     es_aggregate *aggregates; /* one for each configuration */
     es_workload *workloads;
     GPtrArray *rows; /* the aggregates, by workload */

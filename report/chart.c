@@ -89,7 +89,8 @@ char *es_chart_csv(const es_chart *chart)
     const bool bars = chart->rows->len > 0;
     GString *const out = g_string_new(bars ? "series,row," : "series,label,");
     es_csv_text(out, chart->x_label);
-    g_string_append(out, bars ? "ci95," : "x_ci95,");
+    const bool bins = ((const es_series *)chart->series->pdata[0])->style == ES_BINS;
+    g_string_append(out, bars ? "ci95," : bins ? "half_width," : "x_ci95,");
     if (!bars) {
         es_csv_text(out, chart->y_label);
         g_string_append(out, "y_ci95,");

@@ -6,6 +6,7 @@
 
 #include "engine/error.h"
 #include "report/document.h"
+#include "study/generated.h"
 
 enum {
     ES_COLOURS = 8 /* that are easy to tell apart */
@@ -14,6 +15,7 @@ enum {
 typedef enum es_series_style {
     ES_BAR,   /* from 0 to x, in the row y */
     ES_STACK, /* the same, but after the earlier series' */
+    ES_BINS,  /* upright, from 0 to y, and `x_margin` to either side */
     ES_POINTS,
     ES_CURVE, /* points, joined */
     ES_LINE,
@@ -76,14 +78,15 @@ char *es_chart_script(const es_chart *chart, const char *name);
 
 typedef struct es_chart_files {
     es_document *document;
-    char *folder;
+    es_generated *files;
+    char *folder;      /* of the figures */
     GHashTable *names; /* that are taken */
     guint left_out;
     char *trouble; /* why gnuplot drew nothing, or NULL */
     GError *error; /* the first file that could not be written */
 } es_chart_files;
 
-es_chart_files es_chart_files_open(es_document *document, const char *report_folder);
+es_chart_files es_chart_files_open(es_document *document, es_generated *files);
 
 /* Does nothing for a chart without data. */
 void es_chart_files_add(es_chart_files *charts, const es_chart *chart);

@@ -13,11 +13,12 @@ enum {
     TIMEOUT_S = 60
 };
 
-es_chart_files es_chart_files_open(es_document *document, const char *report_folder)
+es_chart_files es_chart_files_open(es_document *document, es_generated *files)
 {
     g_autofree char *gnuplot = g_find_program_in_path("gnuplot");
     return (es_chart_files){.document = document,
-                            .folder = g_build_filename(report_folder, ES_FIGURES_FOLDER, NULL),
+                            .files = files,
+                            .folder = g_build_filename(files->folder, ES_FIGURES_FOLDER, NULL),
                             .names = g_hash_table_new(g_str_hash, g_str_equal),
                             .trouble = gnuplot ? NULL : g_strdup("gnuplot is not installed")};
 }
@@ -66,6 +67,14 @@ static char *fit_for_page(const char *svg, const char *name)
     return g_regex_replace_eval(tags, bare, -1, 0, 0, rename_ids, prefix, NULL);
 }
 
+/* Without a text, it makes room for the file. */
+static bool save(es_chart_files *self, const char *file, const char *text)
+{
+    g_autofree char *name = g_build_filename(ES_FIGURES_FOLDER, file, NULL);
+    return text ? es_generated_write(self->files, name, text, &self->error)
+                : es_generated_remove(self->files, name, &self->error);
+}
+
 /* -d keeps the user's own start-up files out of the report. */
 static char *draw(es_chart_files *self, const char *name, const char *script, const char *picture)
 {
@@ -79,12 +88,11 @@ static char *draw(es_chart_files *self, const char *name, const char *script, co
         return NULL;
     g_autofree char *svg = ending->status == 0 ? es_file_read(self->folder, picture, NULL) : NULL;
     g_autofree char *fitted = svg && strstr(svg, "</svg>") ? fit_for_page(svg, name) : NULL;
+    es_file_remove(self->folder, picture, NULL);
     if (fitted)
-        return es_file_write(self->folder, picture, fitted, &self->error) ? g_steal_pointer(&fitted)
-                                                                          : NULL;
+        return save(self, picture, fitted) ? g_steal_pointer(&fitted) : NULL;
     g_autofree char *message = es_ending_message(ending);
     self->trouble = g_strdup_printf("gnuplot did not draw %s (%s)", script, message);
-    es_file_remove(self->folder, picture, NULL);
     return NULL;
 }
 
@@ -110,10 +118,8 @@ void es_chart_files_add(es_chart_files *charts, const es_chart *chart)
     g_autofree char *picture = g_strconcat(name, ".svg", NULL);
     g_autofree char *data = es_chart_csv(chart);
     g_autofree char *script = es_chart_script(chart, name);
-    if (!es_folder_make(charts->folder, &charts->error) ||
-        !es_file_remove(charts->folder, picture, &charts->error) ||
-        !es_file_write(charts->folder, data_file, data, &charts->error) ||
-        !es_file_write(charts->folder, script_file, script, &charts->error) || charts->trouble)
+    if (!save(charts, picture, NULL) || !save(charts, data_file, data) ||
+        !save(charts, script_file, script) || charts->trouble)
         return;
     g_autofree char *svg = draw(charts, name, script_file, picture);
     const es_figure figure = {.section = chart->section,

@@ -5,8 +5,7 @@
 
 #include "engine/config/names.h"
 
-/* Returns where it ends: at a comma, the end of the line or the end of the text. */
-static const char *read_cell(const char *at, GString *cell)
+const char *es_csv_read_cell(const char *at, GString *cell)
 {
     g_string_truncate(cell, 0);
     for (bool quoted = false; *at && (quoted || !strchr(",\r\n", *at)); at++) {
@@ -24,7 +23,7 @@ static const char *read_row(es_csv *csv, const char *at, GString *cell)
     const guint start = csv->cells->len;
     bool empty = true;
     do {
-        at = read_cell(at, cell);
+        at = es_csv_read_cell(at, cell);
         g_ptr_array_add(csv->cells, g_string_chunk_insert(csv->strings, g_strstrip(cell->str)));
         empty &= cell->str[0] == '\0';
     } while (*at == ',' && at++);

@@ -23,4 +23,8 @@ const char *es_csv_cell(const es_csv *csv, guint row, const char *column);
 /* A new array with a number for each row, NaN for an empty cell. */
 double *es_csv_numbers(const es_csv *csv, const char *column, GError **error);
 
+/* For a file too large to hold: reads one cell, and returns where it ends, which is at a comma, the
+ * end of the line or the end of the text. */
+const char *es_csv_read_cell(const char *at, GString *cell);
+
 #endif

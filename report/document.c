@@ -1,5 +1,11 @@
 #include "report/document.h"
 
+#include <string.h>
+
+enum {
+    MOST_NAMED = 5 /* in one sentence */
+};
+
 static void free_table(void *element)
 {
     es_table *const table = element;
@@ -107,4 +113,23 @@ bool es_table_breaks_at(const es_table *table, guint row)
         if (g_array_index(table->breaks, guint, i) == row)
             return true;
     return false;
+}
+
+char *es_list_in_words(const GPtrArray *items)
+{
+    const guint named = items->len > MOST_NAMED + 1 ? MOST_NAMED : items->len;
+    bool commas = false;
+    for (guint i = 0; i < named; i++)
+        commas |= strchr(items->pdata[i], ',') != NULL;
+    GString *const list = g_string_new(NULL);
+    for (guint i = 0; i < MIN(items->len, named + 1); i++) {
+        const bool last = i + 1 == items->len || i == named;
+        if (i > 0)
+            g_string_append(list, commas ? (last ? "; and " : "; ") : (last ? " and " : ", "));
+        if (i < named)
+            g_string_append(list, items->pdata[i]);
+        else
+            g_string_append_printf(list, "%u more", items->len - named);
+    }
+    return g_string_free(list, FALSE);
 }

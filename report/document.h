@@ -47,6 +47,9 @@ const char *es_document_keep(es_document *document, const char *format, ...) G_G
 void es_document_add(es_document *document, GPtrArray *list, const char *format, ...)
     G_GNUC_PRINTF(3, 4);
 
+/* A new string: "a, b and c", with semicolons if the items have commas of their own. */
+char *es_list_in_words(const GPtrArray *items);
+
 /* Add the headings, then set `width`, then add the rows. */
 es_table *es_document_table(es_document *document, const char *title);
 void es_table_add(es_table *table, const char *text, const char *tail);

@@ -46,54 +46,6 @@ void es_escape_markdown(GString *out, const char *text)
     }
 }
 
-/* Braces keep '[' and '*' from a preceding \\, and ligatures apart. */
-static const struct {
-    gunichar letter;
-    const char *text;
-} latex[] = {
-    {'\\', "\\textbackslash{}"},
-    {'{', "\\{"},
-    {'}', "\\}"},
-    {'$', "\\$"},
-    {'&', "\\&"},
-    {'#', "\\#"},
-    {'%', "\\%"},
-    {'_', "\\_"},
-    {'^', "\\textasciicircum{}"},
-    {'~', "\\textasciitilde{}"},
-    {'<', "\\textless{}"},
-    {'>', "\\textgreater{}"},
-    {'|', "\\textbar{}"},
-    {'`', "\\textasciigrave{}"},
-    {'"', "\\texttt{\\char34}"},
-    {'[', "{[}"},
-    {']', "{]}"},
-    {'*', "{*}"},
-    {0xB0, "$^\\circ$"},
-    {0xB1, "$\\pm$"},
-    {0xB5, "$\\mu$"},
-    {0x3BC, "$\\mu$"},
-    {0x2013, "--"},
-    {0x2020, "$^\\dagger$"},
-    {0x2021, "$^\\ddagger$"},
-    {0x2248, "${\\approx}$"},
-};
-
-void es_escape_latex(GString *out, const char *text)
-{
-    for (const char *at = text; *at; at = g_utf8_next_char(at)) {
-        size_t i = 0;
-        while (i < G_N_ELEMENTS(latex) && latex[i].letter != letter_at(at))
-            i++;
-        if (i < G_N_ELEMENTS(latex))
-            g_string_append(out, latex[i].text);
-        else
-            g_string_append_unichar(out, letter_at(at));
-        if (at[0] == at[1] && strchr("-',", *at))
-            g_string_append(out, "{}");
-    }
-}
-
 /* gnuplot decodes an octal escape only after it has looked for backquotes, macros and comments. */
 void es_escape_gnuplot(GString *out, const char *text)
 {

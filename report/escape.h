@@ -10,6 +10,8 @@ typedef void es_escape(GString *out, const char *text);
 void es_escape_plain(GString *out, const char *text);
 void es_escape_html(GString *out, const char *text);
 void es_escape_markdown(GString *out, const char *text);
+
+/* A letter that LaTeX has no command for becomes \ergosimchar{HEX}, which the file must define. */
 void es_escape_latex(GString *out, const char *text);
 
 /* A whole string, with its quotes. */

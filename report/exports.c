@@ -164,6 +164,8 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
     g_autofree char *baseline =
         aggregate->baseline ? es_label_method(analysis->labels, aggregate->baseline->point, NULL)
                             : NULL;
+    static const char *const staleness[] = {
+        [ES_CURRENT] = "false", [ES_UNCHECKED] = "", [ES_STALE] = "true"};
     const bool disagrees = analysis->workloads[point->workload].dissent;
     const json_t *summary = NULL;
     for (uint32_t round = 0; aggregate->source && round < es_study_rounds(analysis->study); round++)
@@ -183,6 +185,7 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
          aggregate->mixed_sources ? "mixed" : es_json_text(summary, "energy_source")},
         {"power_profile", es_json_text(summary, "power_profile")},
         {"seeds", seeds},
+        {"stale", staleness[aggregate->currency]},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
         if (!es_key_values_find(analysis->study->sweep, facts[i][0]))

@@ -5,31 +5,11 @@
 #include "report/cells.h"
 #include "report/digits.h"
 #include "report/sections.h"
+#include "report/staleness.h"
 
 enum {
-    MOST_NAMED = 5,  /* in one sentence */
     MOST_ALERTS = 20 /* of one kind */
 };
-
-/* A new string: "a, b and c", with semicolons if the items have commas of their own. */
-static char *list_items(const GPtrArray *items)
-{
-    const guint named = items->len > MOST_NAMED + 1 ? MOST_NAMED : items->len;
-    bool commas = false;
-    for (guint i = 0; i < named; i++)
-        commas |= strchr(items->pdata[i], ',') != NULL;
-    GString *const list = g_string_new(NULL);
-    for (guint i = 0; i < MIN(items->len, named + 1); i++) {
-        const bool last = i + 1 == items->len || i == named;
-        if (i > 0)
-            g_string_append(list, commas ? (last ? "; and " : "; ") : (last ? " and " : ", "));
-        if (i < named)
-            g_string_append(list, items->pdata[i]);
-        else
-            g_string_append_printf(list, "%u more", items->len - named);
-    }
-    return g_string_free(list, FALSE);
-}
 
 /* ---- Alerts ---- */
 
@@ -59,7 +39,7 @@ static void alert_to_digests(es_document *document, const es_analysis *analysis,
         }
     }
     for (guint i = 0; i < MIN(digests->len, MOST_ALERTS); i++) {
-        g_autofree char *list = list_items(g_hash_table_lookup(folders, digests->pdata[i]));
+        g_autofree char *list = es_list_in_words(g_hash_table_lookup(folders, digests->pdata[i]));
         es_document_add(document, document->alerts, "%s%sDigest %s came from %s.", workload->label,
                         *workload->label ? ": " : "", (const char *)digests->pdata[i], list);
     }
@@ -112,6 +92,7 @@ static void alert_to_mismatch(es_document *document, const es_analysis *analysis
 
 void es_add_alerts(es_document *document, const es_analysis *analysis)
 {
+    es_add_staleness(document, analysis->audit);
     for (uint32_t i = 0; i < analysis->study->workloads; i++)
         if (analysis->workloads[i].dissent)
             alert_to_mismatch(document, analysis, &analysis->workloads[i]);
@@ -154,7 +135,7 @@ static void add_lead(GString *text, const es_analysis *analysis, const GArray *f
                                100 * (next->estimate.mean / best->estimate.mean - 1),
                                known ? ", which is beyond the noise"
                                      : ", but a single run cannot tell that from noise");
-    g_autofree char *list = list_items(ties);
+    g_autofree char *list = es_list_in_words(ties);
     if (ties->len > 0)
         g_string_append_printf(text, " Its lead over %s is within the noise.", list);
 }

@@ -85,7 +85,11 @@ static void add_data(GString *out, const es_chart *chart, range *x, range *y)
         for (guint j = 0; j < series->data->len; j++) {
             const es_datum *const datum = &g_array_index(series->data, es_datum, j);
             range across = interval(datum->x, datum->x_margin, chart->log_x);
-            const range up = interval(datum->y, datum->y_margin, chart->log_y);
+            range up = interval(datum->y, datum->y_margin, chart->log_y);
+            if (series->style == ES_BINS) {
+                across.low = datum->x - datum->x_margin;
+                up.low = 0;
+            }
             if (series->style == ES_STACK) {
                 across.low = stacked[(guint)datum->y];
                 across.high = stacked[(guint)datum->y] += datum->x;
@@ -202,6 +206,8 @@ static void frame_plot(GString *out, const es_chart *chart, range x, range y)
     set_range(out, "y", y, chart->log_y);
     if (chart->log_y && y.high < 300 * y.low)
         set_log_ticks(out, y);
+    if (chart->log_x && chart->ticks->len == 0)
+        g_string_append(out, "set format x '%g'\n");
     set_ticks(out, chart, x);
     add_text(out, "set ylabel ", chart->y_label, false);
     g_string_append(out, "\nset grid xtics ytics lc rgb '#e6e6e6' lt 1\n");
@@ -276,6 +282,7 @@ static void plot_series(GString *out, const es_series *series, guint index)
     static const char *const styles[] = {
         [ES_BAR] = "using 1:2:(0):1:($2-0.34):($2+0.34) with boxxyerror",
         [ES_STACK] = "using 1:2:3:4:($2-0.34):($2+0.34) with boxxyerror",
+        [ES_BINS] = "using 1:2:3:4:5:6 with boxxyerror fill solid 0.6 border",
         [ES_POINTS] = "using 1:2 with points ps 1.1",
         [ES_CURVE] = "using 1:2 with linespoints lw 1.8 ps 0.8",
         [ES_LINE] = "using 1:2 with lines lw 1.6",

@@ -3,7 +3,8 @@
 #include "report/escape.h"
 
 enum {
-    ROWS_A_PAGE = 40
+    ROWS_A_PAGE = 40,
+    MOST_ALERTS = 2 /* one for changed files, and one for the runs */
 };
 
 static void add_headings(GString *out, const es_table *table, bool units)
@@ -69,16 +70,18 @@ static void add_float(GString *out, const es_document *document, const es_table 
     add_tabular(out, table, first);
     g_string_append(out, "}\n\\par\\smallskip\\parbox{\\linewidth}{\\footnotesize\n");
     add_sentences(out, table->notes);
-    if (document->alerts->len > 0) {
-        g_string_append(out, "\\bfseries ");
-        es_escape_latex(out, document->alerts->pdata[0]);
+    for (guint i = 0; i < MIN(document->alerts->len, MOST_ALERTS); i++) {
+        g_string_append(out, i == 0 ? "\\bfseries " : "\n");
+        es_escape_latex(out, document->alerts->pdata[i]);
     }
     g_string_append(out, "}\n\\end{table}\n");
 }
 
 char *es_document_latex(const es_document *document)
 {
-    GString *const out = g_string_new("% For \\input. It needs \\usepackage{booktabs,graphicx}.\n");
+    GString *const out = g_string_new("% For \\input. It needs \\usepackage{booktabs,graphicx}.\n"
+                                      "\\providecommand{\\ergosimchar}[1]{"
+                                      "\\ifdefined\\Umathchar\\symbol{\"#1}\\else{[U+#1]}\\fi}%\n");
     for (guint i = 0; i < document->tables->len; i++) {
         const es_table *const table = document->tables->pdata[i];
         for (guint first = 1; first < es_table_rows(table); first += ROWS_A_PAGE)

@@ -9,17 +9,22 @@ libcore_a_SOURCES += \
 	report/digits.c report/digits.h \
 	report/document.c report/document.h \
 	report/escape.c report/escape.h \
+	report/escape_latex.c \
 	report/estimates.c report/estimates.h \
 	report/exports.c \
 	report/findings.c \
 	report/gnuplot.c \
+	report/histograms.c \
 	report/html.c \
 	report/latex.c \
+	report/model_charts.h \
 	report/of_run.c \
 	report/of_study.c \
 	report/published.c \
 	report/report.h \
 	report/sections.h \
+	report/series.c \
+	report/staleness.c report/staleness.h \
 	report/statistics.c report/statistics.h \
 	report/tables.c \
 	report/text.c \

@@ -6,7 +6,9 @@
 #include "driver/output/result_folder.h"
 #include "engine/pe/stats.h"
 #include "report/cells.h"
+#include "report/model_charts.h"
 #include "report/report.h"
+#include "report/staleness.h"
 #include "report/timeline_charts.h"
 #include "study/files.h"
 #include "study/store.h"
@@ -139,8 +141,39 @@ static void add_settings(es_document *document, const char *folder)
     }
 }
 
-static bool add_charts(es_document *document, const char *folder, json_t *summary, GError **error)
+static bool add_model_table(es_chart_files *charts, const char *table, const json_t *columns,
+                            GError **error)
 {
+    const char *const folder = charts->files->folder;
+    const bool histograms = strcmp(table, "histograms") == 0;
+    if (!histograms && g_strcmp0(json_string_value(json_array_get(columns, 0)), "time") != 0)
+        return true;
+    g_autofree char *name = g_strdup_printf(ES_TABLES_FOLDER "/%s.csv", table);
+    g_autofree char *path = g_build_filename(folder, name, NULL);
+    if (!g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
+        es_document_add(charts->document, charts->document->alerts,
+                        "There is no %s, and so no chart of it.", name);
+        return true;
+    }
+    if (!histograms)
+        return es_add_series(charts, table, path, error);
+    g_autoptr(es_csv) bins = NULL;
+    return read_csv(folder, name, &bins, error) &&
+           (!bins || es_add_histograms(charts, bins, error));
+}
+
+static bool add_model_tables(es_chart_files *charts, json_t *tables, GError **error)
+{
+    for (void *at = json_object_iter(tables); at; at = json_object_iter_next(tables, at))
+        if (!add_model_table(charts, json_object_iter_key(at),
+                             json_object_get(json_object_iter_value(at), "columns"), error))
+            return false;
+    return true;
+}
+
+static bool add_charts(es_document *document, es_generated *files, json_t *summary, GError **error)
+{
+    const char *const folder = files->folder;
     g_autoptr(es_csv) timeline = NULL;
     g_autoptr(es_csv) ranks = NULL;
     if (!read_csv(folder, ES_TIMELINE_FILE, &timeline, error) ||
@@ -150,8 +183,9 @@ static bool add_charts(es_document *document, const char *folder, json_t *summar
         es_document_add(document, document->alerts,
                         "There are no samples in " ES_TIMELINE_FILE
                         ", and so no charts over time.");
-    es_chart_files charts = es_chart_files_open(document, folder);
+    es_chart_files charts = es_chart_files_open(document, files);
     const bool read =
+        add_model_tables(&charts, json_object_get(summary, "tables"), error) &&
         (!timeline || es_add_timeline_charts(&charts, timeline, ranks, summary, error)) &&
         (!ranks || add_phases(&charts, ranks, error));
     return es_chart_files_close(&charts, read ? error : NULL) && read;
@@ -166,6 +200,9 @@ bool es_report_run(const char *folder, GError **error)
     g_autoptr(es_study) owner = es_study_new("");
     g_autoptr(es_document) document = es_document_new();
     if (summary) {
+        g_autoptr(es_audit) audit = es_audit_new();
+        es_audit_take(audit, summary);
+        es_add_staleness(document, audit);
         describe(document, owner, summary);
     } else {
         document->title = "An unfinished run";
@@ -173,10 +210,11 @@ bool es_report_run(const char *folder, GError **error)
                         "There is no " ES_SUMMARY_FILE ": the run is still going, or was killed.");
     }
     add_settings(document, folder);
-    if (!add_charts(document, folder, summary, error))
-        return false;
-    g_autofree char *page = es_document_html(document);
-    if (!es_file_write(folder, ES_REPORT_FILE, page, error))
+    es_generated files = es_generated_open(folder);
+    g_autofree char *page =
+        add_charts(document, &files, summary, error) ? es_document_html(document) : NULL;
+    const bool written = page && es_generated_write(&files, ES_REPORT_FILE, page, error);
+    if (!es_generated_close(&files, written ? error : NULL) || !written)
         return false;
     g_autofree char *tables = es_document_text(document);
     g_autofree char *path = g_build_filename(folder, ES_REPORT_FILE, NULL);

@@ -4,13 +4,12 @@
 
 #include "report/report.h"
 #include "report/sections.h"
-#include "study/files.h"
 #include "study/store.h"
 
 /* Frees the text. */
-static bool save(const char *folder, const char *name, char *text, GError **error)
+static bool save(es_generated *files, const char *name, char *text, GError **error)
 {
-    const bool saved = es_file_write(folder, name, text, error);
+    const bool saved = es_generated_write(files, name, text, error);
     g_free(text);
     return saved;
 }
@@ -35,10 +34,10 @@ static void tell(const es_document *document, const char *tables, const char *fo
     es_document_say_alerts(document);
 }
 
-static bool save_page(const char *folder, es_document *document, const es_analysis *analysis,
+static bool save_page(es_generated *files, es_document *document, const es_analysis *analysis,
                       GError **error)
 {
-    es_chart_files charts = es_chart_files_open(document, folder);
+    es_chart_files charts = es_chart_files_open(document, files);
     const bool curves_first = analysis->study->workloads > 2;
     if (curves_first)
         es_add_curves(&charts, analysis);
@@ -46,7 +45,7 @@ static bool save_page(const char *folder, es_document *document, const es_analys
     if (!curves_first)
         es_add_curves(&charts, analysis);
     return es_chart_files_close(&charts, error) &&
-           save(folder, ES_REPORT_FILE, es_document_html(document), error);
+           save(files, ES_REPORT_FILE, es_document_html(document), error);
 }
 
 bool es_report_study(const char *folder, es_study *study, const es_layout *layout,
@@ -70,14 +69,17 @@ bool es_report_study(const char *folder, es_study *study, const es_layout *layou
         any |= analysis->aggregates[i].completed > 0;
     g_autofree char *tables =
         any ? es_document_text(document) : g_strdup("No run has completed.\n");
-    const bool saved =
-        save(folder, "runs.csv", es_runs_csv(analysis), error) &&
-        save(folder, "table.csv", es_table_csv(analysis), error) &&
-        save(folder, "table.md", es_document_markdown(document), error) &&
-        save(folder, "table.tex", es_document_latex(document), error) &&
-        (layout->published->len > 0 ? es_file_write(folder, "published.csv", published, error)
-                                    : es_file_remove(folder, "published.csv", error)) &&
-        save_page(folder, document, analysis, error);
+    es_generated generated = es_generated_open(folder);
+    es_generated *const files = &generated;
+    bool saved =
+        save(files, "runs.csv", es_runs_csv(analysis), error) &&
+        save(files, "table.csv", es_table_csv(analysis), error) &&
+        save(files, "table.md", es_document_markdown(document), error) &&
+        save(files, "table.tex", es_document_latex(document), error) &&
+        (layout->published->len > 0 ? es_generated_write(files, "published.csv", published, error)
+                                    : es_generated_remove(files, "published.csv", error)) &&
+        save_page(files, document, analysis, error);
+    saved &= es_generated_close(files, saved ? error : NULL);
     tell(document, tables, saved ? folder : NULL);
     return saved;
 }

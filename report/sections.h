@@ -5,7 +5,7 @@
 #include "report/chart.h"
 #include "report/estimates.h"
 
-/* Digests that differ, and runs that failed or are missing. */
+/* Files that have changed, digests that differ, and runs that failed or are missing. */
 void es_add_alerts(es_document *document, const es_analysis *analysis);
 
 /* The fastest and the most frugal configuration of each workload. */

@@ -4,6 +4,7 @@
 
 #include "driver/output/dry_run.h"
 #include "study/column.h"
+#include "study/provenance.h"
 
 static const char opening[] = "{\"format\":" G_STRINGIFY(ES_DRY_RUN_FORMAT) ",\"status\":\"valid\"";
 
@@ -23,6 +24,7 @@ bool es_dry_run_read(es_study *study, es_point *point, const char *output)
     if (!model || !es_json_text(all, "version") || !es_json_text(settings, ES_PROTOCOL))
         return false;
     point->version = es_study_keep(study, es_json_text(all, "version"));
+    point->provenance = es_provenance_copy(all);
     point->effective = es_study_key_values(study, model, study->name);
     for (void *at = json_object_iter(settings); at; at = json_object_iter_next(settings, at))
         if (json_is_string(json_object_iter_value(at)))

@@ -9,6 +9,7 @@
 #include "study/files.h"
 #include "study/label.h"
 #include "study/process.h"
+#include "study/provenance.h"
 
 typedef struct runner {
     es_execution execution;
@@ -142,6 +143,17 @@ static char **command_of(const es_execution *execution, const es_trial *trial, G
                              es_trial_seed(execution->study, trial), folder, error);
 }
 
+/* Every later run would be as useless as this one. */
+static bool check_files(const es_study *study, const es_trial *trial, GError **error)
+{
+    g_autofree char *file =
+        es_provenance_compare(es_study_point(study, trial->point)->provenance, trial->summary);
+    return !file || es_error(error, ES_ERROR_FAILED,
+                             "the study stops, as %s has changed since it began; put it back to "
+                             "resume, or start again in another folder or with --overwrite",
+                             file);
+}
+
 static bool run_trial(runner *self, es_trial *trial, GError **error)
 {
     const es_execution *const execution = &self->execution;
@@ -166,7 +178,8 @@ static bool run_trial(runner *self, es_trial *trial, GError **error)
     if (!ending)
         return false;
     conclude(self, trial, ending);
-    return es_trial_record(trial, execution->folder, command, started, error);
+    return es_trial_record(trial, execution->folder, command, started, error) &&
+           check_files(execution->study, trial, error);
 }
 
 static bool run_all(runner *self, GError **error)

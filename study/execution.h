@@ -14,7 +14,7 @@ typedef struct es_execution {
 } es_execution;
 
 /* Runs every trial that has not completed, until a signal comes. A failed run is recorded in its
- * trial. The error is for a folder that cannot be written. */
+ * trial. The error is for a folder that cannot be written, or a file that changed meanwhile. */
 bool es_execution_run(const es_execution *execution, GError **error);
 
 /* Prints each run's command, in order. */

@@ -159,6 +159,14 @@ void es_flag_words(const es_point *point, GPtrArray *words)
                                                *entry->text ? "=" : "", entry->text, NULL));
 }
 
+/* Any other braces in a value are the model's own. */
+static char *setting_word(const es_launch_context *context, const es_key_value *entry)
+{
+    g_auto(GStrv) parts = g_strsplit(entry->text, "{study_dir}", -1);
+    g_autofree char *value = g_strjoinv(context->study_dir, parts);
+    return g_strdup_printf("--%s=%s", entry->name, value);
+}
+
 bool es_program_words(const es_launch_context *context, const es_point *point, GPtrArray *words,
                       GError **error)
 {
@@ -171,7 +179,7 @@ bool es_program_words(const es_launch_context *context, const es_point *point, G
         g_ptr_array_add(words, g_strdup("run"));
     for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (strchr(entry->name, '.') && !g_str_has_prefix(entry->name, ES_FLAGS))
-            g_ptr_array_add(words, g_strdup_printf("--%s=%s", entry->name, entry->text));
+            g_ptr_array_add(words, setting_word(context, entry));
     es_flag_words(point, words);
     return true;
 }

@@ -4,11 +4,13 @@ libcore_a_SOURCES += \
 	study/execution.c study/execution.h \
 	study/expand.c study/expand.h \
 	study/files.c study/files.h \
+	study/generated.c study/generated.h \
 	study/key_values.c study/key_values.h \
 	study/label.c study/label.h \
 	study/launcher.c study/launcher.h \
 	study/layout.c study/layout.h \
 	study/process.c study/process.h \
+	study/provenance.c study/provenance.h \
 	study/resumption.c study/resumption.h \
 	study/seeds.c study/seeds.h \
 	study/selector.c study/selector.h \

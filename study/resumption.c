@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "study/files.h"
+#include "study/provenance.h"
 #include "study/seeds.h"
 #include "study/trial.h"
 
@@ -14,13 +15,23 @@ static char *tell_change(const char *name, const char *before, const char *now)
                                  now ? now : "not set");
 }
 
+/* Seeds are compared as a list, and a file by its content, wherever it lies now. */
+static bool counts_as_text(const es_study *study, const char *key, const es_point *before,
+                           const es_point *now)
+{
+    if (strcmp(key, ES_SEED) == 0)
+        return study->seeds->len == 0;
+    return !es_provenance_covers(before->provenance, key, es_point_value(before, key)) ||
+           !es_provenance_covers(now->provenance, key, es_point_value(now, key));
+}
+
 static char *compare_settings(const es_study *study, const es_key_values *names,
                               const es_point *before, const es_point *now)
 {
     char *change = NULL;
     const es_key_value *entry = NULL;
     for (guint i = 0; !change && (entry = es_key_values_at(names, i)); i++)
-        if (study->seeds->len == 0 || strcmp(entry->name, ES_SEED) != 0)
+        if (counts_as_text(study, entry->name, before, now))
             change = tell_change(entry->name, es_key_values_text(before->effective, entry->name),
                                  es_key_values_text(now->effective, entry->name));
     return change;
@@ -82,14 +93,36 @@ static char *compare_studies(const es_study *before, const es_study *now)
     return change;
 }
 
+/* Only a completed run can be stale, so a model whose runs all failed may be mended. */
+static char *compare_files(const char *folder, const es_study *before, const es_study *now)
+{
+    g_autoptr(GArray) trials = es_trials_new(before);
+    es_trials_load(trials, before, folder);
+    for (guint i = 0; before->points->len == now->points->len && i < trials->len; i++) {
+        const es_trial *const trial = &g_array_index(trials, es_trial, i);
+        const json_t *const files = es_study_point(now, trial->point)->provenance;
+        if (trial->state != ES_TRIAL_COMPLETED)
+            continue;
+        if (es_provenance_is_known(files) && !es_provenance_is_known(trial->summary))
+            return g_strdup("its runs come from an earlier program, which recorded no "
+                            "fingerprints; 'ergosim report' still reads them");
+        g_autofree char *file = es_provenance_compare(trial->summary, files);
+        if (file)
+            return g_strdup_printf("%s has changed since its runs", file);
+    }
+    return NULL;
+}
+
 bool es_resumption_check(const char *folder, const es_study *before, const es_study *now,
                          GError **error)
 {
-    g_autofree char *change = compare_studies(before, now);
-    return !change || es_error(error, ES_ERROR_USAGE,
-                               "the study in %s cannot be resumed, as its settings have changed: "
-                               "%s; name another folder, or add --overwrite to start again",
-                               folder, change);
+    g_autofree char *file = compare_files(folder, before, now);
+    g_autofree char *setting = file ? NULL : compare_studies(before, now);
+    return (!file && !setting) ||
+           es_error(error, ES_ERROR_USAGE,
+                    "the study in %s cannot be resumed, as %s%s; name another folder, or add "
+                    "--overwrite to start again",
+                    folder, file ? file : "its settings have changed: ", file ? "" : setting);
 }
 
 bool es_resumption_rename(const char *folder, const es_study *before, const es_study *now,

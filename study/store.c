@@ -9,6 +9,8 @@
 #include "config.h"
 #include "study/column.h"
 #include "study/files.h"
+#include "study/generated.h"
+#include "study/provenance.h"
 #include "study/resumption.h"
 #include "study/seeds.h"
 
@@ -20,8 +22,8 @@ enum {
 
 /* study.json is removed last, since it shows that the others are ours. */
 static const char *const own_files[] = {
-    ES_RUNS_FOLDER, ES_FIGURES_FOLDER, "runs.csv",     "table.md",  "table.csv",
-    "table.tex",    "published.csv",   ES_REPORT_FILE, SOURCE_FILE, ES_STUDY_FILE};
+    ES_RUNS_FOLDER,  ES_FIGURES_FOLDER, "runs.csv",  "table.md",        "table.csv",  "table.tex",
+    "published.csv", ES_REPORT_FILE,    SOURCE_FILE, ES_GENERATED_FILE, ES_STUDY_FILE};
 
 /* ---- Writing ---- */
 
@@ -52,10 +54,12 @@ static json_t *pack_point(const es_point *point)
     for (guint i = 0; (entry = es_key_values_at(point->given, i)); i++)
         if (entry->pinned)
             json_array_append_new(pinned, json_string(entry->name));
-    return json_pack("{ss si ss ss so so so}", "variant", point->variant, "ranks",
-                     (int)point->ranks, "version", point->version, "model", point->effective->label,
-                     "given", pack_list(point->given), "pinned", pinned, "effective",
-                     pack_list(point->effective));
+    json_t *const packed = json_pack("{ss si ss ss so so so}", "variant", point->variant, "ranks",
+                                     (int)point->ranks, "version", point->version, "model",
+                                     point->effective->label, "given", pack_list(point->given),
+                                     "pinned", pinned, "effective", pack_list(point->effective));
+    json_object_update(packed, point->provenance);
+    return packed;
 }
 
 static bool save(const char *folder, const es_study *study, GError **error)
@@ -72,6 +76,13 @@ static bool save(const char *folder, const es_study *study, GError **error)
         "variants", pack_lists(study->variants), "tables", pack_lists(study->tables), "published",
         pack_lists(study->published), "configurations", points);
     return es_file_write_json(folder, ES_STUDY_FILE, all, error);
+}
+
+static bool save_source(const char *folder, const char *text, GError **error)
+{
+    es_generated files = es_generated_open(folder);
+    const bool written = es_generated_write(&files, SOURCE_FILE, text, error);
+    return es_generated_close(&files, written ? error : NULL) && written;
 }
 
 /* ---- Reading ---- */
@@ -106,11 +117,11 @@ static bool unpack_point(es_study *study, json_t *object)
 {
     const double ranks = es_json_number(object, "ranks");
     const char *const model = es_json_text(object, "model");
-    const es_point point = {.variant = es_study_keep(study, es_json_text(object, "variant")),
-                            .ranks = ranks >= 1 && ranks <= G_MAXINT32 ? (uint32_t)ranks : 0,
-                            .version = es_study_keep(study, es_json_text(object, "version")),
-                            .given = es_study_key_values(study, "", ES_STUDY_FILE),
-                            .effective = es_study_key_values(study, model, ES_STUDY_FILE)};
+    es_point point = {.variant = es_study_keep(study, es_json_text(object, "variant")),
+                      .ranks = ranks >= 1 && ranks <= G_MAXINT32 ? (uint32_t)ranks : 0,
+                      .version = es_study_keep(study, es_json_text(object, "version")),
+                      .given = es_study_key_values(study, "", ES_STUDY_FILE),
+                      .effective = es_study_key_values(study, model, ES_STUDY_FILE)};
     if (!model || !point.variant || !point.ranks || !point.version ||
         !unpack_list(study, json_object_get(object, "given"), point.given) ||
         !unpack_list(study, json_object_get(object, "effective"), point.effective) ||
@@ -124,6 +135,7 @@ static bool unpack_point(es_study *study, json_t *object)
             es_key_values_set(point.given,
                               (es_key_value){entry->name, entry->text, entry->origin, true});
     }
+    point.provenance = es_provenance_copy(object);
     g_array_append_val(study->points, point);
     return true;
 }
@@ -240,7 +252,7 @@ int es_store_claim(const char *folder, const es_study *study, const char *text, 
     const int descriptor = es_folder_make(folder, &fault) ? lock(folder, &fault) : -1;
     if (descriptor >= 0 && check_room(folder, study, overwrite, &fault) &&
         (overwrite ? remove_study(folder, &fault) : adopt_runs(folder, study, &fault)) &&
-        save(folder, study, &fault) && es_file_write(folder, SOURCE_FILE, text, &fault))
+        save(folder, study, &fault) && save_source(folder, text, &fault))
         return descriptor;
     if (descriptor >= 0)
         close(descriptor);

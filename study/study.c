@@ -43,6 +43,11 @@ static void free_list(void *list)
     es_key_values_free(list);
 }
 
+static void clear_point(void *point)
+{
+    json_decref(((es_point *)point)->provenance);
+}
+
 es_study *es_study_new(const char *name)
 {
     es_study *const study = g_new(es_study, 1);
@@ -54,6 +59,7 @@ es_study *es_study_new(const char *name)
                         .points = g_array_new(FALSE, FALSE, sizeof(es_point)),
                         .strings = g_string_chunk_new(4096),
                         .lists = g_ptr_array_new_with_free_func(free_list)};
+    g_array_set_clear_func(study->points, clear_point);
     study->name = es_study_keep(study, name);
     study->options = es_study_key_values(study, "", name);
     study->sweep = es_study_key_values(study, "", name);

@@ -3,6 +3,8 @@
 #ifndef ES_STUDY_H
 #define ES_STUDY_H
 
+#include <jansson.h>
+
 #include "engine/config/config.h"
 #include "study/key_values.h"
 
@@ -47,6 +49,7 @@ typedef struct es_point {
     /* Once it is checked: */
     es_key_values *effective; /* all that the program says it will read, each in one spelling */
     const char *version;      /* of the program */
+    json_t *provenance;       /* the fingerprints of its files: see provenance.h */
     bool bare;                /* the program takes a run's flags without the word "run" */
     uint32_t workload;        /* equal for configurations that must give one digest for a seed */
 } es_point;

@@ -6,6 +6,7 @@
 #include "driver/output/result_folder.h"
 #include "study/column.h"
 #include "study/files.h"
+#include "study/provenance.h"
 
 #define RECORD_FILE "launch.json"
 
@@ -91,7 +92,10 @@ static char *find_fault(json_t *summary, const es_point *point)
         return g_strdup_printf("the launcher started %g of %u ranks", ranks, point->ranks);
     if (!es_json_text(summary, "digest") || isnan(es_json_number(summary, "wall_s")))
         return g_strdup("its summary lacks the digest or the time");
-    return NULL;
+    g_autofree char *file = es_provenance_compare(point->provenance, summary);
+    return file ? g_strdup_printf("it ran with another version of %s than the study began with",
+                                  file)
+                : NULL;
 }
 
 void es_trial_judge(es_trial *trial, const es_point *point, const char *study_folder,

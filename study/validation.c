@@ -137,6 +137,12 @@ static const es_key_value *find_own_flag(const es_point *point, const char *mess
     return es_key_values_find(point->given, name);
 }
 
+static bool is_beside_study(const checker *self, const char *path)
+{
+    g_autofree char *beside = g_build_filename(self->context->study_dir, path, NULL);
+    return !g_file_test(path, G_FILE_TEST_EXISTS) && g_file_test(beside, G_FILE_TEST_IS_REGULAR);
+}
+
 /* The program knows a setting as a flag. The user knows it as a line of the study. */
 static bool refuse(const checker *self, const es_point *point, const char *message, GError **error)
 {
@@ -148,6 +154,11 @@ static bool refuse(const checker *self, const es_point *point, const char *messa
     const char *const end = strstr(name, ": ");
     g_autofree char *key = end ? g_strndup(name, (size_t)(end - name)) : NULL;
     const es_key_value *entry = key ? es_key_values_find(point->given, key) : NULL;
+    if (entry && is_beside_study(self, entry->text))
+        return es_key_value_refuse(entry, error,
+                                   "%s%s; a path starts at the working directory, so for the file "
+                                   "beside the study, write {study_dir}/%s",
+                                   end + 2, where, entry->text);
     if (entry)
         return es_key_value_refuse(entry, error, "%s%s", end + 2, where);
     if ((entry = find_own_flag(point, message)))

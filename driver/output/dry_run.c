@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "config.h"
+#include "driver/output/fingerprint.h"
 #include "driver/settings.h"
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
@@ -80,11 +81,11 @@ static json_t *list_details(const es_protocol *protocol)
 
 char *es_dry_run_json(const es_job *job, const es_sim *sim, const es_power *power)
 {
-    json_auto_t *all =
-        json_pack("{si ss ss ss so so so sO}", "format", ES_DRY_RUN_FORMAT, "status", "valid",
-                  "version", PACKAGE_VERSION, "model", job->model->name, "settings",
-                  list_settings(job, power), "results", list_results(sim), "protocol_details",
-                  list_details(job->protocol), "inputs", sim->setup.inputs);
+    json_auto_t *all = json_pack(
+        "{si ss ss ss so so so}", "format", ES_DRY_RUN_FORMAT, "status", "valid", "version",
+        PACKAGE_VERSION, "model", job->model->name, "settings", list_settings(job, power),
+        "results", list_results(sim), "protocol_details", list_details(job->protocol));
+    es_fingerprints_put(all, job->model, sim->setup.inputs);
     char *const dumped = json_dumps(all, JSON_COMPACT);
     char *const line = g_strconcat(dumped, "\n", NULL);
     free(dumped);

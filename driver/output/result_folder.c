@@ -178,7 +178,8 @@ static es_result_folder *new_folder(const char *path)
 bool es_folder_is_writable(const char *path)
 {
     g_autofree char *nearest = g_canonicalize_filename(path, NULL);
-    while (access(nearest, F_OK) != 0 && errno == ENOENT) {
+    struct stat status; /* a link that leads nowhere is there too, and no folder can replace it */
+    while (lstat(nearest, &status) != 0 && errno == ENOENT) {
         g_autofree char *absent = nearest;
         nearest = g_path_get_dirname(absent);
     }

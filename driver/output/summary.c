@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "driver/output/fingerprint.h"
 #include "engine/host/platform.h"
 
 enum {
@@ -58,7 +59,6 @@ static void put_outcome(json_t *summary, const es_finished_run *report)
     put_text(summary, "digest", outcome->status == ES_COMPLETED ? digest : NULL);
     put_object(summary, "results", outcome->results);
     put_object(summary, "tables", report->tables);
-    put_object(summary, "inputs", outcome->inputs);
     put_real(summary, "end_time", outcome->end_time);
     put_real(summary, "warmup", run->warmup);
     put_real(summary, "committed_time", outcome->totals.committed_time);
@@ -108,6 +108,7 @@ json_t *es_summary_new(const es_finished_run *report)
     put_counts(summary, report->outcome);
     put_costs(summary, report);
     json_object_update(summary, report->power->summary);
+    es_fingerprints_put(summary, report->job->model, report->outcome->inputs);
     return summary;
 }
 

@@ -46,13 +46,13 @@ static const struct {
 } own_endings[] = {
     {"", 0},
     {"--phold.events=50000 --run.memory=1MB", 1}, /* the run fails */
-    {"--out dangling", 2},                        /* it is refused after taking over */
+    {"--out blocked", 1}, /* it cannot start, and finds that after taking over */
 };
 
 START_TEST(a_run_that_ends_by_itself_restores_the_machine)
 {
     g_autofree char *before = make_machine();
-    ck_assert_int_eq(symlink("absent", "dangling"), 0);
+    ck_assert_int_eq(g_mkdir_with_parents("blocked/.config.ini.part", 0777), 0);
     g_autoptr(job) run = job_run(tree_job(2), BRIEF TAKE_ALL " %s", own_endings[_i].more);
     assert_status(run, own_endings[_i].status);
     ck_assert_msg(g_file_test(JOURNALS, G_FILE_TEST_IS_DIR), "it never took over: %s", run->err);
