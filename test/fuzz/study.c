@@ -29,6 +29,13 @@ static void read_csv(const char *text)
     g_assert_true(strspn(es_csv_cell(csv, 0, "b"), "=@") == 0);
 }
 
+static void write_latex(const char *text)
+{
+    g_autoptr(GString) latex = g_string_new(NULL);
+    es_escape_latex(latex, text);
+    g_assert_true(g_str_is_ascii(latex->str));
+}
+
 static bool read_study(const es_ini *ini, const char *size, GError **error)
 {
     g_autoptr(es_study) study = es_study_read(ini, size, NULL, error);
@@ -49,8 +56,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     g_autofree char *text = es_text_decode("fuzz.ini", bytes, size, NULL);
     g_autoptr(es_ini) ini = text ? es_ini_parse("fuzz.ini", text, NULL) : NULL;
-    if (text)
+    if (text) {
         read_csv(text);
+        write_latex(text);
+    }
     g_autoptr(GError) error = NULL;
     if (ini && !read_study(ini, strstr(text, "[size p]") ? "p" : NULL, &error))
         g_assert_true(error->code == ES_ERROR_USAGE && strstr(error->message, "fuzz.ini"));

@@ -10,7 +10,7 @@ mkdir -p build/fuzz/studies
 clang -std=c11 -D_GNU_SOURCE -I. -Iengine -g -O1 -fsanitize=fuzzer,address,undefined \
     -fno-sanitize-recover=all -o build/fuzz/study test/fuzz/study.c \
     study/{column,expand,key_values,label,launcher,layout,seeds,selector,source,study}.c \
-    report/{csv,escape}.c driver/output/csv_row.c engine/config/*.c \
+    report/{csv,escape,escape_latex}.c driver/output/csv_row.c engine/config/*.c \
     engine/{error,host/phase,pe/stats}.c "${flags[@]}" -lm
 
 G_SLICE=always-malloc G_DEBUG=fatal-warnings build/fuzz/study -seed=1 -runs=20000 -max_len=1024 \

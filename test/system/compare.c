@@ -2,6 +2,7 @@
  * single runs fail or hang. */
 #include <math.h>
 #include <signal.h>
+#include <unistd.h>
 
 #include "test/system/studies.h"
 
@@ -371,6 +372,36 @@ START_TEST(a_run_and_a_study_do_not_share_a_folder)
     ck_assert(!exists("out/timeline.csv") && !exists("one/study.json") && !exists("one/.lock"));
 }
 
+START_TEST(a_dry_run_refuses_a_link_that_leads_nowhere)
+{
+    ck_assert_int_eq(symlink("absent", "out"), 0);
+    g_autoptr(job) study = compare(ALONE, "--dry-run");
+    assert_status(study, 2);
+    assert_contains(study->err, "--out: cannot write to the folder out: No such file");
+    g_autoptr(job) run = ergosim("run --dry-run --out out/below");
+    assert_status(run, 2);
+}
+
+START_TEST(edited_files_are_kept)
+{
+    g_autoptr(job) first = compare(ALONE "repeats = 1\n", "");
+    g_autoptr(job) unedited = compare(ALONE "repeats = 2\n", "");
+    assert_status(unedited, 0);
+    ck_assert(!exists("out/kept"));
+    write_text("out/runs.csv", "mine");
+    write_text("out/figures/time.svg", "drawn");
+    g_autoptr(job) report = ergosim("report out");
+    assert_status(report, 0);
+    assert_contains(report->err,
+                    "runs.csv and 1 more may have been edited, and so went to out/kept/1");
+    write_text("out/runs.csv", "again");
+    g_autoptr(job) resumed = compare(ALONE "repeats = 2\n", "");
+    assert_file_contains("out/kept/1/runs.csv", "mine");
+    assert_file_contains("out/kept/1/figures/time.svg", "drawn");
+    assert_file_contains("out/kept/2/runs.csv", "again");
+    assert_file_contains("out/runs.csv", "completed");
+}
+
 START_TEST(under_mpirun_it_refuses_once)
 {
     write_text("s.ini", ALONE);
@@ -402,6 +433,8 @@ int main(void)
     tcase_add_test(tests, an_edited_profile_is_not_resumed);
     tcase_add_test(tests, other_files_are_never_replaced);
     tcase_add_test(tests, a_run_and_a_study_do_not_share_a_folder);
+    tcase_add_test(tests, a_dry_run_refuses_a_link_that_leads_nowhere);
+    tcase_add_test(tests, edited_files_are_kept);
     tcase_add_test(tests, under_mpirun_it_refuses_once);
     return run_suite("compare", tests);
 }

@@ -233,6 +233,53 @@ START_TEST(many_ranks_become_three_lines)
     assert_file_contains("out/figures/power.csv", "all ranks,,1,,22,");
 }
 
+static void make_queueing_run(void)
+{
+    g_autoptr(job) run = ergosim("run --model queueing --end 200 --out out");
+    assert_status(run, 0);
+}
+
+START_TEST(histograms_keep_whole_numbers_apart)
+{
+    make_queueing_run();
+    g_autoptr(job) real = ergosim("report out");
+    assert_status(real, 0);
+    if (has_gnuplot()) {
+        assert_picture_shows("out/figures/histogram-jobs-found.svg", "jobs_found");
+        assert_picture_shows("out/figures/series-levels-utilisation.svg", "utilisation");
+    }
+    write_text("out/tables/histograms.csv", "result,low,high,count\nn,-1,-1,1\nn,1,3,3\n"
+                                            "x,0,0,5000\nx,0.5,49.5,4999\nx,1e6,1e6,1\n");
+    g_autoptr(job) known = ergosim("report out");
+    assert_file_contains("out/figures/histogram-n.csv",
+                         "\n,,-1,0.5,25,\n,,0,0.5,0,\n,,1,0.5,25,\n,,2,0.5,25,\n,,3,0.5,25,\n");
+    assert_file_contains("out/figures/histogram-x.csv", "\n,,0.5,0.5,50.51");
+    if (has_gnuplot())
+        assert_file_contains("out/report.html", "0.01% lie outside the chart");
+    write_text("out/tables/histograms.csv", "result,low,high,count\nn,2,1,1\n");
+    g_autoptr(job) damaged = ergosim("report out");
+    assert_status(damaged, 2);
+    assert_contains(damaged->err, "histograms.csv: row 1 needs");
+}
+
+START_TEST(a_long_series_is_thinned_and_keeps_its_peak)
+{
+    make_queueing_run();
+    g_autoptr(GString) rows = g_string_new("time,who,height,huge\n");
+    for (int32_t i = 0; i < 100000; i++)
+        g_string_append_printf(rows, "%d,\"a,b\",%d,1e9\n", i, i == 31337 ? 99 : i % 7);
+    write_text("out/tables/long.csv", rows->str);
+    amend_summary("out", "{\"tables\": {\"long\": {\"columns\": [\"time\"]}, "
+                         "\"gone\": {\"columns\": [\"time\"]}}}");
+    g_autoptr(job) run = job_run((job_spec){.env = "PATH=none"}, "report out");
+    assert_status(run, 0);
+    assert_contains(run->err, "There is no tables/gone.csv");
+    g_autoptr(es_csv) drawn = read_csv("out/figures/series-long-height.csv");
+    ck_assert_uint_le(drawn->rows, 2004);
+    assert_file_contains("out/figures/series-long-height.csv", "height,,31337,,99,");
+    assert_file_contains("out/figures/series-long-huge.csv", "huge,,99999,,1000000000,");
+}
+
 static const char *const bad_folders[][3] = {
     {"other.txt", "", "out holds no results"},
     {"study.json", "{\"format\": 2}", "has format 2, which needs a later Ergosim"},
@@ -287,6 +334,8 @@ int main(void)
     tcase_add_test(tests, tables_need_no_gnuplot);
     tcase_add_test(tests, a_run_is_charted_over_time);
     tcase_add_test(tests, many_ranks_become_three_lines);
+    tcase_add_test(tests, histograms_keep_whole_numbers_apart);
+    tcase_add_test(tests, a_long_series_is_thinned_and_keeps_its_peak);
     add_table_test(tests, damaged_files_are_named, bad_folders);
     tcase_add_test(tests, a_stored_study_is_read);
     return run_suite("report", tests);

@@ -17,6 +17,8 @@ static const struct {
     {es_escape_latex, "\\input{a} 5% $&#_", "\\textbackslash{}input\\{a\\} 5\\% \\$\\&\\#\\_"},
     {es_escape_latex, "[a]* ^^5c", "{[}a{]}{*} \\textasciicircum{}\\textasciicircum{}5c"},
     {es_escape_latex, "a--b 1\u00B5s", "a-{}-b 1$\\mu$s"},
+    {es_escape_latex, "\u03B2\u0394\u0391\u03C9 \u2264", "$\\beta$$\\Delta$A$\\omega$ $\\leq$"},
+    {es_escape_latex, "\u0151 e\u0301 \u4E2D", "\\H{o} \\'{e} \\ergosimchar{4E2D}"},
     {es_escape_gnuplot, "\"; `a` @b\\\n", "\"\\042\\073 \\140a\\140 \\100b\\134 \""},
     {es_csv_text, "=1+1", "'=1+1,"},
     {es_csv_text, "\t@SUM(A1)", "' @SUM(A1),"},
