@@ -282,7 +282,7 @@ static void plot_series(GString *out, const es_series *series, guint index)
     static const char *const styles[] = {
         [ES_BAR] = "using 1:2:(0):1:($2-0.34):($2+0.34) with boxxyerror",
         [ES_STACK] = "using 1:2:3:4:($2-0.34):($2+0.34) with boxxyerror",
-        [ES_BINS] = "using 1:2:3:4:5:6 with boxxyerror fill solid 0.6 border",
+        [ES_BINS] = "using 1:2:3:4:5:6 with boxxyerror fill solid 0.8 border rgb 'white'",
         [ES_POINTS] = "using 1:2 with points ps 1.1",
         [ES_CURVE] = "using 1:2 with linespoints lw 1.8 ps 0.8",
         [ES_LINE] = "using 1:2 with lines lw 1.6",

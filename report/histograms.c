@@ -63,8 +63,7 @@ static double count_between(const histogram *self, double from, double to)
 static GArray *even_edges(const histogram *self, double low, double high)
 {
     const double least = fmax(self->whole, fmax(fabs(low), fabs(high)) * 1e-6);
-    const double rough = high > low ? fmax(high / MOST_BARS - low / MOST_BARS, least)
-                                    : fmax(self->whole, self->whole ? least : fabs(low) / 10);
+    const double rough = fmax(high / MOST_BARS - low / MOST_BARS, least);
     const double decade = rough > 1e-300 ? pow(10, floor(log10(rough))) : 1;
     const double steps = rough / decade;
     const double width = decade * (steps > 5 ? 10 : steps > 2 ? 5 : steps > 1 ? 2 : 1);
@@ -102,6 +101,14 @@ static void add_bars(es_document *document, es_chart *chart, const histogram *se
 {
     es_series *const bars = es_chart_series(chart, "", ES_BINS, 0);
     const double shift = self->whole && !chart->log_x ? 0.5 : 0;
+    const bin *const first = bin_at(self, 0);
+    if (self->bins->len == 1 && first->low == first->high) {
+        const es_datum only = {.x = first->low, .x_margin = 0.5, .y = 100,
+                               .label = es_document_keep(document, "%g", first->low)};
+        es_series_add(bars, only);
+        g_array_append_val(chart->ticks, only);
+        return;
+    }
     for (guint i = 1; i < edges->len; i++) {
         const double from = g_array_index(edges, double, i - 1);
         const double to = g_array_index(edges, double, i);
