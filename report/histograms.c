@@ -103,7 +103,9 @@ static void add_bars(es_document *document, es_chart *chart, const histogram *se
     const double shift = self->whole && !chart->log_x ? 0.5 : 0;
     const bin *const first = bin_at(self, 0);
     if (self->bins->len == 1 && first->low == first->high) {
-        const es_datum only = {.x = first->low, .x_margin = 0.5, .y = 100,
+        const es_datum only = {.x = first->low,
+                               .x_margin = 0.5,
+                               .y = 100,
                                .label = es_document_keep(document, "%g", first->low)};
         es_series_add(bars, only);
         g_array_append_val(chart->ticks, only);

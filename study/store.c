@@ -100,17 +100,17 @@ static bool unpack_list(es_study *study, json_t *object, es_key_values *list)
     return true;
 }
 
-static bool unpack_lists(es_study *study, const json_t *list, GPtrArray *lists)
+static bool unpack_lists(es_study *study, const json_t *packed, GPtrArray *lists)
 {
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        const json_t *const item = json_array_get(list, i);
+    for (size_t i = 0; i < json_array_size(packed); i++) {
+        const json_t *const item = json_array_get(packed, i);
         const char *const name = es_json_text(item, "name");
         es_key_values *const list = es_study_key_values(study, name, ES_STUDY_FILE);
         if (!name || !unpack_list(study, json_object_get(item, "keys"), list))
             return false;
         g_ptr_array_add(lists, list);
     }
-    return json_is_array(list);
+    return json_is_array(packed);
 }
 
 static bool unpack_point(es_study *study, json_t *object)
