@@ -11,3 +11,12 @@ libcore_a_SOURCES += \
 	models/multicore/slice.c models/multicore/slice.h \
 	models/multicore/stream.c models/multicore/stream.h \
 	models/multicore/wire.c models/multicore/wire.h
+libcore_a_SOURCES += models/text/reader.c models/text/reader.h
+libcore_a_SOURCES += \
+	models/circuit/bench.c models/circuit/circuit.c models/circuit/netlist.h \
+	models/circuit/vectors.c models/circuit/vectors.h models/circuit/wiring.c
+libcore_a_SOURCES += \
+	models/epidemic/edge_list.c models/epidemic/edge_list.h \
+	models/epidemic/epidemic.c \
+	models/epidemic/formats.c models/epidemic/formats.h \
+	models/epidemic/graph.c models/epidemic/graph.h

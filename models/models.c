@@ -1,3 +1,4 @@
 #include "models/models.h"
 
-const es_model *const es_models[] = {&es_phold, &es_queueing, &es_multicore, NULL};
+const es_model *const es_models[] = {&es_phold,   &es_queueing, &es_multicore,
+                                     &es_circuit, &es_epidemic, NULL};

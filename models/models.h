@@ -7,6 +7,8 @@
 extern const es_model es_phold;
 extern const es_model es_queueing;
 extern const es_model es_multicore;
+extern const es_model es_circuit;
+extern const es_model es_epidemic;
 
 /* Ends with NULL. */
 extern const es_model *const es_models[];

@@ -30,6 +30,7 @@ class Bench:
     ergosim: str
     ross: Optional[str]
     ross_on_ergosim: Optional[str]
+    netlist: Optional[str]
     repeats: int
     misses: list[str] = field(default_factory=list)
 
