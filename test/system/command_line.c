@@ -205,6 +205,7 @@ START_TEST(a_foreign_launcher_is_noticed)
 
 START_TEST(every_example_runs)
 {
+    ck_assert_int_eq(chdir(SOURCE_DIR), 0); /* they name their input files from there */
     g_autoptr(GDir) examples = g_dir_open(SOURCE_DIR "/examples", 0, NULL);
     uint32_t count = 0;
     for (const char *name = NULL; (name = g_dir_read_name(examples));) {
