@@ -52,9 +52,9 @@ test_symbols() {
 
 test_tutorial() {
     blocks c tutorial.md >airports.c
-    blocks ini tutorial.md >energy.ini
     diff airports.c "$shared/examples/tutorial/airports.c"
-    diff energy.ini "$shared/examples/tutorial/energy.ini"
+    cp "$shared"/examples/tutorial/{waits,energy}.ini .
+    blocks ini tutorial.md | diff - <(cat waits.ini <(echo) energy.ini)
     bash -euxo pipefail <(blocks sh tutorial.md) | tee output.txt
 
     local line
@@ -63,6 +63,8 @@ test_tutorial() {
     done < <(blocks text tutorial.md | grep .)
     [[ $(awk '$1 == "Digest" { print $2 }' output.txt | uniq -c) =~ ^\ *2\  ]] ||
         fail "two ranks did not give the digest of one"
+    [[ $(ergosim run --model=./airports.so --airports.routes=waits.ini 2>&1) == *"waits.ini:1: a route"* ]] ||
+        fail "the tutorial's model took a file that has no routes"
     for line in sequential timewarp cmb treebarrier; do
         grep -q "^| $line " energy/table.md || fail "the table has no row for $line"
     done

@@ -1,6 +1,8 @@
 /* The program's words, files of settings and messages. */
 #include "test/system/launch.h"
 
+#include <unistd.h>
+
 static const job_spec alone = {0};
 static const job_spec pair = {.ranks = 2};
 
