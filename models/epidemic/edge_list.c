@@ -34,6 +34,8 @@ static row split(es_span line, char separator, uint64_t number)
         es_span cell = es_span_cut(&line, separator);
         if (es_span_size(cell) >= 2 && *cell.at == '"' && cell.end[-1] == '"')
             cell = (es_span){cell.at + 1, cell.end - 1};
+        if (es_span_size(cell) > 2 && es_span_is((es_span){cell.end - 2, cell.end}, ".0"))
+            cell.end -= 2; /* from a column of floats */
         uint64_t value = 0;
         if (es_span_number(cell, &value) && r.whole == column)
             r.whole++;
@@ -50,8 +52,10 @@ static row split(es_span line, char separator, uint64_t number)
 static bool is_heading(const row *r)
 {
     for (size_t i = 0; i < sizeof headings / sizeof *headings; i++)
-        if (es_span_is(r->cells[0], headings[i][0]) && es_span_is(r->cells[1], headings[i][1]))
-            return true;
+        for (size_t end = 0; end < 2; end++)
+            if (es_span_is(r->cells[0], headings[i][end]) &&
+                es_span_is(r->cells[1], headings[i][1 - end]))
+                return true;
     return false;
 }
 

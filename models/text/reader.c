@@ -26,25 +26,38 @@ static bool is_blank(char character)
     return character == ' ' || character == '\t';
 }
 
-static bool has_prefix(const es_file *file, const char *prefix)
+static bool has_prefix(const char *text, const char *prefix)
 {
-    return strncmp(file->text, prefix, strlen(prefix)) == 0;
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+/* At the start of a line, such a cell would pass for a comment, and its row be lost. */
+static bool check_cells(es_reader *reader)
+{
+    static const char *const errors[] = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"};
+    es_reader ahead = *reader;
+    for (es_span line; es_reader_next(&ahead, &line);)
+        for (size_t i = 0; *line.at == '#' && i < sizeof errors / sizeof *errors; i++)
+            if (has_prefix(line.at, errors[i]))
+                return es_reader_refuse(reader, ahead.line, "%s is a spreadsheet's error",
+                                        errors[i]);
+    return true;
 }
 
 bool es_reader_start(es_reader *reader)
 {
     const es_file *const file = reader->file;
     for (size_t i = 0; i < sizeof signatures / sizeof *signatures; i++)
-        if (has_prefix(file, signatures[i].mark))
+        if (has_prefix(file->text, signatures[i].mark))
             return es_reader_refuse(reader, 0, "%s", signatures[i].cause);
     if (strlen(file->text) < file->size)
         return es_reader_refuse(reader, 0, "it has a zero byte, so it is not ASCII or UTF-8 text");
-    const size_t mark = has_prefix(file, byte_order_mark) ? strlen(byte_order_mark) : 0;
+    const size_t mark = has_prefix(file->text, byte_order_mark) ? strlen(byte_order_mark) : 0;
     reader->rest = (es_span){file->text + mark, file->text + file->size};
     reader->line = 0;
     if (es_span_starts(reader->rest, "<"))
         return es_reader_refuse(reader, 1, "it is HTML or XML, perhaps from a failed download");
-    return true;
+    return check_cells(reader);
 }
 
 bool es_reader_next(es_reader *reader, es_span *line)

@@ -17,6 +17,8 @@ static const struct {
     {"f.mtx", "\xef\xbb\xbf# a\r\n3\t2\r\n\r\n2 3 # b\r\n 2  1\r\n1 1", PATH, ES_GRAPH_AUTO},
     {"f", "% sym\n% 2 3 3\n1 2  0,5\n2 3  7\n", PATH, ES_GRAPH_AUTO},
     {"f", "Source,Target,When\r\"1\", \"2\",1 May\r,,\r2,3,2 May\r", PATH, ES_GRAPH_AUTO},
+    {"f", "to,from\n1.0,2.0\n2,3\n", PATH, ES_GRAPH_AUTO},
+    {"f", "1,2\n#N/A,3\n", "f:2: #N/A is a spreadsheet's error", ES_GRAPH_AUTO},
     {"f", "1;2;0,5\n2;3;1\n", PATH, ES_GRAPH_AUTO},
     {"f", "18446744073709551615 0\n", "0:18446744073709551615 18446744073709551615:0",
      ES_GRAPH_AUTO},
