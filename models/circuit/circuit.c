@@ -61,6 +61,8 @@ static bool value_at_rest(const es_netlist *n, uint64_t net)
            es_gate_output(&n->cells[net], n->nets[net].ones_at_rest);
 }
 
+/* The order of changes at one time does not matter. With the target as their key, they go through
+ * memory in one direction. */
 static void drive(es_lp *lp, const es_netlist *n, const es_cell *own, cell *c, bool value)
 {
     if (value == c->value)
@@ -69,13 +71,14 @@ static void drive(es_lp *lp, const es_netlist *n, const es_cell *own, cell *c, b
     c->changes++;
     const uint32_t *const targets = n->targets + own->first_target;
     for (uint32_t i = 0; i < own->fan_out; i++)
-        es_send(lp, targets[i], gate_delay, &value, sizeof value);
+        es_send_keyed(lp, targets[i], gate_delay, targets[i], &value, sizeof value);
 }
 
 static void wake(es_lp *lp, cell *c, double delay)
 {
     c->waking = true;
-    es_send(lp, es_id(lp), delay, NULL, 0);
+    const uint64_t id = es_id(lp);
+    es_send_keyed(lp, id, delay, id, NULL, 0);
 }
 
 static void apply_vector(es_lp *lp, const params *p, cell *c, double now)
@@ -164,7 +167,7 @@ static void probe_init(es_lp *lp, void *state)
     const params *const p = es_params(lp);
     probe *const own = state;
     own->value = value_at_rest(&p->netlist, probed_net(lp, &p->netlist));
-    es_send(lp, es_id(lp), p->period - gate_delay / 2, NULL, 0);
+    es_send_keyed(lp, es_id(lp), p->period - gate_delay / 2, es_id(lp), NULL, 0);
 }
 
 static void probe_event(es_lp *lp, void *state, const es_event *event)
@@ -178,7 +181,7 @@ static void probe_event(es_lp *lp, void *state, const es_event *event)
     es_write_row(lp, "outputs", "%" PRIu64 ",%s,%d", own->cycle,
                  p->netlist.nets[probed_net(lp, &p->netlist)].name, own->value);
     if (++own->cycle < p->cycles)
-        es_send(lp, es_id(lp), p->period, NULL, 0);
+        es_send_keyed(lp, es_id(lp), p->period, es_id(lp), NULL, 0);
 }
 
 static void probe_finish(es_lp *lp, const void *state)
