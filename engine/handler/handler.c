@@ -16,17 +16,18 @@ static const size_t most_outbox = (size_t)1 << 30;
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit)
 {
     const es_setup *const setup = lps->mapping.setup;
-    *lp = (es_lp){.tag = 1,
-                  .seed = seed,
-                  .key_seed = es_hash_finish(seed),
-                  .params = setup->params,
-                  .lp_count = setup->lp_count,
-                  .plain_delay =
-                      setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
-                  .setup = setup,
-                  .lps = lps,
-                  .thread = thread,
-                  .memory_limit = memory_limit};
+    *lp = (es_lp){
+        .tag = 1,
+        .seed = seed,
+        .key_seed = es_hash_finish(seed),
+        .params = setup->params,
+        .lp_count = setup->lp_count,
+        .plain_delay = setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
+        .links = setup->links->len > 0 ? (const es_link *)(void *)setup->links->data : NULL,
+        .setup = setup,
+        .lps = lps,
+        .thread = thread,
+        .memory_limit = memory_limit};
 }
 
 void es_lp_clear(es_lp *lp)

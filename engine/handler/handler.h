@@ -7,6 +7,7 @@
 #include "engine/hash.h"
 #include "engine/host/thread.h"
 #include "engine/lp/lps.h"
+#include "engine/model/links.h"
 
 /* The last two may send, draw and allocate, and the last four may record. */
 typedef enum es_handler {
@@ -62,7 +63,8 @@ struct es_lp {
     uint64_t seed, key_seed;
     const void *params;
     uint64_t lp_count;
-    double plain_delay; /* the lookahead; infinite if links or a clock must be checked too */
+    double plain_delay;   /* the lookahead; infinite if links or a clock must be checked too */
+    const es_link *links; /* NULL if the model has none */
     const es_setup *setup;
     es_lps *lps;
     es_thread *thread;

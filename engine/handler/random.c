@@ -27,6 +27,8 @@ ES_INLINE philox2x64_ctr_t next_block(const es_lp *lp, const es_lp_record *recor
 void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count)
 {
     for (size_t i = 0; lp->draws && i < count; i++) {
+        if (records[i]->cursor.draws == 0) /* it may never draw */
+            continue;
         const philox2x64_ctr_t block = next_block(lp, records[i]);
         es_primed_block *const primed = &lp->primed[records[i]->index % ES_PRIMED_BLOCKS];
         primed->record = records[i];

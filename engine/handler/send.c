@@ -10,23 +10,29 @@ enum {
 /* Rounding changes a delay by under a thousandth, unless that is below this share of the time. */
 static const double safe_delay = 0x1p-42, tolerance = 1e-3;
 
-static const es_link *find_link(const es_lp *lp, uint64_t target)
+ES_INLINE const es_link *find_link(const es_lp *lp, uint64_t target)
 {
-    const GArray *const links = lp->setup->links;
-    guint low = lp->lps->first_link[lp->record->index];
-    const uint64_t next = (uint64_t)lp->record->index + 1;
-    guint high = next < lp->lps->mapping.count ? lp->lps->first_link[next] : links->len;
-    while (low < high) {
-        const guint middle = low + (high - low) / 2;
-        const es_link *const link = &g_array_index(links, es_link, middle);
-        if (link->from == lp->record->id && link->to == target)
-            return link;
-        if (link->from == lp->record->id && link->to < target)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return NULL;
+    const es_link_span span = lp->lps->links[lp->record->index];
+    if (span.count == 0)
+        return NULL;
+    const es_link *link = lp->links + span.first;
+    for (uint32_t count = span.count; count > 1; count -= count / 2)
+        link = link[count / 2].to <= target ? link + count / 2 : link;
+    return link->to == target ? link : NULL;
+}
+
+static inline bool is_on_edge(const es_lp *lp)
+{
+    const double period = lp->setup->period;
+    return period == 0 || floor(lp->now / period) * period == lp->now;
+}
+
+/* The quick check for a model with links or a clock. */
+ES_INLINE bool route_is_plain(const es_lp *lp, uint64_t target, double delay)
+{
+    const es_link *const link = lp->links ? find_link(lp, target) : NULL;
+    return (lp->links ? link && delay >= link->lookahead : delay >= lp->setup->lookahead) &&
+           is_on_edge(lp);
 }
 
 /* Arrival times are compared, not delays: the protocols add the lookahead to a time just so, and a
@@ -43,7 +49,7 @@ static bool check_route(es_lp *lp, uint64_t target, double delay)
                 "it sent to LP %" G_GUINT64_FORMAT
                 " with a delay of %.15g, below the lookahead of %.15g",
                 target, delay, lookahead);
-    else if (setup->period > 0 && floor(lp->now / setup->period) * setup->period != lp->now)
+    else if (!is_on_edge(lp))
         es_fail(lp, "it sent to LP %" G_GUINT64_FORMAT " between rising edges of its clock of %g",
                 target, setup->period);
     return !lp->error;
@@ -122,20 +128,38 @@ static __attribute__((noinline)) void post_checked(es_lp *lp, uint64_t target, d
         put_admitted(lp, target, time, delay, key, payload, size);
 }
 
+ES_INLINE bool is_plain(const es_lp *lp, uint64_t target, double time, const void *payload,
+                        size_t size)
+{
+    const es_outbox *const outbox = &lp->outbox;
+    return es_lp_is_forward(lp) && target < lp->lp_count && time < INFINITY &&
+           (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
+           outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
+}
+
+/* Off the shortest path: over a link, on a clock, with no delay, or wrong. */
+static __attribute__((noinline)) void post_routed(es_lp *lp, uint64_t target, double delay,
+                                                  uint64_t key, const void *payload, size_t size)
+{
+    const double time = lp->now + delay;
+    const bool at_once = delay == 0 && lp->depth < UINT32_MAX;
+    if (ES_LIKELY((delay > lp->now * safe_delay || at_once) &&
+                  is_plain(lp, target, time, payload, size) &&
+                  (target == lp->record->id || route_is_plain(lp, target, delay))))
+        put(lp, target, time, at_once ? lp->depth + 1 : 0, key, payload, size);
+    else
+        post_checked(lp, target, delay, key, payload, size);
+}
+
 ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,
                     size_t size)
 {
     const double time = lp->now + delay;
-    const es_outbox *const outbox = &lp->outbox;
-    const bool plain =
-        es_lp_is_forward(lp) && target < lp->lp_count && delay > lp->now * safe_delay &&
-        time < INFINITY && (delay >= lp->plain_delay || target == lp->record->id) &&
-        (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
-        outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
-    if (ES_LIKELY(plain))
+    if (ES_LIKELY((delay >= lp->plain_delay || target == lp->record->id) &&
+                  delay > lp->now * safe_delay && is_plain(lp, target, time, payload, size)))
         put(lp, target, time, 0, key, payload, size);
     else
-        post_checked(lp, target, delay, key, payload, size);
+        post_routed(lp, target, delay, key, payload, size);
 }
 
 void es_send_keyed(es_lp *lp, uint64_t target, double delay, uint64_t key, const void *payload,

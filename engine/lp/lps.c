@@ -73,14 +73,17 @@ bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, 
     lps->size = size;
     lps->records = es_memory_map(memory, size);
     lps->arenas = g_new0(es_arena *, count);
-    lps->first_link = setup->links->len > 0 ? g_new(uint32_t, count) : NULL;
+    lps->links = setup->links->len > 0 ? g_new(es_link_span, count) : NULL;
     for (uint64_t index = 0; index < count; index++) {
         es_lp_record *const record = es_lps_by_index(lps, index);
         record->id = es_mapping_id(&lps->mapping, index);
         record->index = (uint32_t)index;
         record->type = es_setup_type_of(setup, record->id);
-        if (lps->first_link)
-            lps->first_link[index] = es_links_first(setup->links, record->id);
+        if (lps->links) {
+            const guint first = es_links_first(setup->links, record->id);
+            lps->links[index] = (es_link_span){
+                .first = first, .count = es_links_first(setup->links, record->id + 1) - first};
+        }
     }
     return true;
 }
@@ -91,7 +94,7 @@ void es_lps_clear(es_lps *lps, es_memory *memory)
         es_arena_destroy(lps->arenas[index]);
     g_free(lps->arenas);
     g_free(lps->handles);
-    g_free(lps->first_link);
+    g_free(lps->links);
     es_memory_unmap(memory, lps->records, lps->size);
     es_mapping_clear(&lps->mapping);
 }

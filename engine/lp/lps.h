@@ -31,6 +31,11 @@ typedef struct es_lp_record {
     _Alignas(ES_RECORD_UNIT) uint8_t state[];
 } es_lp_record;
 
+/* Those of the model's links that leave one LP. */
+typedef struct es_link_span {
+    uint32_t first, count;
+} es_link_span;
+
 typedef struct es_lps {
     es_mapping mapping;
     uint8_t *records;
@@ -39,9 +44,9 @@ typedef struct es_lps {
     uint32_t *handles; /* otherwise: by index */
     const es_lp_type *types;
     uint32_t type_count;
-    es_arena **arenas;    /* by index */
-    uint32_t *first_link; /* by index, into the model's links; NULL if it has none */
-    bool commits;         /* some type has a commit handler, or an event has had an effect */
+    es_arena **arenas;   /* by index */
+    es_link_span *links; /* by index; NULL if the model has none */
+    bool commits;        /* some type has a commit handler, or an event has had an effect */
     /* What other threads' handlers have allocated, and the account has not yet seen. */
     _Atomic uint64_t arena_growth;
 } es_lps;

@@ -32,11 +32,7 @@ _Static_assert(ES_TALLY_FIGURES == 6, "each figure needs its empty value");
 
 es_tally es_tally_empty(void)
 {
-    es_tally tally = {
-        .earliest = es_stamp_never(), .fault = es_stamp_never(), .model_stop = INFINITY};
-    for (uint32_t i = 0; i < ES_TALLY_FIGURES; i++)
-        tally.least[i] = INFINITY;
-    return tally;
+    return empty;
 }
 
 static void merge(es_tally *into, const es_tally *tally)
