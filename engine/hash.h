@@ -21,10 +21,9 @@ static inline uint64_t es_hash_finish(uint64_t hash)
     return es_hash_word(es_hash_word(hash, 1), 2);
 }
 
-static inline uint64_t es_hash_bytes(uint64_t hash, const void *data, size_t size)
+/* Goes on from the offset `at`, a multiple of 8. */
+static inline uint64_t es_hash_rest(uint64_t hash, const uint8_t *bytes, size_t at, size_t size)
 {
-    const uint8_t *const bytes = data;
-    size_t at = 0;
     for (; at + sizeof(uint64_t) <= size; at += sizeof(uint64_t)) {
         uint64_t word = 0;
         memcpy(&word, bytes + at, sizeof word);
@@ -35,5 +34,14 @@ static inline uint64_t es_hash_bytes(uint64_t hash, const void *data, size_t siz
         rest = rest << 8 | bytes[at];
     return es_hash_word(hash, rest);
 }
+
+static inline uint64_t es_hash_bytes(uint64_t hash, const void *data, size_t size)
+{
+    return es_hash_rest(hash, data, 0, size);
+}
+
+/* Replaces each hash with es_hash_bytes of it and its own `size` bytes. Each is one chain of
+ * multiplications, so several side by side take little longer than one. */
+void es_hash_many(uint64_t *hashes, const uint8_t *const *bytes, size_t count, size_t size);
 
 #endif

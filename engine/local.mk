@@ -12,7 +12,7 @@ engine_sources = \
 	engine/handler/random.c \
 	engine/handler/record.c \
 	engine/handler/send.c \
-	engine/hash.h \
+	engine/hash.c engine/hash.h \
 	engine/host/clock.h \
 	engine/host/memory.c engine/host/memory.h \
 	engine/host/node.c engine/host/node.h \

@@ -29,8 +29,15 @@ typedef enum es_effect_kind {
     ES_EFFECT_ROW,        /* `target` is the table, and the payload the line */
     ES_EFFECT_CANCEL,     /* `key` is the `seq` of the timer */
     ES_EFFECT_STOP,
-    ES_EFFECT_ROUNDED /* `key` is a delay that rounding has distorted */
+    ES_EFFECT_POOLED_SEND, /* a send after all, whose payload is an es_pooled_payload */
+    ES_EFFECT_ROUNDED      /* `key` is a delay that rounding has distorted */
 } es_effect_kind;
+
+/* A long payload that is in the pool already, so that queueing its event copies nothing. */
+typedef struct es_pooled_payload {
+    void *block;
+    uint64_t size;
+} es_pooled_payload;
 
 typedef struct es_outbox {
     uint8_t *bytes; /* messages, end to end */
@@ -49,6 +56,13 @@ typedef struct es_primed_block {
     uint64_t first, second;
 } es_primed_block;
 
+/* An LP's digest after a long payload, worked out ahead of need. It holds for the event that has
+ * this tag and gives this digest before its payload, so it too can never be out of date. */
+typedef struct es_primed_digest {
+    uint64_t before, after;
+    uint32_t tag;
+} es_primed_digest;
+
 struct es_lp {
     es_lp_record *record;
     double now;
@@ -58,6 +72,10 @@ struct es_lp {
     bool has_spare; /* each block of the generator yields two draws */
     uint64_t spare;
     es_outbox outbox;
+    /* While events commit at once, their long payloads go straight into the pool. An event that
+     * passes its own payload on even hands over its block, and then sets this to none. */
+    bool pools;
+    es_pooled_payload arrived;
     char *error; /* the first since the protocol last took it */
 
     uint64_t seed, key_seed;
@@ -73,6 +91,7 @@ struct es_lp {
     uint16_t hints[ES_NAME_HINTS]; /* by the address of a name: the result that it last meant */
     bool draws;                    /* the model has used the generator */
     es_primed_block primed[ES_PRIMED_BLOCKS]; /* by the LP's index */
+    es_primed_digest digests[ES_PRIMED_BLOCKS];
 };
 
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit);
@@ -109,6 +128,24 @@ static inline es_event es_event_view(const es_stamp *stamp, const void *payload,
                       .undo = undo};
 }
 
+ES_INLINE uint64_t es_digest_before_payload(const es_lp_record *record, const es_stamp *stamp)
+{
+    const uint64_t digest = es_hash_word(record->cursor.digest, es_time_bits(stamp->time));
+    return es_hash_word(digest, stamp->sender * ES_HASH_ODD + stamp->seq);
+}
+
+ES_INLINE uint64_t es_digest_after(const es_lp *lp, const es_lp_record *record,
+                                   const es_stamp *stamp, const es_event *event)
+{
+    const uint64_t before = es_digest_before_payload(record, stamp);
+    if (event->size == 0)
+        return before;
+    const es_primed_digest *const primed = &lp->digests[record->index % ES_PRIMED_BLOCKS];
+    if (event->size > ES_INLINE_PAYLOAD && primed->before == before && primed->tag == stamp->tag)
+        return primed->after;
+    return es_hash_bytes(before, event->payload, event->size);
+}
+
 /* Runs an event forward, into an emptied outbox, and adds it to the LP's digest. */
 static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *stamp,
                              const es_event *event)
@@ -120,10 +157,7 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
     if (ES_UNLIKELY(type->undo_size))
         memset(event->undo, 0, type->undo_size);
 
-    uint64_t digest = es_hash_word(record->cursor.digest, es_time_bits(stamp->time));
-    digest = es_hash_word(digest, stamp->sender * ES_HASH_ODD + stamp->seq);
-    record->cursor.digest =
-        event->size ? es_hash_bytes(digest, event->payload, event->size) : digest;
+    record->cursor.digest = es_digest_after(lp, record, stamp, event);
     type->event(lp, record->state, event);
     es_lp_detach(lp);
 }

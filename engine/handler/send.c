@@ -88,6 +88,21 @@ static bool admit(es_lp *lp, uint64_t target, double delay, const void *payload,
     return false;
 }
 
+static __attribute__((noinline)) void pool_payload(es_lp *lp, es_message *message,
+                                                   const void *payload, size_t size)
+{
+    es_pooled_payload pooled = lp->arrived;
+    if (payload == pooled.block && size == pooled.size)
+        lp->arrived.block = NULL;
+    else
+        pooled = (es_pooled_payload){
+            .block = memcpy(es_memory_take(lp->account, size), payload, size), .size = size};
+    message->control = ES_EFFECT_POOLED_SEND;
+    message->size = sizeof pooled;
+    memcpy(message->payload, &pooled, sizeof pooled);
+    lp->outbox.used -= es_padded(size) - sizeof pooled;
+}
+
 /* The outbox always has ES_INLINE_PAYLOAD bytes to spare, so a reader may copy that many. */
 ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint64_t key,
                    const void *payload, size_t size)
@@ -103,7 +118,9 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
     message->control = 0;
     message->size = (uint32_t)size;
     message->target = target;
-    if (size > 0) {
+    if (size > ES_INLINE_PAYLOAD && lp->pools && !es_memory_exceeded(lp->account)) {
+        pool_payload(lp, message, payload, size);
+    } else if (size > 0) {
         memset(message->payload + es_padded(size) - 8, 0, 8);
         memcpy(message->payload, payload, size);
     }

@@ -59,8 +59,10 @@ void es_transport_send(es_transport *transport, uint32_t rank, const es_message 
         *(es_short_event *)(void *)record = es_message_shorten(message);
     else
         *(es_message *)(void *)record = *message;
-    if (message->size > 0)
-        memcpy(record + head, payload, es_padded(message->size));
+    if (message->size > 0) {
+        memset(record + head + es_padded(message->size) - 8, 0, 8);
+        memcpy(record + head, payload, message->size);
+    }
     es_destination *const destination = &transport->destinations[rank];
     destination->earliest = MIN(destination->earliest, message->stamp.time);
     es_stamp_lower(&transport->earliest, &message->stamp);

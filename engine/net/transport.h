@@ -39,7 +39,7 @@ void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory
                        bool share_memory);
 void es_transport_close(es_transport *transport);
 
-/* `payload` stands for the message's own, and is padded. */
+/* `payload` stands for the message's own. */
 void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
                        const void *payload);
 

@@ -16,6 +16,14 @@ void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds)
         pe->batch = MIN(2 * count, MOST_IN_BATCH);
 }
 
+/* The event's payload may have become that of one which it sent. */
+ES_INLINE void discard(es_pe *pe, const es_pending *first)
+{
+    if (ES_UNLIKELY(pe->lp.arrived.block))
+        es_memory_give(&pe->memory, g_steal_pointer(&pe->lp.arrived.block), first->size);
+    es_queue_drop(&pe->queue, first);
+}
+
 /* Returns false if the handler failed. */
 static inline bool run_first(es_pe *pe, const es_pending *first)
 {
@@ -23,6 +31,8 @@ static inline bool run_first(es_pe *pe, const es_pending *first)
     const es_event event =
         es_event_view(&first->stamp, es_pending_payload(first), first->size, pe->undo);
     ES_ASSERT(event.time >= pe->last_committed && !es_stamp_before(&first->stamp, &pe->gvt));
+    if (ES_UNLIKELY(first->size > ES_INLINE_PAYLOAD))
+        pe->lp.arrived = (es_pooled_payload){.block = first->payload.pooled, .size = first->size};
     es_lp_run(&pe->lp, record, &first->stamp, &event);
     bool sound = !pe->lp.error;
     if (ES_UNLIKELY(!sound))
@@ -30,11 +40,11 @@ static inline bool run_first(es_pe *pe, const es_pending *first)
     else if (ES_UNLIKELY(pe->lps.commits) && es_lps_type(&pe->lps, record)->commit)
         sound = es_pe_commit(pe, record, &first->stamp, &event);
     if (ES_UNLIKELY(!sound)) {
-        es_pe_discard(pe, first);
+        discard(pe, first);
         return false;
     }
     pe->last_committed = event.time;
-    es_pe_discard(pe, first);
+    discard(pe, first);
     es_pe_route_all(pe, pe->lp.outbox.bytes, pe->lp.outbox.used, false);
     return true;
 }
@@ -60,6 +70,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
     es_thread_enter(&pe->thread, ES_PHASE_EVENTS);
     const double before_s = pe->thread.phase_s[ES_PHASE_EVENTS];
     uint32_t count = 0;
+    pe->lp.pools = true;
     do {
         es_pe_prefetch(pe);
         if (!run_first(pe, first) || ++count == pe->batch || es_memory_exceeded(&pe->memory))

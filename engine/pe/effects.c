@@ -78,6 +78,8 @@ void es_pe_commit_effect(es_pe *pe, const es_message *effect)
     case ES_EFFECT_STOP:
         es_pe_commit_stop(pe, at->time);
         break;
+    case ES_EFFECT_POOLED_SEND: /* it is routed with the other sends */
+        break;
     case ES_EFFECT_ROUNDED:
         count_rounded(&pe->rounded, at);
         break;

@@ -2,12 +2,49 @@
 #include "engine/pe/protocol.h"
 
 enum {
-    WARM_GROUP = 16
+    WARM_GROUP = 16,
+    WORTH_PRIMING = 48, /* bytes of payload */
+    TAKEN = 2           /* no event with a payload has an even tag */
 };
 
+/* Hashes the long payloads of a group side by side, those of one size together. */
+static void prime_digests(es_pe *pe, const es_pending **events, size_t count)
+{
+    while (count > 1) {
+        uint64_t hashes[WARM_GROUP];
+        const uint8_t *payloads[WARM_GROUP];
+        es_primed_digest *places[WARM_GROUP];
+        const uint32_t size = events[0]->size;
+        size_t taken = 0;
+        size_t left = 0;
+        for (size_t i = 0; i < count; i++) {
+            const es_pending *const event = events[i];
+            if (event->size != size) {
+                events[left++] = event;
+                continue;
+            }
+            const es_lp_record *const record = es_lps_at(&pe->lps, event->lp);
+            es_primed_digest *const place = &pe->lp.digests[record->index % ES_PRIMED_BLOCKS];
+            if (place->tag == TAKEN) /* most likely by an earlier event of the same LP */
+                continue;
+            hashes[taken] = es_digest_before_payload(record, &event->stamp);
+            *place = (es_primed_digest){
+                .before = hashes[taken], .after = event->stamp.tag, .tag = TAKEN};
+            payloads[taken] = event->payload.pooled;
+            places[taken++] = place;
+        }
+        es_hash_many(hashes, payloads, taken, size);
+        for (size_t i = 0; i < taken; i++) {
+            places[i]->tag = (uint32_t)places[i]->after;
+            places[i]->after = hashes[i];
+        }
+        count = left;
+    }
+}
+
 /* Three stages, each a group ahead of the next: fetch the events, fetch their LPs, and work out
- * their first random numbers. Done side by side, misses and multiplications overlap, where one by
- * one each would hold its event up. */
+ * their first random numbers and their payloads' hashes. Done side by side, misses and
+ * multiplications overlap, where one by one each would hold its event up. */
 void es_pe_warm_up(es_pe *pe)
 {
     es_queue *const queue = &pe->queue;
@@ -23,10 +60,42 @@ void es_pe_warm_up(es_pe *pe)
     es_queue_prefetch_coming(queue);
     const es_lp_record *records[WARM_GROUP];
     const ptrdiff_t count = MIN(left, WARM_GROUP);
-    for (ptrdiff_t i = 0; i < count; i++)
-        records[i] = es_lps_at(&pe->lps, queue->at[i].event->lp);
+    const es_pending *laden[WARM_GROUP];
+    size_t laden_count = 0;
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const es_pending *const event = queue->at[i].event;
+        records[i] = es_lps_at(&pe->lps, event->lp);
+        if (ES_UNLIKELY(event->size >= WORTH_PRIMING))
+            laden[laden_count++] = event;
+    }
+    if (laden_count > 1)
+        prime_digests(pe, laden, laden_count);
     es_random_prime(&pe->lp, records, (size_t)count);
     queue->warmed = queue->at + count;
+}
+
+void es_pe_route_pooled(es_pe *pe, const es_message *message)
+{
+    es_pooled_payload pooled;
+    memcpy(&pooled, message->payload, sizeof pooled);
+    const es_mapping *const mapping = &pe->lps.mapping;
+    const uint64_t index = es_mapping_index(mapping, message->target);
+    if (ES_UNLIKELY(message->stamp.time >= pe->first_end)) {
+        pe->beyond_end++;
+    } else if (index < mapping->count) {
+        es_pending *const event = es_queue_add(&pe->queue, &message->stamp);
+        event->lp = es_lps_handle(&pe->lps, index);
+        event->size = (uint32_t)pooled.size;
+        event->payload.pooled = pooled.block;
+        return;
+    } else {
+        const es_message head = {
+            .stamp = message->stamp, .size = (uint32_t)pooled.size, .target = message->target};
+        es_transport_send(&pe->transport, es_mapping_rank(mapping, head.target), &head,
+                          pooled.block);
+        pe->counters[ES_EVENTS_REMOTE]++;
+    }
+    es_memory_give(&pe->memory, pooled.block, pooled.size);
 }
 
 void es_pe_requeue(es_pe *pe, const es_stamp *stamp, uint32_t lp, const void *payload,

@@ -166,6 +166,8 @@ ES_INLINE bool es_pe_route(es_pe *pe, const es_message *message, uint32_t size)
     return true;
 }
 
+void es_pe_route_pooled(es_pe *pe, const es_message *message);
+
 /* The effect of a speculative event is staged, and later undone or committed. Any other is only
  * committed. */
 void es_pe_stage_effect(es_pe *pe, const es_message *effect);
@@ -181,7 +183,9 @@ ES_INLINE void es_pe_route_all(es_pe *pe, const uint8_t *messages, size_t size, 
     for (size_t at = 0; at < size;) {
         const es_message *const message = es_message_at(messages, at);
         at += es_message_length(message);
-        if (ES_UNLIKELY(message->control))
+        if (ES_UNLIKELY(message->control == ES_EFFECT_POOLED_SEND))
+            es_pe_route_pooled(pe, message);
+        else if (ES_UNLIKELY(message->control))
             (speculative ? es_pe_stage_effect : es_pe_commit_effect)(pe, message);
         else if (es_pe_route(pe, message, message->size))
             pe->counters[ES_EVENTS_REMOTE]++;

@@ -1,0 +1,111 @@
+#include "engine/hash.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+
+enum {
+    MOST_SCALARS = 6, /* more would not stay in registers */
+    VECTOR_BYTES = 32,
+    LANES = 4,
+    MOST_VECTORS = 4
+};
+
+/* `count` is a constant wherever this is inlined. */
+INLINE void hash_scalars(uint64_t *hashes, const uint8_t *const *bytes, size_t count, size_t size)
+{
+    uint64_t chains[MOST_SCALARS];
+    memcpy(chains, hashes, count * sizeof *hashes);
+    size_t at = 0;
+    for (; at + sizeof(uint64_t) <= size; at += sizeof(uint64_t)) {
+#pragma GCC unroll 6
+        for (size_t i = 0; i < count; i++) {
+            uint64_t word = 0;
+            memcpy(&word, bytes[i] + at, sizeof word);
+            chains[i] = es_hash_word(chains[i], word);
+        }
+    }
+#pragma GCC unroll 6
+    for (size_t i = 0; i < count; i++)
+        hashes[i] = es_hash_rest(chains[i], bytes[i], at, size);
+}
+
+#ifdef __x86_64__
+#define AVX2 __attribute__((target("avx2")))
+
+/* es_hash_word in each lane. AVX2 multiplies only halves. */
+AVX2 INLINE __m256i hash_words(__m256i hashes, __m256i words)
+{
+    const __m256i low = _mm256_set1_epi64x((int64_t)(ES_HASH_ODD & UINT32_MAX));
+    const __m256i high = _mm256_set1_epi64x((int64_t)(ES_HASH_ODD >> 32));
+    const __m256i mixed = _mm256_xor_si256(hashes, words);
+    const __m256i across = _mm256_add_epi64(
+        _mm256_mul_epu32(mixed, high), _mm256_mul_epu32(_mm256_shuffle_epi32(mixed, 0xb1), low));
+    const __m256i product =
+        _mm256_add_epi64(_mm256_mul_epu32(mixed, low), _mm256_slli_epi64(across, 32));
+    return _mm256_xor_si256(product, _mm256_srli_epi64(product, 32));
+}
+
+AVX2 INLINE __m256i load_halves(const uint8_t *first, const uint8_t *second)
+{
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(_mm_loadu_si128((const void *)first)),
+                                   _mm_loadu_si128((const void *)second), 1);
+}
+
+AVX2 INLINE void hash_vectors(uint64_t *hashes, const uint8_t *const *bytes, size_t vectors,
+                              size_t size)
+{
+    __m256i chains[MOST_VECTORS];
+    memcpy(chains, hashes, vectors * VECTOR_BYTES);
+    size_t at = 0;
+    for (; at + 2 * sizeof(uint64_t) <= size; at += 2 * sizeof(uint64_t)) {
+#pragma GCC unroll 4
+        for (size_t i = 0; i < vectors; i++) {
+            const uint8_t *const *const four = bytes + i * LANES;
+            const __m256i even = load_halves(four[0] + at, four[2] + at);
+            const __m256i odd = load_halves(four[1] + at, four[3] + at);
+            chains[i] = hash_words(chains[i], _mm256_unpacklo_epi64(even, odd));
+            chains[i] = hash_words(chains[i], _mm256_unpackhi_epi64(even, odd));
+        }
+    }
+    memcpy(hashes, chains, vectors * VECTOR_BYTES);
+    for (size_t i = 0; i < vectors * LANES; i++)
+        hashes[i] = es_hash_rest(hashes[i], bytes[i], at, size);
+}
+
+/* Returns how many it has done. Fewer than three vectors would wait on their own results. */
+AVX2 static size_t hash_with_avx2(uint64_t *hashes, const uint8_t *const *bytes, size_t count,
+                                  size_t size)
+{
+    size_t done = 0;
+    for (; count - done >= (size_t)MOST_VECTORS * LANES; done += (size_t)MOST_VECTORS * LANES)
+        hash_vectors(hashes + done, bytes + done, MOST_VECTORS, size);
+    if (count - done < (size_t)3 * LANES)
+        return done;
+    hash_vectors(hashes + done, bytes + done, 3, size);
+    return done + (size_t)3 * LANES;
+}
+#endif
+
+void es_hash_many(uint64_t *hashes, const uint8_t *const *bytes, size_t count, size_t size)
+{
+    size_t done = 0;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2"))
+        done = hash_with_avx2(hashes, bytes, count, size);
+#endif
+    for (; count - done >= MOST_SCALARS; done += MOST_SCALARS)
+        hash_scalars(hashes + done, bytes + done, MOST_SCALARS, size);
+    if (count - done == 5)
+        hash_scalars(hashes + done, bytes + done, 5, size);
+    else if (count - done == 4)
+        hash_scalars(hashes + done, bytes + done, 4, size);
+    else if (count - done == 3)
+        hash_scalars(hashes + done, bytes + done, 3, size);
+    else if (count - done == 2)
+        hash_scalars(hashes + done, bytes + done, 2, size);
+    else if (count - done == 1)
+        hash_scalars(hashes + done, bytes + done, 1, size);
+}
