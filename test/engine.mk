@@ -1,7 +1,8 @@
 engine_tests = \
 	test/unit/queue test/unit/memory test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
-	test/system/faults test/system/straggler test/system/threads test/system/model_calls
+	test/system/faults test/system/straggler test/system/threads test/system/model_calls \
+	test/system/cliffs test/unit/records test/unit/host_mpi
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
@@ -11,7 +12,7 @@ test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send \
 	-Wl,--wrap=es_platform_node -Wl,--wrap=es_shared_open
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
-	test/rig/alarm.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
+	test/rig/alarm.c test/rig/cliff.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
 	$(engine_sources) $(protocols_sources)
 test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
 
@@ -62,3 +63,15 @@ test_system_threads_SOURCES = test/system/threads.c
 test_system_model_calls_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_model_calls_LDADD = $(TEST_LDADD)
 test_system_model_calls_SOURCES = test/system/model_calls.c
+
+test_system_cliffs_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_cliffs_LDADD = $(TEST_LDADD)
+test_system_cliffs_SOURCES = test/system/cliffs.c
+
+test_unit_records_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_records_LDADD = $(TEST_LDADD)
+test_unit_records_SOURCES = test/unit/records.c
+
+test_unit_host_mpi_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_host_mpi_LDADD = $(TEST_LDADD)
+test_unit_host_mpi_SOURCES = test/unit/host_mpi.c

@@ -68,6 +68,8 @@ void es_pe_warm_up(es_pe *pe)
         if (ES_UNLIKELY(event->size >= WORTH_PRIMING))
             laden[laden_count++] = event;
     }
+    for (ptrdiff_t i = 0; pe->lp.links && i < count; i++)
+        __builtin_prefetch(pe->lp.links + pe->lps.links[records[i]->index].first);
     if (laden_count > 1)
         prime_digests(pe, laden, laden_count);
     es_random_prime(&pe->lp, records, (size_t)count);

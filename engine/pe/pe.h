@@ -183,12 +183,15 @@ ES_INLINE void es_pe_route_all(es_pe *pe, const uint8_t *messages, size_t size, 
     for (size_t at = 0; at < size;) {
         const es_message *const message = es_message_at(messages, at);
         at += es_message_length(message);
-        if (ES_UNLIKELY(message->control == ES_EFFECT_POOLED_SEND))
+        if (ES_LIKELY(!message->control)) {
+            if (es_pe_route(pe, message, message->size))
+                pe->counters[ES_EVENTS_REMOTE]++;
+        } else if (speculative)
+            es_pe_stage_effect(pe, message);
+        else if (message->control == ES_EFFECT_POOLED_SEND)
             es_pe_route_pooled(pe, message);
-        else if (ES_UNLIKELY(message->control))
-            (speculative ? es_pe_stage_effect : es_pe_commit_effect)(pe, message);
-        else if (es_pe_route(pe, message, message->size))
-            pe->counters[ES_EVENTS_REMOTE]++;
+        else
+            es_pe_commit_effect(pe, message);
     }
 }
 

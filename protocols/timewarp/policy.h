@@ -52,9 +52,9 @@ void es_warp_report(es_pe *pe, void *state, const es_totals *totals, json_t *det
 void es_warp_close(void *state);
 
 #define ES_WARP_DETAILS                                                                            \
-    "events_coasted", "sends_kept", "cancelbacks", "window", "spread", "diameter", "windows",      \
-        "pipeline_depth", "squashes_with_restore", "predicted_wall_s", "prediction_error",         \
-        "prediction_inputs.undone_per_event", "prediction_inputs.event_s",                         \
+    "events_coasted", "large_states_saved", "sends_kept", "cancelbacks", "window", "spread",       \
+        "diameter", "windows", "pipeline_depth", "squashes_with_restore", "predicted_wall_s",      \
+        "prediction_error", "prediction_inputs.undone_per_event", "prediction_inputs.event_s",     \
         "prediction_inputs.buffer_s", "prediction_inputs.transmit_s",                              \
         "prediction_inputs.gvt_interval", "prediction_inputs.amplifier"
 

@@ -5,6 +5,7 @@
 enum {
     SAVES_PER_TIMING = 16,
     EVENTS_PER_CHOICE = 1024,
+    WORTH_TIMING = 16, /* events to coast over */
     ALWAYS_TIMED = 16 << 10,
     /* Each LP saves once in a generation regardless, so one must hold many times all the states. */
     STATES_PER_GENERATION = 4
@@ -69,6 +70,7 @@ void es_state_saving_save(es_warp *warp, const es_lp_record *record, es_entry *e
     note_size(saving, record, size);
     es_history_count_state(&warp->history, size);
     saving->saves++;
+    saving->large_saves += size > ES_SMALL_STATE;
     saving->saved_bytes += size;
 }
 
@@ -83,12 +85,19 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
     es_lps_restore(&pe->lps, record, es_entry_saved(entry), entry->saved_size);
     record->cursor = entry->cursor;
 
-    warp->saving.coasted += coasting->len;
+    const guint count = coasting->len;
+    const double start = count >= WORTH_TIMING ? es_clock_now() : 0;
+    warp->saving.coasted += count;
     while (coasting->len > 0) {
         es_entry *const again = g_ptr_array_remove_index_fast(coasting, coasting->len - 1);
         const es_event event = es_entry_event(again);
         es_lp_run(&pe->lp, record, &again->stamp, &event);
         g_clear_pointer(&pe->lp.error, g_free); /* it was noted when the event first ran */
+    }
+    if (count >= WORTH_TIMING) {
+        const double event_s = (es_clock_now() - start) / count;
+        const double mean = warp->saving.coast_s;
+        warp->saving.coast_s = mean > 0 ? mean + (MIN(event_s, 4 * mean) - mean) / 4 : event_s;
     }
 }
 
@@ -106,7 +115,8 @@ static void choose_interval(es_warp *warp)
         return;
     const double byte_s = saving->timed_s / saving->timed_bytes;
     const double saving_s = warp->pipeline ? 0 : byte_s * (double)saving->saved_bytes;
-    const double event_s = MAX(MAX(seconds - saving_s, seconds / 100) / events, 1e-9);
+    const double forward_s = MAX(MAX(seconds - saving_s, seconds / 100) / events, 1e-9);
+    const double event_s = saving->coast_s > 0 ? MIN(saving->coast_s, forward_s) : forward_s;
     const double chance = (double)(rollbacks - saving->rollbacks + 1) / events;
     saving->per_byte = sqrt(saving->per_byte * 2 * byte_s / (chance * event_s));
     saving->processed = counters[ES_EVENTS_PROCESSED];

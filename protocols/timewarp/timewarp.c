@@ -92,6 +92,7 @@ void es_warp_report(es_pe *pe, void *state, const es_totals *totals, json_t *det
 {
     es_warp *const warp = state;
     es_pe_report_sum(pe, details, "events_coasted", warp->saving.coasted);
+    es_pe_report_sum(pe, details, "large_states_saved", warp->saving.large_saves);
     es_pe_report_sum(pe, details, "sends_kept", warp->sends_kept);
     es_pe_report_sum(pe, details, "cancelbacks", warp->gvt.cancelbacks);
     for (uint32_t i = 0; i < warp->policy_count; i++)

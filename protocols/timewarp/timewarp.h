@@ -31,8 +31,9 @@ typedef struct es_state_saving {
     double per_byte;
     es_unsaved *unsaved;  /* by LP index */
     uint64_t state_bytes; /* the sum of their sizes */
-    uint64_t saves, coasted;
+    uint64_t saves, large_saves, coasted;
     double timed_s, timed_bytes; /* running means, from a sample of the saves */
+    double coast_s;              /* and for an event that is coasted over, or 0 */
     uint64_t saved_bytes;        /* since `per_byte` was last chosen */
     uint64_t processed, rollbacks;
     double events_s; /* when it was */

@@ -10,8 +10,8 @@
 #include "engine/run/internal.h"
 #include "models/models.h"
 
-static const es_model *models[16] = {&tangle_model, &trial_model, &script_model, &alarm_model,
-                                     &trap_model};
+static const es_model *models[16] = {&tangle_model, &trial_model, &script_model,
+                                     &alarm_model,  &trap_model,  &cliff_model};
 
 static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
 {
@@ -151,7 +151,7 @@ static int run_batch(const char *path)
 int main(int argc, char **argv)
 {
     for (size_t i = 0; es_models[i]; i++)
-        models[5 + i] = es_models[i];
+        models[6 + i] = es_models[i];
     return argc == 3 && g_str_equal(argv[1], "batch") ? run_batch(argv[2])
                                                       : es_main(argc, argv, models);
 }

@@ -10,7 +10,7 @@
 
 #include "engine/ergosim.h"
 
-extern const es_model tangle_model, trial_model, script_model, alarm_model, trap_model;
+extern const es_model tangle_model, trial_model, script_model, alarm_model, trap_model, cliff_model;
 
 /* 0 turns it off. */
 void jitter_start(uint32_t seed);

@@ -19,6 +19,7 @@ typedef enum kind {
     BAD_ROW,    /* and writes `row` */
     BAD_CANCEL, /* and cancels a timer that it never set */
     BAD_STOP,   /* and stops without leave */
+    EBB,        /* but every fifth tick is 1 long */
     INPUT       /* LP i writes line i of the file */
 } kind;
 
@@ -37,7 +38,7 @@ typedef struct state {
 
 static const char *const kinds[] = {"clock",    "past_end", "heartbeat", "stop",    "samples",
                                     "print",    "crash",    "overflow",  "bad_row", "bad_cancel",
-                                    "bad_stop", "input",    NULL};
+                                    "bad_stop", "ebb",      "input",     NULL};
 
 #define FIELD(name) .key = #name, .offset = offsetof(params, name), .help = #name
 
@@ -75,7 +76,8 @@ static void event(es_lp *lp, void *own, const es_event *event)
     if (event->size > 0)
         es_fail(lp, "a timer ran");
     s->ticks++;
-    es_send(lp, (es_id(lp) + 3) % p->lps, p->tick, NULL, 0);
+    es_send(lp, (es_id(lp) + 3) % p->lps, p->kind == EBB && s->ticks % 5 == 0 ? 1 : p->tick, NULL,
+            0);
     if (p->kind == PAST_END)
         es_send(lp, es_id(lp), 1e6, "timeout", 8);
     if (p->kind == HEARTBEAT) {

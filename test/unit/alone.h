@@ -11,7 +11,8 @@ static inline int run_suite_with_mpi(const char *name, TCase *tests)
     g_setenv("CK_FORK", "no", TRUE);
     g_setenv("OMPI_MCA_ess_singleton_isolated", "1", FALSE);
     g_setenv("OMPI_MCA_pml", "ob1", FALSE);
-    MPI_Init(NULL, NULL);
+    int level = 0;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &level);
     const int status = run_suite(name, tests);
     MPI_Finalize();
     return status;
