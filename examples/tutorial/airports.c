@@ -136,13 +136,12 @@ static void set_up(es_setup *setup, void *values)
     es_add_table(setup, "traffic", "airport,landings");
 }
 
-#define FIELD(name) .key = #name, .offset = offsetof(params, name)
-
 static const es_option options[] = {
-    {FIELD(routes), .type = ES_FILE, .preset = "routes.txt", .help = "two airports on each line"},
-    {FIELD(planes), .type = ES_INTEGER, .preset = "10", .help = "planes that start at each"},
-    {FIELD(landing), .type = ES_REAL, .preset = "2", .help = "minutes on the runway"},
-    {FIELD(flight), .type = ES_REAL, .preset = "45", .positive = true,
+    {ES_OPTION(params, routes, ES_FILE), .preset = "routes.txt",
+     .help = "two airports on each line"},
+    {ES_OPTION(params, planes, ES_INTEGER), .preset = "10", .help = "planes that start at each"},
+    {ES_OPTION(params, landing, ES_REAL), .preset = "2", .help = "minutes on the runway"},
+    {ES_OPTION(params, flight, ES_REAL), .preset = "45", .positive = true,
      .help = "minutes of the shortest flight"},
     {0},
 };
