@@ -21,7 +21,7 @@ START_TEST(a_sum_is_exact_in_any_order)
         es_exact_sum sum = {0};
         for (int i = 0; i < 4; i++)
             es_exact_sum_add(&sum, sums[_i].terms[(start + i) % 4]);
-        ck_assert(es_exact_sum_total(sum, MPI_COMM_SELF) == sums[_i].total);
+        ck_assert(es_exact_sum_value(sum) == sums[_i].total);
     }
 }
 END_TEST
