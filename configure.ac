@@ -23,6 +23,7 @@ AC_SEARCH_LIBS([log], [m])
 PKG_CHECK_MODULES([DEPS], [glib-2.0 >= 2.64 gmodule-2.0 jansson hwloc])
 PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot build])])
 ES_CHECK_POWER
+ES_CHECK_SCOTCH
 
 dnl What pkg-config and CMake give a model. GCC and Clang would fuse a multiply and an add where the
 dnl processor can, and so round otherwise than where it cannot.

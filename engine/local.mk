@@ -22,8 +22,12 @@ engine_sources = \
 	engine/host/thread.c engine/host/thread.h \
 	engine/invariant.h \
 	engine/lp/arena.c engine/lp/arena.h \
+	engine/lp/blocks.h \
+	engine/lp/groups.c engine/lp/groups.h \
 	engine/lp/lps.c engine/lp/lps.h \
 	engine/lp/mapping.c engine/lp/mapping.h \
+	engine/lp/partition.c engine/lp/partition.h \
+	engine/lp/partitioner.h \
 	engine/model/inputs.c engine/model/inputs.h \
 	engine/model/links.c engine/model/links.h \
 	engine/model/outputs.c engine/model/outputs.h \
@@ -58,3 +62,8 @@ engine_sources = \
 	engine/run/settings.c \
 	engine/run/simulation.c engine/run/simulation.h
 libcore_a_SOURCES += $(engine_sources)
+if HAVE_SCOTCH
+libcore_a_SOURCES += engine/lp/partitioner_scotch.c
+else
+libcore_a_SOURCES += engine/lp/partitioner_absent.c
+endif

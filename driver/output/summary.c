@@ -53,6 +53,8 @@ static void put_outcome(json_t *summary, const es_finished_run *report)
     put_text(summary, "protocol", report->job->protocol->name);
     put_count(summary, "ranks", report->rank_count);
     put_count(summary, "lps", outcome->lps);
+    put_text(summary, "mapping", outcome->mapping);
+    put_real(summary, "links_cut", outcome->links_cut);
     json_object_set_new(summary, "oversubscribed", json_boolean(outcome->oversubscribed));
     json_object_set_new(summary, "simulated", json_boolean(es_platform_simulated));
     json_object_set_new(summary, "emulated_work", json_boolean(outcome->emulated_work));

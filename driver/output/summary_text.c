@@ -85,6 +85,11 @@ static void describe_run(page *self)
     item(self, "%s under %s", string(self, "model"), string(self, "protocol"));
     measure(self, number(self, "ranks"), number(self, "ranks") == 1 ? " rank" : " ranks");
     measure(self, number(self, "lps"), number(self, "lps") == 1 ? " LP" : " LPs");
+    self->label = "Mapping";
+    if (number(self, "ranks") > 1 && string(self, "mapping")) {
+        item(self, "%s", string(self, "mapping"));
+        measure(self, 100 * number(self, "links_cut"), "% of the links cut");
+    }
     self->label = "Status";
     item(self, "%s: %s", string(self, "status"), string(self, "stop_reason"));
     if (!string(self, "digest") && !isfinite(number(self, "end_time")))

@@ -57,16 +57,19 @@ static uint64_t lay_out(es_lps *lps, const es_setup *setup)
     return units;
 }
 
-bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, uint32_t rank,
-                 uint32_t ranks, es_memory *memory, GError **error)
+bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, MPI_Comm comm,
+                 es_memory *memory, GError **error)
 {
     *lps = (es_lps){.types = (const es_lp_type *)(void *)setup->types->data,
                     .type_count = setup->types->len};
-    if (!check_room(mean_bytes_per_rank(lps, setup, ranks), setup, memory, error) ||
-        !es_mapping_init(&lps->mapping, setup, mapping, rank, ranks, error))
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    check_room(mean_bytes_per_rank(lps, setup, (uint32_t)ranks), setup, memory, error);
+    if (!es_error_agree(comm, error) ||
+        !es_mapping_init(&lps->mapping, setup, mapping, comm, memory, error))
         return false;
     const uint64_t size = lay_out(lps, setup) * ES_RECORD_UNIT;
-    if (!check_room((double)size, setup, memory, error))
+    if (!check_room((double)(size + lps->mapping.charged), setup, memory, error))
         return false;
 
     const uint64_t count = lps->mapping.count;
@@ -96,7 +99,7 @@ void es_lps_clear(es_lps *lps, es_memory *memory)
     g_free(lps->handles);
     g_free(lps->links);
     es_memory_unmap(memory, lps->records, lps->size);
-    es_mapping_clear(&lps->mapping);
+    es_mapping_clear(&lps->mapping, memory);
 }
 
 void es_lps_restore(const es_lps *lps, es_lp_record *record, const uint8_t *saved, size_t size)

@@ -51,9 +51,9 @@ typedef struct es_lps {
     _Atomic uint64_t arena_growth;
 } es_lps;
 
-/* Clear it afterwards, whatever it returns. */
-bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, uint32_t rank,
-                 uint32_t ranks, es_memory *memory, GError **error);
+/* Collective, but it may fail on some ranks only. Clear it afterwards, whatever it returns. */
+bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, MPI_Comm comm,
+                 es_memory *memory, GError **error);
 void es_lps_clear(es_lps *lps, es_memory *memory);
 
 static inline uint32_t es_lps_handle(const es_lps *lps, uint64_t index)

@@ -1,8 +1,17 @@
 #include "engine/lp/mapping.h"
 
-#include "engine/model/setup.h"
+#include <math.h>
 
 #include "engine/hash.h"
+#include "engine/lp/partition.h"
+#include "engine/model/setup.h"
+
+enum {
+    MOST_TABLED_LPS = 1 << 20, /* under a model's own mapping, which can do without a table */
+    TABLE_SHARE = 8            /* a table that nobody asked for takes at most 1/8 of run.memory */
+};
+
+const char *const es_mapping_names[] = {"auto", "block", "roundrobin", "model", "graph", NULL};
 
 static uint64_t first_slot(const es_mapping *mapping, uint64_t id)
 {
@@ -27,22 +36,53 @@ static void index_ids(es_mapping *mapping)
     }
 }
 
-static bool ask_model(es_mapping *mapping, GError **error)
+static bool table_is_cheap(const es_setup *setup, uint64_t memory_limit)
+{
+    return setup->lp_count <= memory_limit / TABLE_SHARE / sizeof(uint32_t);
+}
+
+/* Takes over a table of ranks by id, and turns it into `places`. */
+static void adopt_table(es_mapping *mapping, uint32_t *rank_of, es_memory *memory)
+{
+    const uint64_t lp_count = mapping->setup->lp_count;
+    mapping->count = 0;
+    for (uint64_t id = 0; id < lp_count; id++)
+        mapping->count += rank_of[id] == mapping->rank;
+    mapping->ids = g_new(uint64_t, mapping->count);
+    mapping->places = rank_of;
+    uint32_t index = 0;
+    for (uint64_t id = 0; id < lp_count; id++) {
+        const bool here = rank_of[id] == mapping->rank;
+        if (here)
+            mapping->ids[index] = id;
+        mapping->places[id] = here ? index++ : ~rank_of[id];
+    }
+    mapping->charged = lp_count * sizeof(uint32_t);
+    es_memory_charge(memory, mapping->charged);
+}
+
+static bool ask_model(es_mapping *mapping, es_memory *memory, GError **error)
 {
     const es_setup *const setup = mapping->setup;
-    if (!setup->rank_of)
-        return es_error(error, ES_ERROR_USAGE,
-                        "run.mapping: model %s has no mapping of its own; use block or roundrobin",
-                        setup->model->name);
+    const bool tabled = setup->lp_count <= MOST_TABLED_LPS && table_is_cheap(setup, memory->limit);
+    g_autofree uint32_t *rank_of = tabled ? g_new(uint32_t, setup->lp_count) : NULL;
     g_autoptr(GArray) ids = g_array_new(FALSE, FALSE, sizeof(uint64_t));
     for (uint64_t id = 0; id < setup->lp_count; id++) {
-        const uint32_t rank = es_mapping_rank(mapping, id);
+        const uint32_t rank = es_mapping_compute_rank(mapping, id);
         if (rank >= mapping->ranks)
             return es_error(error, ES_ERROR_USAGE,
                             "model %s: it maps LP %" G_GUINT64_FORMAT " to rank %u, of %u ranks",
                             setup->model->name, id, rank, mapping->ranks);
-        if (rank == mapping->rank)
+        if (rank_of)
+            rank_of[id] = rank;
+        else if (rank == mapping->rank && mapping->ranks > 1)
             g_array_append_val(ids, id);
+    }
+    if (mapping->ranks == 1)
+        return true;
+    if (rank_of) {
+        adopt_table(mapping, g_steal_pointer(&rank_of), memory);
+        return true;
     }
     mapping->count = ids->len;
     mapping->ids = g_array_steal(ids, NULL);
@@ -50,49 +90,149 @@ static bool ask_model(es_mapping *mapping, GError **error)
     return true;
 }
 
-bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choice kind,
-                     uint32_t rank, uint32_t ranks, GError **error)
+/* Collective. Rank 0 partitions, and may find that blocks do as well. */
+static bool share_partition(es_mapping *mapping, MPI_Comm comm, es_memory *memory, GError **error)
 {
-    if (kind == ES_MAPPING_AUTO)
-        kind = setup->rank_of ? ES_MAPPING_MODEL : ES_MAPPING_BLOCK;
-    const uint64_t share = setup->lp_count / ranks;
-    const uint64_t extra = setup->lp_count % ranks;
-    *mapping = (es_mapping){.kind = kind,
-                            .rank = rank,
-                            .ranks = ranks,
-                            .first = rank * share + MIN(rank, extra),
-                            .count = share + (rank < extra),
-                            .share = share,
-                            .extra = extra,
-                            .setup = setup};
-    if (kind == ES_MAPPING_MODEL && !ask_model(mapping, error))
+    const uint32_t lp_count = (uint32_t)mapping->setup->lp_count;
+    g_autofree uint32_t *rank_of = NULL;
+    if (mapping->rank == 0)
+        es_partition(mapping->setup->links, lp_count, mapping->ranks, &rank_of, error);
+    if (!es_error_agree(comm, error))
         return false;
-    if (ranks == 1)
-        mapping->kind = ES_MAPPING_BLOCK; /* all mappings agree, and this one is the fastest */
+    int32_t tabled = rank_of != NULL;
+    MPI_Bcast(&tabled, 1, MPI_INT32_T, 0, comm);
+    if (!tabled) {
+        mapping->kind = ES_MAPPING_BLOCK;
+        return true;
+    }
+    if (!rank_of)
+        rank_of = g_new(uint32_t, lp_count);
+    MPI_Bcast(rank_of, (int)lp_count, MPI_UINT32_T, 0, comm);
+    adopt_table(mapping, g_steal_pointer(&rank_of), memory);
     return true;
 }
 
-void es_mapping_clear(es_mapping *mapping)
+/* Why the links cannot be partitioned, or NULL. */
+static const char *find_obstacle(const es_setup *setup)
 {
+    if (setup->links->len == 0)
+        return "the model declares no links";
+    if (!es_partitioner_present)
+        return "this build has no Scotch (libscotch-dev)";
+    if (setup->lp_count > ES_MOST_GROUPED_LPS || setup->links->len > ES_MOST_GROUPED_LINKS)
+        return "the model has more than 2^30 LPs or 2^29 links";
+    return NULL;
+}
+
+/* Settles `kind`, from what this rank knows. */
+static bool choose(es_mapping *mapping, uint64_t memory_limit, GError **error)
+{
+    const es_setup *const setup = mapping->setup;
+    const char *const obstacle = find_obstacle(setup);
+    if (mapping->kind == ES_MAPPING_MODEL && !setup->rank_of)
+        return es_error(error, ES_ERROR_USAGE,
+                        "run.mapping: model %s has no mapping of its own; use block or roundrobin",
+                        setup->model->name);
+    if (mapping->kind == ES_MAPPING_GRAPH && obstacle)
+        return es_error(error, ES_ERROR_USAGE,
+                        "run.mapping: graph cannot be used, as %s; use block or roundrobin",
+                        obstacle);
+    if (mapping->kind != ES_MAPPING_AUTO)
+        return true;
+    mapping->kind = setup->rank_of ? ES_MAPPING_MODEL : ES_MAPPING_BLOCK;
+    if (setup->rank_of || setup->links->len == 0 || mapping->ranks == 1)
+        return true;
+    mapping->obstacle = obstacle || table_is_cheap(setup, memory_limit)
+                            ? obstacle
+                            : "its table would take more than an eighth of run.memory";
+    if (!mapping->obstacle)
+        mapping->kind = ES_MAPPING_GRAPH;
+    return true;
+}
+
+/* Collective. Ranks that disagree about the model would not make the same calls to MPI. */
+static bool check_alike(const es_setup *setup, MPI_Comm comm, GError **error)
+{
+    const uint64_t own[] = {setup->lp_count, setup->links->len, setup->rank_of != NULL};
+    uint64_t first[G_N_ELEMENTS(own)];
+    memcpy(first, own, sizeof own);
+    MPI_Bcast(first, G_N_ELEMENTS(first), MPI_UINT64_T, 0, comm);
+    if (memcmp(first, own, sizeof own) != 0)
+        es_error(error, ES_ERROR_USAGE,
+                 "model %s: its setup must declare the same LPs, links and mapping on every rank",
+                 setup->model->name);
+    return es_error_agree(comm, error);
+}
+
+/* Collective. Each rank looks at its share of the links. */
+static double share_cut(const es_mapping *mapping, MPI_Comm comm)
+{
+    const GArray *const links = mapping->setup->links;
+    const uint64_t count = links->len;
+    if (count == 0 || mapping->ranks == 1)
+        return count == 0 ? NAN : 0;
+    const uint64_t end = count * (mapping->rank + 1) / mapping->ranks;
+    uint64_t cut = 0;
+    for (uint64_t i = count * mapping->rank / mapping->ranks; i < end; i++) {
+        const es_link *const link = &g_array_index(links, es_link, i);
+        cut += es_mapping_rank(mapping, link->from) != es_mapping_rank(mapping, link->to);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &cut, 1, MPI_UINT64_T, MPI_SUM, comm);
+    return (double)cut / (double)count;
+}
+
+bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choice kind,
+                     MPI_Comm comm, es_memory *memory, GError **error)
+{
+    int rank = 0;
+    int ranks = 0;
+    MPI_Comm_rank(comm, &rank);
+    MPI_Comm_size(comm, &ranks);
+    const es_blocks blocks = es_blocks_of(setup->lp_count, (uint32_t)ranks);
+    *mapping = (es_mapping){.kind = kind,
+                            .rank = (uint32_t)rank,
+                            .ranks = (uint32_t)ranks,
+                            .blocks = blocks,
+                            .setup = setup};
+    /* Round-robin gives each rank as many LPs as blocks do. */
+    mapping->first = mapping->rank * blocks.share + MIN(mapping->rank, blocks.extra);
+    mapping->count = blocks.share + (mapping->rank < blocks.extra);
+
+    uint64_t least_limit = memory->limit;
+    MPI_Allreduce(MPI_IN_PLACE, &least_limit, 1, MPI_UINT64_T, MPI_MIN, comm);
+    if (!check_alike(setup, comm, error) || !choose(mapping, least_limit, error))
+        return false;
+    if (mapping->kind == ES_MAPPING_MODEL)
+        ask_model(mapping, memory, error);
+    if (!es_error_agree(comm, error))
+        return false;
+    if (ranks == 1)
+        mapping->kind = ES_MAPPING_BLOCK; /* all mappings agree, and this one is the fastest */
+    if (mapping->kind == ES_MAPPING_GRAPH && !share_partition(mapping, comm, memory, error))
+        return false;
+    mapping->links_cut = share_cut(mapping, comm);
+    return true;
+}
+
+void es_mapping_clear(es_mapping *mapping, es_memory *memory)
+{
+    es_memory_refund(memory, mapping->charged);
+    mapping->charged = 0;
+    g_clear_pointer(&mapping->places, g_free);
     g_clear_pointer(&mapping->ids, g_free);
     g_clear_pointer(&mapping->slots, g_free);
 }
 
-uint32_t es_mapping_rank(const es_mapping *mapping, uint64_t id)
+uint32_t es_mapping_compute_rank(const es_mapping *mapping, uint64_t id)
 {
-    const es_setup *const setup = mapping->setup;
-    if (mapping->kind == ES_MAPPING_MODEL)
-        return setup->rank_of(setup->params, id, mapping->ranks);
     if (mapping->kind == ES_MAPPING_ROUNDROBIN)
         return (uint32_t)(id % mapping->ranks);
-    const uint64_t share = mapping->share;
-    const uint64_t extra = mapping->extra;
-    return (uint32_t)(id < extra * (share + 1) ? id / (share + 1) : (id - extra) / share);
+    return mapping->setup->rank_of(mapping->setup->params, id, mapping->ranks);
 }
 
 uint64_t es_mapping_id(const es_mapping *mapping, uint64_t index)
 {
-    if (mapping->kind == ES_MAPPING_MODEL)
+    if (mapping->kind == ES_MAPPING_MODEL || mapping->kind == ES_MAPPING_GRAPH)
         return mapping->ids[index];
     if (mapping->kind == ES_MAPPING_ROUNDROBIN)
         return index * mapping->ranks + mapping->rank;

@@ -4,40 +4,64 @@
 
 #include "engine/ergosim.h"
 #include "engine/error.h"
+#include "engine/host/memory.h"
+#include "engine/lp/blocks.h"
 
 typedef enum es_mapping_choice {
-    ES_MAPPING_AUTO, /* the model's own if it has one, or else block */
+    ES_MAPPING_AUTO, /* the model's own if it has one, or else graph if it has links, or block */
     ES_MAPPING_BLOCK,
     ES_MAPPING_ROUNDROBIN,
-    ES_MAPPING_MODEL
+    ES_MAPPING_MODEL,
+    ES_MAPPING_GRAPH
 } es_mapping_choice;
 
+/* By es_mapping_choice; ends with NULL. */
+extern const char *const es_mapping_names[];
+
 typedef struct es_mapping {
-    es_mapping_choice kind; /* never ES_MAPPING_AUTO */
+    es_mapping_choice kind; /* the one in use, and so never ES_MAPPING_AUTO */
     uint32_t rank, ranks;
     uint64_t first; /* block: this rank's first id */
     uint64_t count; /* LPs on this rank */
-    /* Under block and round-robin alike, the first `extra` ranks hold one LP more than `share`. */
-    uint64_t share, extra;
+    /* Under graph, and the mapping of a small model. By id: the LP's index if it is on this rank,
+     * or else the complement of its rank, which is above every index. */
+    uint32_t *places;
+    es_blocks blocks;
     const es_setup *setup;
-    uint64_t *ids;   /* model: this rank's ids */
-    uint32_t *slots; /* model: a hash table of indices into `ids`, each plus one */
+    uint64_t *ids;   /* model and graph: this rank's ids */
+    uint32_t *slots; /* without `places`: a hash table of indices into `ids`, each plus one */
     uint32_t slot_shift;
+    uint64_t charged; /* bytes, to run.memory */
+    double links_cut; /* the share of the links that join two ranks; NaN without links */
+    const char *obstacle; /* why auto gave blocks to a model with links, or NULL */
 } es_mapping;
 
-/* Clear it afterwards, whatever it returns. */
+/* Collective, and every rank gets the same error. Clear it afterwards, whatever it returns. */
 bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choice kind,
-                     uint32_t rank, uint32_t ranks, GError **error);
-void es_mapping_clear(es_mapping *mapping);
+                     MPI_Comm comm, es_memory *memory, GError **error);
+void es_mapping_clear(es_mapping *mapping, es_memory *memory);
 
-uint32_t es_mapping_rank(const es_mapping *mapping, uint64_t id);
 uint64_t es_mapping_id(const es_mapping *mapping, uint64_t index);
+
+/* The two below, for a mapping with neither blocks nor `places`. */
+uint32_t es_mapping_compute_rank(const es_mapping *mapping, uint64_t id);
 uint64_t es_mapping_search(const es_mapping *mapping, uint64_t id);
+
+static inline uint32_t es_mapping_rank(const es_mapping *mapping, uint64_t id)
+{
+    if (mapping->kind == ES_MAPPING_BLOCK)
+        return es_blocks_rank(&mapping->blocks, id);
+    if (!mapping->places)
+        return es_mapping_compute_rank(mapping, id);
+    return mapping->places[id] < mapping->count ? mapping->rank : ~mapping->places[id];
+}
 
 /* The LP's index on this rank. It is `count` or more if the LP is elsewhere. */
 static inline uint64_t es_mapping_index(const es_mapping *mapping, uint64_t id)
 {
-    return mapping->kind == ES_MAPPING_BLOCK ? id - mapping->first : es_mapping_search(mapping, id);
+    if (mapping->kind == ES_MAPPING_BLOCK)
+        return id - mapping->first;
+    return mapping->places ? mapping->places[id] : es_mapping_search(mapping, id);
 }
 
 #endif

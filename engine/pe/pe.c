@@ -58,7 +58,7 @@ static void find_lookahead(es_pe *pe)
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error)
 {
-    if (!es_lps_init(&pe->lps, setup, mapping, pe->rank, pe->ranks, &pe->memory, error))
+    if (!es_lps_init(&pe->lps, setup, mapping, pe->comm, &pe->memory, error))
         return false;
     es_lp_init(&pe->lp, &pe->lps, &pe->thread, seed, pe->memory.limit);
     pe->lp.account = &pe->memory;

@@ -140,6 +140,8 @@ static void add_up_ranks(es_sim *sim)
     outcome->last_event_time = last < 0 ? NAN : last;
     outcome->totals.committed_time = MIN(sim->pe.gvt.time, sim->pe.end);
     outcome->lps = sim->setup.lp_count;
+    outcome->mapping = es_mapping_names[sim->pe.lps.mapping.kind];
+    outcome->links_cut = sim->pe.lps.mapping.links_cut;
 }
 
 void es_sim_conclude(es_sim *sim)

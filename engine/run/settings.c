@@ -1,7 +1,7 @@
 /* The [run] section. */
+#include "engine/lp/mapping.h"
 #include "engine/run/simulation.h"
 
-static const char *const mappings[] = {"auto", "block", "roundrobin", "model", NULL};
 static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", NULL};
 static const char *const transports[] = {"auto", "messages", NULL};
 
@@ -38,8 +38,9 @@ static const es_option options[] = {
      .type = ES_CHOICE,
      .offset = offsetof(es_run_settings, mapping),
      .preset = "auto",
-     .choices = mappings,
-     .help = "how LPs are dealt to ranks; auto is the model's own, or else block"},
+     .choices = es_mapping_names,
+     .help = "how LPs are dealt to ranks; auto is the model's own, or else graph if it has "
+             "links, or else block"},
     {.key = "idle",
      .type = ES_CHOICE,
      .offset = offsetof(es_run_settings, idle),

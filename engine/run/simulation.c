@@ -45,15 +45,16 @@ static bool check_protocol(const es_sim *sim, GError **error)
 static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error)
 {
     const es_job *const job = &sim->job;
-    if (!es_setup_init(&sim->setup, job->model, es_config_values(job->config, job->model->name),
-                       sim->pe.comm, error))
-        return false;
+    es_setup_init(&sim->setup, job->model, es_config_values(job->config, job->model->name),
+                  sim->pe.comm, error);
     const double own_end = es_sim_has_own_end(sim) ? sim->setup.end : ES_USUAL_END;
     const double end = settings->end > 0 ? settings->end : own_end;
-    if (settings->warmup >= end)
-        return es_error(error, ES_ERROR_USAGE,
-                        "run.warmup: %.15g leaves nothing before the end time of %.15g",
-                        settings->warmup, end);
+    if (!*error && settings->warmup >= end)
+        es_error(error, ES_ERROR_USAGE,
+                 "run.warmup: %.15g leaves nothing before the end time of %.15g", settings->warmup,
+                 end);
+    if (!es_error_agree(sim->pe.comm, error)) /* placing the LPs takes every rank */
+        return false;
     if (sim->setup.results->len == 0)
         es_sim_ignore(sim, es_run_section.name, "warmup", "on a model without results");
     if (!es_pe_place_lps(&sim->pe, &sim->setup, settings->mapping, settings->seed, end,
@@ -86,6 +87,9 @@ es_sim *es_sim_open(const es_job *job, GError **error)
     }
     for (guint i = 0; i < sim->setup.warnings->len; i++)
         es_sim_note(sim, "%s: %s", job->model->name, (const char *)sim->setup.warnings->pdata[i]);
+    if (sim->pe.lps.mapping.obstacle)
+        es_sim_note(sim, "run.mapping: auto uses block and not graph, as %s",
+                    sim->pe.lps.mapping.obstacle);
     if (!es_error_agree(sim->pe.comm, &sim->pe.notice))
         es_sim_note(sim, "%s", sim->pe.notice->message);
     sim->thread_samples = g_new0(es_thread_sample, es_sim_thread_count(sim));

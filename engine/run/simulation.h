@@ -52,6 +52,8 @@ typedef struct es_outcome {
     json_t *details;         /* the protocol's own figures, on rank 0 */
     double last_event_time;  /* NaN if no event was committed */
     uint64_t lps;
+    const char *mapping; /* the name of the one that was used */
+    double links_cut;    /* the share of the links that join two ranks; NaN without links */
     bool oversubscribed; /* some node has more threads than processors for them */
     bool emulated_work;  /* the model called es_emulate_work */
     es_totals totals;

@@ -2,6 +2,7 @@
  * messages, against the sequential result. ERGOSIM_CASES sets how many. */
 #include <stdlib.h>
 
+#include "engine/lp/partitioner.h"
 #include "test/rig/batch.h"
 
 enum {
@@ -15,7 +16,7 @@ enum {
 
 typedef struct workload {
     char *words;
-    bool lookahead, clock, forecasts;
+    bool lookahead, clock, forecasts, links;
 } workload;
 
 static const char *pick(GRand *dice, const char *const *choices, int32_t count)
@@ -28,15 +29,18 @@ static workload draw_phold(GRand *dice)
     const char *const lookahead = PICK(dice, "0", "0.1", "0.5", "1");
     GString *const words = g_string_new("run.end=20");
     g_string_append_printf(words, " phold.lookahead=%s", lookahead);
-    g_string_append_printf(words, " phold.lps=%d", g_rand_int_range(dice, 1, 80));
+    const int32_t lps = g_rand_int_range(dice, 1, 80);
+    g_string_append_printf(words, " phold.lps=%d", lps);
     g_string_append_printf(words, " phold.events=%s", PICK(dice, "1", "3", "9"));
     g_string_append_printf(words, " phold.remote=%s", PICK(dice, "0.25", "0.8", "1"));
-    g_string_append_printf(words, " phold.topology=%s", PICK(dice, "uniform", "mesh", "ring"));
+    const char *const topology = PICK(dice, "uniform", "mesh", "ring");
+    g_string_append_printf(words, " phold.topology=%s", topology);
     g_string_append_printf(words, " phold.hotspot=%s", PICK(dice, "1", "10"));
     g_string_append_printf(words, " phold.payload=%s", PICK(dice, "0", "5", "64"));
     g_string_append_printf(words, " phold.state=%s", PICK(dice, "8", "100", "4KB"));
     return (workload){.words = g_string_free(words, FALSE),
-                      .lookahead = !g_str_equal(lookahead, "0")};
+                      .lookahead = !g_str_equal(lookahead, "0"),
+                      .links = lps > 1 && !g_str_equal(topology, "uniform")};
 }
 
 static workload draw_tangle(GRand *dice)
@@ -59,7 +63,8 @@ static workload draw_tangle(GRand *dice)
     return (workload){.words = g_string_free(words, FALSE),
                       .lookahead = lookahead,
                       .clock = whole,
-                      .forecasts = relay && lps > 1};
+                      .forecasts = relay && lps > 1,
+                      .links = links && lps > 1};
 }
 
 static workload draw_alarm(GRand *dice)
@@ -74,9 +79,11 @@ static workload draw_alarm(GRand *dice)
                                 " run.end=40 alarm.stop=9 alarm.notice=0.3",
                                 " run.end=30 alarm.stop=22 alarm.notice=7"));
     g_string_append_printf(words, " alarm.whole=%d", g_rand_boolean(dice));
-    g_string_append_printf(words, " alarm.links=%d", g_rand_boolean(dice));
+    const bool links = g_rand_boolean(dice);
+    g_string_append_printf(words, " alarm.links=%d", links);
     return (workload){.words = g_string_free(words, FALSE),
-                      .lookahead = !g_str_equal(lookahead, "0")};
+                      .lookahead = !g_str_equal(lookahead, "0"),
+                      .links = links};
 }
 
 static workload draw_queueing(GRand *dice)
@@ -87,7 +94,8 @@ static workload draw_queueing(GRand *dice)
     return (workload){.words = g_strdup_printf("run.model=queueing run.end=40 queueing.delay=%s "
                                                "queueing.topology=%s queueing.size=%s",
                                                delay, topology, size),
-                      .lookahead = !g_str_equal(delay, "0")};
+                      .lookahead = !g_str_equal(delay, "0"),
+                      .links = !g_str_equal(size, "2") || !g_str_equal(topology, "omega")};
 }
 
 static workload draw_multicore(GRand *dice)
@@ -101,7 +109,8 @@ static workload draw_multicore(GRand *dice)
                                                cores, sharing),
                       .lookahead = true,
                       .clock = true,
-                      .forecasts = true};
+                      .forecasts = true,
+                      .links = true};
 }
 
 static workload draw_workload(GRand *dice)
@@ -150,7 +159,10 @@ static void add_case(batch *cases, uint32_t seed)
         draw_conservative(dice, &load, words);
     else
         draw_optimistic(dice, words);
-    g_string_append_printf(words, " run.mapping=%s", PICK(dice, "auto", "block", "roundrobin"));
+    g_string_append_printf(words, " run.mapping=%s",
+                           load.links && es_partitioner_present
+                               ? PICK(dice, "auto", "block", "roundrobin", "graph")
+                               : PICK(dice, "auto", "block", "roundrobin"));
     g_string_append(words, PICK(dice, "", " nodes=2", " run.transport=messages"));
     batch_add(cases, (uint32_t)g_rand_int_range(dice, 1, 6), "%s jitter=%u", words->str, seed);
     g_free(load.words);
