@@ -31,8 +31,8 @@ typedef struct es_mapping {
     uint64_t *ids;   /* model and graph: this rank's ids */
     uint32_t *slots; /* without `places`: a hash table of indices into `ids`, each plus one */
     uint32_t slot_shift;
-    uint64_t charged; /* bytes, to run.memory */
-    double links_cut; /* the share of the links that join two ranks; NaN without links */
+    uint64_t charged;     /* bytes, to run.memory */
+    double links_cut;     /* the share of the links that join two ranks; NaN without links */
     const char *obstacle; /* why auto gave blocks to a model with links, or NULL */
 } es_mapping;
 

@@ -68,10 +68,10 @@ bool es_partitioner_cut(const es_graph *graph, uint32_t parts, uint32_t *part_of
 
     SCOTCH_Graph own;
     SCOTCH_graphInit(&own);
-    const bool done = SCOTCH_graphBuild(&own, 0, (SCOTCH_Num)vertices, first_edge, NULL,
-                                        vertex_weights, NULL, (SCOTCH_Num)edges, neighbours,
-                                        edge_weights) == 0 &&
-                      cut(&own, (SCOTCH_Num)parts, answer);
+    const bool done =
+        SCOTCH_graphBuild(&own, 0, (SCOTCH_Num)vertices, first_edge, NULL, vertex_weights, NULL,
+                          (SCOTCH_Num)edges, neighbours, edge_weights) == 0 &&
+        cut(&own, (SCOTCH_Num)parts, answer);
     SCOTCH_graphExit(&own);
     if (!done)
         return es_error(error, ES_ERROR_FAILED,

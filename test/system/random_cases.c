@@ -95,7 +95,7 @@ static workload draw_queueing(GRand *dice)
                                                "queueing.topology=%s queueing.size=%s",
                                                delay, topology, size),
                       .lookahead = !g_str_equal(delay, "0"),
-                      .links = !g_str_equal(size, "2") || !g_str_equal(topology, "omega")};
+                      .links = true};
 }
 
 static workload draw_multicore(GRand *dice)
