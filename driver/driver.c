@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "driver/balance.h"
 #include "driver/console.h"
 #include "driver/crash.h"
 #include "driver/exhaustion.h"
@@ -178,6 +179,9 @@ static int run(driver *self, GError **error)
     g_autofree es_rank_figures *ranks = es_ranks_gather(&report, &self->resources);
     report.ranks = ranks;
     say_notes(self);
+    g_autofree char *imbalance = self->leads ? es_balance_note(&report, !self->front_end) : NULL;
+    if (imbalance)
+        es_say("note: %s", imbalance);
     const bool completed = report.outcome->status == ES_COMPLETED;
     if (self->tables && completed)
         es_tables_write(self->tables, error);

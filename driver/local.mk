@@ -1,6 +1,7 @@
 include_HEADERS += driver/ergosim_mpi.h
 libcore_a_SOURCES += \
 	driver/arguments.c driver/arguments.h \
+	driver/balance.c driver/balance.h \
 	driver/command.h \
 	driver/console.c driver/console.h \
 	driver/crash.c driver/crash.h \

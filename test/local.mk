@@ -13,6 +13,7 @@ test_libsupport_a_SOURCES = \
 test_libsupport_a_CPPFLAGS = $(TEST_CPPFLAGS)
 
 include test/engine.mk
+include test/mapping.mk
 include test/cli.mk
 include test/study.mk
 include test/power.mk
