@@ -20,4 +20,5 @@ include test/power.mk
 include test/simgrid.mk
 include test/models.mk
 include test/native.mk
+include test/bench.mk
 include test/compat.mk

@@ -25,6 +25,15 @@ def launch(ranks: int, command: list[str], folder: Optional[str] = None) -> subp
     return done
 
 
+def built(name: str) -> str:
+    """The path of a model or program that `make bench` builds."""
+    build = Path(__file__).resolve().parents[2] / "build"
+    done = subprocess.run(["make", "-C", str(build), "bench"], capture_output=True, text=True)
+    if done.returncode != 0:
+        sys.exit(f"failed: make -C {build} bench\n{done.stderr}")
+    return str(build / "test/bench" / name)
+
+
 @dataclass
 class Bench:
     ergosim: str
@@ -83,10 +92,6 @@ def middle(runs: list[Summary], key: str = "event_rate") -> float:
 
 def ratio(runs: list[Summary], others: list[Summary], key: str = "event_rate") -> float:
     return float(median(run[key] / other[key] for run, other in zip(runs, others)))
-
-
-def event_cost(runs: list[Summary]) -> float:
-    return float(sum(run["wall_s"] for run in runs) / sum(run["events_committed"] for run in runs))
 
 
 def millions(runs: list[Summary]) -> str:

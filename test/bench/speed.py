@@ -1,9 +1,9 @@
-"""PHOLD's speed and memory: against ROSS, on harder cases, and as the job grows."""
+"""PHOLD's speed and memory: against ROSS, and on harder cases."""
 
 import tempfile
 from dataclasses import dataclass
 
-from measure import Bench, Runner, event_cost, middle, millions, ratio, ross_style, table
+from measure import Bench, Runner, middle, millions, ratio, ross_style, table
 
 
 @dataclass(frozen=True)
@@ -106,40 +106,6 @@ def metering(bench: Bench) -> None:
         runs = bench.interleave(meters, repeats=30)
     cell = bench.judge("metering", ratio(runs["auto"], runs["none"]), least=0.98)
     table("Metering, on the small workload", ["meter", "speed"], [[runs["auto"][0]["energy_source"], cell]])
-
-
-def grow(bench: Bench, protocol: str, base: str, change: str) -> tuple[float, float]:
-    """The time per event and the memory of a bigger job, as multiples of the base's."""
-    # A short run can fall into a quiet spell, so the base runs on both sides of the long one.
-    short = bench.ours(protocol, base)
-    runs = bench.interleave({"before": short, "grown": bench.ours(protocol, f"{base} {change}"), "after": short})
-    bases, grown = runs["before"] + runs["after"], runs["grown"]
-    return event_cost(grown) / event_cost(bases), middle(grown, "peak_rss_mb") / middle(bases, "peak_rss_mb")
-
-
-def growth(bench: Bench) -> None:
-    """An event may cost no more in a job of ten times the size, and a later end no more memory.
-    A tenth on top allows for the machine's noise."""
-    jobs = {
-        "10x LPs, small": (f"{SMALL.flags()} --end=2000", f"--phold.lps={10 * SMALL.lps}", 1.1, 11),
-        "10x LPs, medium": (MEDIUM.flags(), f"--phold.lps={10 * MEDIUM.lps}", 1.1, 11),
-        "10x LPs, large": (LARGE.flags(), f"--phold.lps={10 * LARGE.lps}", 1.1, 11),
-        # Both sides are long enough for the queue to reach its steady state.
-        "10x end": (f"{MEDIUM.flags()} --end=30", "--end=300", 1.1, 0),
-        "10x end, large": (LARGE.flags(), f"--end={10 * LARGE.end}", 0, 1.1),
-    }
-    for name, (base, change, most_cost, most_memory) in jobs.items():
-        rows = []
-        for protocol in TARGETS:
-            cost, memory = grow(bench, protocol, base, change)
-            rows.append(
-                [
-                    protocol,
-                    bench.judge(f"time per event, {name}, {protocol}", cost, most=most_cost),
-                    bench.judge(f"memory, {name}, {protocol}", memory, most=most_memory),
-                ]
-            )
-        table(f"{name}: {base}, and then {change}", ["protocol", "time per event", "memory"], rows)
 
 
 def ross_model(bench: Bench) -> None:

@@ -1,0 +1,29 @@
+"""Whether a second rank pays, on models with little work in an event."""
+
+from measure import Bench, millions, ratio, table
+from speed import SMALL, TARGETS
+
+PARALLEL = [protocol for protocol in TARGETS if protocol != "sequential"]
+
+
+def best_over_sequential(bench: Bench, name: str, flags: str, least: float, medians: int) -> None:
+    runners = {protocol: bench.ours(protocol, flags) for protocol in TARGETS}
+    runs = bench.interleave(runners)
+    gains = {protocol: ratio(runs[protocol], runs["sequential"]) for protocol in TARGETS}
+    rows = [[protocol, millions(runs[protocol]), f"{gain:.3g}x"] for protocol, gain in gains.items()]
+    table(f"{name} on two ranks: {flags}", ["protocol", "M events/s", "over sequential"], rows)
+    # The best of several noisy figures is a lucky one, so each verdict takes fresh runs.
+    best = max(PARALLEL, key=gains.__getitem__)
+    verdicts = []
+    for _ in range(medians):
+        duel = bench.interleave({protocol: runners[protocol] for protocol in ["sequential", best]})
+        verdicts.append(bench.judge(f"{name} on two ranks", ratio(duel[best], duel["sequential"]), least))
+    print(f"\n{best} over sequential, in fresh runs: {', '.join(verdicts)}")
+
+
+def phold(bench: Bench) -> None:
+    best_over_sequential(bench, "small PHOLD", SMALL.flags(), least=1.25, medians=3)
+
+
+def torus(bench: Bench) -> None:
+    best_over_sequential(bench, "the torus", "--model=queueing --queueing.topology=torus --end=3e4", least=0.7, medians=1)
