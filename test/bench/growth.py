@@ -45,14 +45,14 @@ def instructions_per_event(bench: Bench, protocol: str, workload: Workload) -> f
 
 def instructions(bench: Bench) -> None:
     rows = []
-    for workload, protocols in [(replace(SMALL, end=100), TIMED), (replace(MEDIUM, end=1), list(TARGETS))]:
+    for workload, protocols in [(replace(SMALL, end=100), TIMED), (replace(MEDIUM, events=4, end=1), list(TARGETS))]:
         for protocol in protocols:
             with ThreadPoolExecutor(2) as pool:
                 jobs = [pool.submit(instructions_per_event, bench, protocol, w) for w in [workload, tenfold(workload)]]
             base, grown = (job.result() for job in jobs)
             cell = bench.judge(f"instructions, 10x LPs, {workload.name}, {protocol}", grown / base, most=MOST)
             rows.append([workload.name, protocol, f"{base:.0f}", f"{grown:.0f}", cell])
-    table("Instructions per event, on one rank", ["workload", "protocol", "base", "10x LPs", "ratio"], rows)
+    table("Instructions per event, on one rank; medium with 4 events an LP", ["workload", "protocol", "base", "10x LPs", "ratio"], rows)
 
 
 def bare_loop(protocol: str, workload: Workload) -> Runner:
