@@ -127,7 +127,8 @@ static void race(es_lp *lp, G_GNUC_UNUSED uint64_t seen, const es_event *event)
 }
 
 /* The last LP ticks, and a slow LP 0 feeds it before each tick. A tick that comes unfed, as only a
- * speculative one can, sends a big event into the far future, where its anti-message will lie too.
+ * speculative one can, sends a big event to the end of the test's run, where its anti-message will
+ * lie too.
  */
 static void fill(es_lp *lp, uint64_t seen, const es_event *event)
 {
@@ -138,7 +139,7 @@ static void fill(es_lp *lp, uint64_t seen, const es_event *event)
     } else if (event->sender == 0) {
         return;
     } else if (event->time > 2 && (double)seen < 2 * event->time - 3) {
-        es_send(lp, es_id(lp), 1e6, rubbish, sizeof rubbish);
+        es_send(lp, es_id(lp), fmax(149.5 - event->time, 0.25), rubbish, sizeof rubbish);
     }
     es_send(lp, es_id(lp), 1, NULL, 0);
 }
@@ -191,7 +192,7 @@ static void misbehave(es_lp *lp)
     else if (is_case(p, "offbeat"))
         es_send(lp, next_lp(lp), 1, NULL, 0);
     else if (is_case(p, "record"))
-        es_record(lp, "seen", 1);
+        es_record(lp, "seen", NAN);
     else if (is_case(p, "draw"))
         es_random_below(lp, 0);
     else if (is_case(p, "free"))

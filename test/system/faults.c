@@ -12,7 +12,7 @@ static const struct {
     {"payload", "LP 2 (trial) at time 5.5", "1048577 bytes; the most is 1048576"},
     {"unlinked", "LP 2 (trial) at time 5.5", "LP 0, to which it has no link"},
     {"offbeat", "LP 2 (trial) at time 5.5", "between rising edges"},
-    {"record", "LP 2 (trial) at time 5.5", "only in the finish handler"},
+    {"record", "LP 2 (trial) at time 5.5", "it recorded nan for the result"},
     {"draw", "LP 2 (trial) at time 5.5", "es_random_below needs a bound above 0"},
     {"free", "LP 2 (trial) at time 5.5", "does not hold"},
     {"fail", "LP 2 (trial) at time 5.5", "it gave up after 3"},

@@ -43,8 +43,8 @@ START_TEST(an_open_network_agrees_with_theory)
 START_TEST(a_station_has_a_geometric_queue_after_its_warmup)
 {
     g_autoptr(job) run =
-        simulate("--queueing.size=1 --queueing.interarrival=2 --end=1e6 --run.warmup=4e5");
-    assert_near(job_number(run, "results.jobs_done"), 3e5, 0.01);
+        simulate("--queueing.size=1 --queueing.interarrival=2 --end=3e6 --run.warmup=4e5");
+    assert_near(job_number(run, "results.jobs_done"), 1.3e6, 0.01);
     assert_near(job_number(run, "results.jobs_at_stations"), 1, 0.03);
     assert_near(job_number(run, "results.jobs_found"), 1, 0.03);
     assert_near(job_number(run, "results.jobs_found_variance"), 2, 0.06);
