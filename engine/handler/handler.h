@@ -8,6 +8,7 @@
 #include "engine/host/thread.h"
 #include "engine/lp/lps.h"
 #include "engine/model/links.h"
+#include "engine/results/results.h"
 
 /* The last two may send, draw and allocate, and the last four may record. */
 typedef enum es_handler {
@@ -72,9 +73,10 @@ struct es_lp {
     bool has_spare; /* each block of the generator yields two draws */
     uint64_t spare;
     es_outbox outbox;
-    /* While events commit at once, their long payloads go straight into the pool. An event that
-     * passes its own payload on even hands over its block, and then sets this to none. */
-    bool pools;
+    /* While events commit at once, they record straight into these; otherwise this is NULL. Their
+     * long payloads go straight into the pool too. One that passes its own payload on even hands
+     * over its block, and then sets `arrived` to none. */
+    es_results *results;
     es_pooled_payload arrived;
     char *error; /* the first since the protocol last took it */
 

@@ -20,15 +20,20 @@ static bool may_record(es_lp *lp, const char *function)
     return lp->handler >= ES_IN_COMMIT;
 }
 
+static uint16_t *hint_for(es_lp *lp, const char *name)
+{
+    return &lp->hints[((uintptr_t)name * ES_HASH_ODD >> 32) % ES_NAME_HINTS];
+}
+
 static const es_result_spec *find_result(es_lp *lp, const char *name)
 {
     const es_result_spec *const all = (const void *)lp->setup->results->data;
     const guint count = lp->setup->results->len;
-    uint16_t *const hint = &lp->hints[((uintptr_t)name * ES_HASH_ODD >> 32) % ES_NAME_HINTS];
-    if (ES_LIKELY(name && *hint < count && strcmp(all[*hint].name, name) == 0))
+    uint16_t *const hint = hint_for(lp, name);
+    if (name && *hint < count && strcmp(all[*hint].name, name) == 0)
         return &all[*hint];
     for (guint i = 0; name && i < count; i++) {
-        if (strcmp(all[i].name, name) == 0) {
+        if (all[i].literal == name || strcmp(all[i].name, name) == 0) {
             *hint = (uint16_t)i;
             return &all[i];
         }
@@ -38,7 +43,27 @@ static const es_result_spec *find_result(es_lp *lp, const char *name)
     return NULL;
 }
 
-static void record(es_lp *lp, const char *name, double value, const double *count)
+ES_INLINE void put_record(es_lp *lp, uint32_t result, double value, const double *count)
+{
+    if (lp->results) {
+        es_results_add(lp->results, &(es_observation){.result = result,
+                                                      .lp = lp->record->index,
+                                                      .time = lp->now,
+                                                      .value = value,
+                                                      .count = count ? *count : 1});
+        return;
+    }
+    es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_RECORD, count ? sizeof *count : 0);
+    if (!effect)
+        return;
+    effect->target = result;
+    effect->stamp.key = es_time_bits(value);
+    if (count)
+        memcpy(effect->payload, count, sizeof *count);
+}
+
+static __attribute__((noinline)) void record(es_lp *lp, const char *name, double value,
+                                             const double *count)
 {
     const es_result_spec *const spec = may_record(lp, "es_record") ? find_result(lp, name) : NULL;
     if (!spec)
@@ -50,18 +75,21 @@ static void record(es_lp *lp, const char *name, double value, const double *coun
     else if (spec->reduction == ES_LEVEL &&
              (lp->handler == ES_IN_FINISH || lp->now > largest_sample))
         es_fail(lp, "the level \"%s\" must be recorded as it changes, before time 1e100", name);
-    es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_RECORD, count ? sizeof *count : 0);
-    if (!effect)
-        return;
-    effect->target = (uint64_t)(spec - (const es_result_spec *)(void *)lp->setup->results->data);
-    effect->stamp.key = es_time_bits(value);
-    if (count)
-        memcpy(effect->payload, count, sizeof *count);
+    else
+        put_record(lp, (uint32_t)(spec - (const es_result_spec *)(void *)lp->setup->results->data),
+                   value, count);
 }
 
 void es_record(es_lp *lp, const char *name, double value)
 {
-    record(lp, name, value, NULL);
+    const GArray *const results = lp->setup->results;
+    const uint16_t hint = *hint_for(lp, name);
+    if (ES_LIKELY(lp->handler == ES_IN_EVENT && name && hint < results->len &&
+                  g_array_index(results, es_result_spec, hint).literal == name &&
+                  fabs(value) <= largest_sample && lp->now <= largest_sample))
+        put_record(lp, hint, value, NULL);
+    else
+        record(lp, name, value, NULL);
 }
 
 void es_record_many(es_lp *lp, const char *name, double total, double count)

@@ -118,7 +118,7 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
     message->control = 0;
     message->size = (uint32_t)size;
     message->target = target;
-    if (size > ES_INLINE_PAYLOAD && lp->pools && !es_memory_exceeded(lp->account)) {
+    if (size > ES_INLINE_PAYLOAD && lp->results && !es_memory_exceeded(lp->account)) {
         pool_payload(lp, message, payload, size);
     } else if (size > 0) {
         memset(message->payload + es_padded(size) - 8, 0, 8);

@@ -1,5 +1,6 @@
 #include "engine/model/outputs.h"
 
+#include <link.h>
 #include <string.h>
 
 enum {
@@ -22,6 +23,24 @@ static bool has_figure(const es_result_spec *spec, const char *name)
            g_strv_contains(suffixes_of(spec->reduction), name + strlen(spec->name));
 }
 
+static int holds_read_only(struct dl_phdr_info *object, G_GNUC_UNUSED size_t size, void *address)
+{
+    for (size_t i = 0; i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *const segment = &object->dlpi_phdr[i];
+        if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) &&
+            *(const uintptr_t *)address - (object->dlpi_addr + segment->p_vaddr) < segment->p_memsz)
+            return 1;
+    }
+    return 0;
+}
+
+/* A handler that gives the same address then means the same name, with no need to compare. */
+static const char *as_literal(const char *name)
+{
+    uintptr_t address = (uintptr_t)name;
+    return dl_iterate_phdr(holds_read_only, &address) ? name : NULL;
+}
+
 void es_add_result(es_setup *setup, const char *name, es_reduction reduction)
 {
     if (!name || !*name || !g_utf8_validate(name, -1, NULL) || (uint32_t)reduction > ES_LEVEL) {
@@ -36,7 +55,8 @@ void es_add_result(es_setup *setup, const char *name, es_reduction reduction)
             if (has_figure(&g_array_index(setup->results, es_result_spec, i), figure))
                 es_refuse(setup, NULL, "the result \"%s\" is declared twice", figure);
     }
-    const es_result_spec spec = {.name = g_strdup(name), .reduction = reduction};
+    const es_result_spec spec = {
+        .name = g_strdup(name), .literal = as_literal(name), .reduction = reduction};
     g_array_append_val(setup->results, spec);
 }
 

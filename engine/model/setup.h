@@ -16,6 +16,7 @@ typedef struct es_lp_range {
 
 typedef struct es_result_spec {
     char *name;
+    const char *literal; /* the name as it was given, if that is in memory which cannot change */
     es_reduction reduction;
 } es_result_spec;
 

@@ -70,13 +70,14 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
     es_thread_enter(&pe->thread, ES_PHASE_EVENTS);
     const double before_s = pe->thread.phase_s[ES_PHASE_EVENTS];
     uint32_t count = 0;
-    pe->lp.pools = true;
+    pe->lp.results = pe->results;
     do {
         es_pe_prefetch(pe);
-        if (!run_first(pe, first) || ++count == pe->batch || es_memory_exceeded(&pe->memory))
+        if (!run_first(pe, first) || ++count >= pe->batch || es_memory_exceeded(&pe->memory))
             break;
         first = es_pe_first(pe);
-    } while (first && es_stamp_before(&first->stamp, &bound) && first->stamp.time < pe->end);
+    } while (first && es_stamp_before(&first->stamp, &bound));
+    pe->lp.results = NULL;
     es_thread_enter(&pe->thread, es_pe_between_batches(pe));
 
     es_pe_fit_batch(pe, count, pe->thread.phase_s[ES_PHASE_EVENTS] - before_s);

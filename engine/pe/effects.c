@@ -10,8 +10,11 @@ double es_pe_end_after_stop(const es_pe *pe, double time)
 /* Events commit in the order of time, over all ranks, so a staged stop can no longer matter. */
 void es_pe_commit_stop(es_pe *pe, double time)
 {
-    pe->stop_time = MIN(pe->stop_time, time);
+    if (time >= pe->stop_time)
+        return;
+    pe->stop_time = time;
     pe->end = MIN(pe->end, es_pe_end_after_stop(pe, time));
+    pe->batch = 1; /* which ends the one under way, whose bound may be too late now */
     g_array_set_size(pe->staged_stops, 0);
 }
 

@@ -56,8 +56,11 @@ void es_level_set(es_level *level, uint64_t lp, double time, double value)
     if (time * level->frequency > ES_LEVEL_STEPS)
         widen_to(level, time);
     es_exact_sum *const change = &level->changes[step_at(time * level->frequency, time > 0)];
-    es_exact_sum_add(change, value);
-    es_exact_sum_add(change, -held->value);
+    const double difference = value - held->value;
+    const bool is_exact = value - difference == held->value && difference + held->value == value;
+    es_exact_sum_add(change, is_exact ? difference : value);
+    if (!is_exact)
+        es_exact_sum_add(change, -held->value);
     *held = (es_held_value){.value = value, .since = time};
     level->latest = MAX(level->latest, time);
 }

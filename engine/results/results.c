@@ -8,12 +8,13 @@
 
 typedef struct result {
     const es_result_spec *spec;
-    es_exact_sum total, weight, squares;
+    es_reduction reduction;
     uint64_t singles; /* observations with a weight of 1, which `weight` leaves out */
     double least;     /* of the values for ES_MIN, and of their negatives for ES_MAX */
     es_histogram *histogram;
     es_level *level;
     bool from_finish;
+    es_exact_sum total, weight, squares;
 } result;
 
 struct es_results {
@@ -30,6 +31,7 @@ es_results *es_results_new(const es_setup *setup, uint64_t lps, double warmup)
     for (guint i = 0; i < results->count; i++) {
         result *const each = &results->all[i];
         each->spec = &g_array_index(setup->results, es_result_spec, i);
+        each->reduction = each->spec->reduction;
         each->least = INFINITY;
         each->histogram = each->spec->reduction == ES_DISTRIBUTION ? es_histogram_new() : NULL;
         each->level = each->spec->reduction == ES_LEVEL ? es_level_new(lps, warmup) : NULL;
@@ -57,7 +59,10 @@ void es_results_add(es_results *results, const es_observation *observation)
     if (observation->time < results->warmup && !observation->from_finish)
         return;
     own->from_finish |= observation->from_finish;
-    own->least = MIN(own->least, own->spec->reduction == ES_MAX ? -value : value);
+    if (own->reduction == ES_MIN || own->reduction == ES_MAX) {
+        own->least = MIN(own->least, own->reduction == ES_MAX ? -value : value);
+        return;
+    }
     es_exact_sum_add(&own->total, value);
     if (observation->count == 1)
         own->singles++;
@@ -126,7 +131,7 @@ static void put_distribution(result *own, double count, double mean, MPI_Comm co
 
 static void put_figures(result *own, double end, MPI_Comm comm, json_t *figures)
 {
-    const es_reduction reduction = own->spec->reduction;
+    const es_reduction reduction = own->reduction;
     const char *const name = own->spec->name;
     if (reduction == ES_LEVEL) {
         put(figures, name, "", es_level_mean(own->level, end, comm));
