@@ -13,7 +13,7 @@ libcore_a_SOURCES += \
 	models/multicore/wire.c models/multicore/wire.h
 libcore_a_SOURCES += models/text/reader.c models/text/reader.h
 libcore_a_SOURCES += \
-	models/circuit/bench.c models/circuit/circuit.c models/circuit/netlist.h \
+	models/circuit/bench.c models/circuit/circuit.c models/circuit/layout.c models/circuit/layout.h models/circuit/netlist.h \
 	models/circuit/vectors.c models/circuit/vectors.h models/circuit/wiring.c
 libcore_a_SOURCES += \
 	models/epidemic/edge_list.c models/epidemic/edge_list.h \

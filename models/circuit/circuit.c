@@ -1,9 +1,10 @@
-/* Gate-level simulation at unit delay. Each net is an LP, and so is a probe on each output. An
- * event from another LP says that one input rose or fell. An LP's events to itself have no payload.
+/* Gate-level simulation at unit delay. Inputs, flip-flops and gates of several inputs are LPs, and
+ * so is a probe on each output. An event from another LP says that one input rose or fell. An LP's
+ * events to itself have no payload.
  *
  * Inputs and flip-flops change at the start of a cycle, and every change takes 1 to reach the next
  * cell. The last reaches a flip-flop or a probe at depth + 1, so a cycle lasts depth + 2. */
-#include "models/circuit/netlist.h"
+#include "models/circuit/layout.h"
 #include "models/circuit/vectors.h"
 #include "models/models.h"
 
@@ -16,6 +17,7 @@ typedef struct params {
     uint64_t cycles;
     /* Derived. */
     es_netlist netlist;
+    es_circuit_layout layout;
     es_vectors vectors;
     double period, end;
 } params;
@@ -61,17 +63,22 @@ static bool value_at_rest(const es_netlist *n, uint64_t net)
            es_gate_output(&n->cells[net], n->nets[net].ones_at_rest);
 }
 
-/* The order of changes at one time does not matter. With the target as their key, they go through
- * memory in one direction. */
-static void drive(es_lp *lp, const es_netlist *n, const es_cell *own, cell *c, bool value)
+/* Of the changes that reach a gate together, those that alone decide its output come first: a fall
+ * for AND, and a rise for OR. Its output then changes once at most, and so makes no glitch of zero
+ * width, which would multiply from gate to gate. Going by target, events also sweep through memory.
+ */
+static void drive(es_lp *lp, const params *p, const es_cell *own, cell *c, bool value)
 {
     if (value == c->value)
         return;
     c->value = value;
     c->changes++;
-    const uint32_t *const targets = n->targets + own->first_target;
-    for (uint32_t i = 0; i < own->fan_out; i++)
-        es_send_keyed(lp, targets[i], gate_delay, targets[i], &value, sizeof value);
+    const es_circuit_wire *const wires = p->layout.wires + own->first_target;
+    for (const es_circuit_wire *wire = wires; wire < wires + own->fan_out; wire++) {
+        const bool rises = value != wire->inverts;
+        const uint64_t key = 2 * (uint64_t)wire->target + (rises != wire->rise_decides);
+        es_send_keyed(lp, wire->target, wire->delay * gate_delay, key, &rises, sizeof rises);
+    }
 }
 
 static void wake(es_lp *lp, cell *c, double delay)
@@ -84,13 +91,14 @@ static void wake(es_lp *lp, cell *c, double delay)
 static void apply_vector(es_lp *lp, const params *p, cell *c, double now)
 {
     const es_netlist *const n = &p->netlist;
-    const uint64_t id = es_id(lp);
+    const es_circuit_lp *const own = &p->layout.lps[es_id(lp)];
+    const uint32_t id = own->net;
     const uint64_t cycle = (uint64_t)(now / p->period);
     const bool value = p->vectors.values
                            ? p->vectors.values[cycle * n->input_count + n->nets[id].column]
                            : es_random_bits(lp) & 1;
     es_write_row(lp, "inputs", "%" PRIu64 ",%s,%d", cycle, n->nets[id].name, value);
-    drive(lp, n, &n->cells[id], c, value);
+    drive(lp, p, &own->cell, c, value);
     if (cycle + 1 < p->cycles)
         wake(lp, c, p->period);
 }
@@ -106,7 +114,7 @@ static void await_clock(es_lp *lp, const params *p, cell *c, double now)
 static void cell_init(es_lp *lp, void *state)
 {
     const params *const p = es_params(lp);
-    const uint64_t id = es_id(lp);
+    const uint32_t id = p->layout.lps[es_id(lp)].net;
     cell *const c = state;
     c->ones = p->netlist.nets[id].ones_at_rest;
     c->value = value_at_rest(&p->netlist, id);
@@ -116,13 +124,12 @@ static void cell_init(es_lp *lp, void *state)
         await_clock(lp, p, c, 0);
 }
 
-/* A gate of several inputs decides in a zero-delay event, which follows all the changes at its
- * time. Passing each on at once would make glitches of no width, which multiply from gate to gate.
+/* No one input decides an XOR, so it waits for a zero-delay event, which follows all the changes.
  */
 static void cell_event(es_lp *lp, void *state, const es_event *event)
 {
     const params *const p = es_params(lp);
-    const es_cell *const own = &p->netlist.cells[es_id(lp)];
+    const es_cell *const own = &p->layout.lps[es_id(lp)].cell;
     cell *const c = state;
     const bool woken = event->size == 0;
     if (woken)
@@ -132,14 +139,14 @@ static void cell_event(es_lp *lp, void *state, const es_event *event)
 
     if (own->kind >= ES_CELL_AND) {
         const bool value = es_gate_output(own, c->ones);
-        if (woken || own->fan_in == 1)
-            drive(lp, &p->netlist, own, c, value);
+        if (woken || own->kind != ES_CELL_XOR)
+            drive(lp, p, own, c, value);
         else if (value != c->value && !c->waking)
             wake(lp, c, 0);
     } else if (own->kind == ES_CELL_INPUT) {
         apply_vector(lp, p, c, event->time);
     } else if (woken) {
-        drive(lp, &p->netlist, own, c, c->ones > 0);
+        drive(lp, p, own, c, c->ones > 0);
     } else {
         await_clock(lp, p, c, event->time);
     }
@@ -149,16 +156,15 @@ static void cell_finish(es_lp *lp, const void *state)
 {
     const params *const p = es_params(lp);
     const cell *const c = state;
-    const uint8_t kind = p->netlist.cells[es_id(lp)].kind;
-    if (kind >= ES_CELL_AND)
-        es_record(lp, "gate_changes", (double)c->changes);
-    else if (kind == ES_CELL_FLIP_FLOP)
+    const es_circuit_lp *const own = &p->layout.lps[es_id(lp)];
+    es_record(lp, "gate_changes", (double)c->changes * own->gates);
+    if (own->cell.kind == ES_CELL_FLIP_FLOP)
         es_record(lp, "flip_flop_changes", (double)c->changes);
 }
 
-static uint32_t probed_net(const es_lp *lp, const es_netlist *n)
+static uint32_t probed_net(const es_lp *lp, const params *p)
 {
-    return n->outputs[es_id(lp) - n->net_count];
+    return p->netlist.outputs[es_id(lp) - p->layout.count];
 }
 
 /* It reads between the last change and the clock's edge. */
@@ -166,7 +172,7 @@ static void probe_init(es_lp *lp, void *state)
 {
     const params *const p = es_params(lp);
     probe *const own = state;
-    own->value = value_at_rest(&p->netlist, probed_net(lp, &p->netlist));
+    own->value = value_at_rest(&p->netlist, probed_net(lp, p));
     es_send_keyed(lp, es_id(lp), p->period - gate_delay / 2, es_id(lp), NULL, 0);
 }
 
@@ -179,7 +185,7 @@ static void probe_event(es_lp *lp, void *state, const es_event *event)
         return;
     }
     es_write_row(lp, "outputs", "%" PRIu64 ",%s,%d", own->cycle,
-                 p->netlist.nets[probed_net(lp, &p->netlist)].name, own->value);
+                 p->netlist.nets[probed_net(lp, p)].name, own->value);
     if (++own->cycle < p->cycles)
         es_send_keyed(lp, es_id(lp), p->period, es_id(lp), NULL, 0);
 }
@@ -212,7 +218,8 @@ static bool load(es_setup *model, params *p)
     es_reader vectors = {.file = &p->vectors_file};
     if (!p->netlist_file.path)
         es_refuse(model, "netlist", "it is not set: name a .bench file");
-    else if (!es_netlist_read(&p->netlist, &netlist) || !es_netlist_wire(&p->netlist, &netlist))
+    else if (!es_netlist_read(&p->netlist, &netlist) || !es_netlist_wire(&p->netlist, &netlist) ||
+             !es_circuit_lay_out(&p->layout, &p->netlist, &netlist))
         es_refuse(model, "netlist", "%s", netlist.error);
     else if (p->vectors_file.path &&
              !es_vectors_read(&p->vectors, &vectors, p->netlist.input_count))
@@ -226,6 +233,7 @@ static void cleanup(void *own)
 {
     params *const p = own;
     es_netlist_free(&p->netlist);
+    es_circuit_layout_free(&p->layout);
     free(p->vectors.values);
 }
 
@@ -250,11 +258,14 @@ static void setup(es_setup *model, void *own)
                   p->period);
     es_set_end(model, p->end);
 
-    es_add_lps(model, &cell_type, n->net_count);
+    es_add_lps(model, &cell_type, p->layout.count);
     es_add_lps(model, &probe_type, n->output_count);
-    for (uint32_t net = 0; net < n->net_count; net++)
-        for (uint32_t i = 0; i < n->cells[net].fan_out; i++)
-            es_add_link(model, net, n->targets[n->cells[net].first_target + i], gate_delay);
+    for (uint32_t id = 0; id < p->layout.count; id++) {
+        const es_cell *const own = &p->layout.lps[id].cell;
+        for (uint32_t i = own->first_target; i < own->first_target + own->fan_out; i++)
+            es_add_link(model, id, p->layout.wires[i].target,
+                        p->layout.wires[i].delay * gate_delay);
+    }
     es_add_result(model, "cycles", ES_MIN);
     es_add_result(model, "gate_changes", ES_SUM);
     es_add_result(model, "flip_flop_changes", ES_SUM);

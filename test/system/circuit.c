@@ -163,9 +163,12 @@ static const struct {
     const char *gates;
     double changes, events;
 } glitches[] = {
-    {"y = XOR(a, a)\n", 0, 6 + 3},                          /* a pulse of no width */
-    {"b = NOT(a)\ny = AND(a, b)\n", 3 + 4, 3 + 6 + 4 + 4},  /* of width 1, at each rise */
-    {"b = XOR(a, a)\ny = AND(a, b)\n", 0, 6 + 3 + 3},       /* y need not wake */
+    {"y = XOR(a, a)\n", 0, 6 + 3},                 /* a pulse of no width */
+    {"b = NOT(a)\ny = AND(a, b)\n", 3 + 4, 6 + 4}, /* of width 1, at each rise */
+    /* Inputs that cross leave the output as it is. */
+    {"b = NOT(a)\nc = BUFF(a)\ny = AND(b, c)\n", 3 + 3, 6},
+    {"b = NOT(a)\nc = BUFF(a)\ny = NOR(b, c)\n", 3 + 3, 6},
+    {"b = XOR(a, a)\ny = AND(a, b)\n", 0, 6 + 3 + 3},       /* y does not change */
     {"b = XOR(a, a)\nq = DFF(b)\ny = BUFF(q)\n", 0, 6 + 3}, /* q needs no clock */
 };
 
