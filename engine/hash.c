@@ -8,7 +8,6 @@
 
 enum {
     MOST_SCALARS = 6, /* more would not stay in registers */
-    VECTOR_BYTES = 32,
     LANES = 4,
     MOST_VECTORS = 4
 };
@@ -58,7 +57,9 @@ AVX2 INLINE void hash_vectors(uint64_t *hashes, const uint8_t *const *bytes, siz
                               size_t size)
 {
     __m256i chains[MOST_VECTORS];
-    memcpy(chains, hashes, vectors * VECTOR_BYTES);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < vectors; i++)
+        chains[i] = _mm256_loadu_si256((const void *)(hashes + i * LANES));
     size_t at = 0;
     for (; at + 2 * sizeof(uint64_t) <= size; at += 2 * sizeof(uint64_t)) {
 #pragma GCC unroll 4
@@ -70,8 +71,12 @@ AVX2 INLINE void hash_vectors(uint64_t *hashes, const uint8_t *const *bytes, siz
             chains[i] = hash_words(chains[i], _mm256_unpackhi_epi64(even, odd));
         }
     }
-    memcpy(hashes, chains, vectors * VECTOR_BYTES);
-    for (size_t i = 0; i < vectors * LANES; i++)
+#pragma GCC unroll 4
+    for (size_t i = 0; i < vectors; i++)
+        _mm256_storeu_si256((void *)(hashes + i * LANES),
+                            at < size ? chains[i]
+                                      : hash_words(chains[i], _mm256_set1_epi64x((int64_t)size)));
+    for (size_t i = 0; at < size && i < vectors * LANES; i++)
         hashes[i] = es_hash_rest(hashes[i], bytes[i], at, size);
 }
 

@@ -47,6 +47,7 @@ typedef struct es_outbox {
 
 enum {
     ES_PRIMED_BLOCKS = 256,
+    ES_WARM_GROUP = 16, /* events that are readied together */
     ES_NAME_HINTS = 64
 };
 
@@ -93,7 +94,7 @@ struct es_lp {
     uint16_t hints[ES_NAME_HINTS]; /* by the address of a name: the result that it last meant */
     bool draws;                    /* the model has used the generator */
     es_primed_block primed[ES_PRIMED_BLOCKS]; /* by the LP's index */
-    es_primed_digest digests[ES_PRIMED_BLOCKS];
+    es_primed_digest digests[ES_WARM_GROUP];
 };
 
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit);
@@ -142,7 +143,7 @@ ES_INLINE uint64_t es_digest_after(const es_lp *lp, const es_lp_record *record,
     const uint64_t before = es_digest_before_payload(record, stamp);
     if (event->size == 0)
         return before;
-    const es_primed_digest *const primed = &lp->digests[record->index % ES_PRIMED_BLOCKS];
+    const es_primed_digest *const primed = &lp->digests[record->primed];
     if (event->size > ES_INLINE_PAYLOAD && primed->before == before && primed->tag == stamp->tag)
         return primed->after;
     return es_hash_bytes(before, event->payload, event->size);

@@ -17,19 +17,22 @@ static const double direct_steps = 16;
 /* A count above this is no longer exact in a double. */
 static const double most_count = 0x1p53;
 
-ES_INLINE philox2x64_ctr_t next_block(const es_lp *lp, const es_lp_record *record)
+ES_INLINE philox2x64_ctr_t next_block(uint64_t seed, const es_lp_record *record)
 {
     const philox2x64_ctr_t counter = {{record->cursor.draws, record->id}};
-    const philox2x64_key_t key = {{lp->seed}};
+    const philox2x64_key_t key = {{seed}};
     return philox2x64(counter, key);
 }
 
 void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count)
 {
-    for (size_t i = 0; lp->draws && i < count; i++) {
+    if (!lp->draws)
+        return;
+    const uint64_t seed = lp->seed; /* so that the keys of the rounds are worked out once */
+    for (size_t i = 0; i < count; i++) {
         if (records[i]->cursor.draws == 0) /* it may never draw */
             continue;
-        const philox2x64_ctr_t block = next_block(lp, records[i]);
+        const philox2x64_ctr_t block = next_block(seed, records[i]);
         es_primed_block *const primed = &lp->primed[records[i]->index % ES_PRIMED_BLOCKS];
         primed->record = records[i];
         primed->counter = records[i]->cursor.draws;
@@ -44,7 +47,7 @@ static __attribute__((noinline)) uint64_t draw_afresh(es_lp *lp)
         es_lp_require_forward(lp, "the es_random functions");
         return UINT64_MAX / 3;
     }
-    const philox2x64_ctr_t block = next_block(lp, lp->record);
+    const philox2x64_ctr_t block = next_block(lp->seed, lp->record);
     lp->record->cursor.draws++;
     lp->spare = block.v[1];
     lp->has_spare = lp->draws = true;

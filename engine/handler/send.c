@@ -88,19 +88,11 @@ static bool admit(es_lp *lp, uint64_t target, double delay, const void *payload,
     return false;
 }
 
-static __attribute__((noinline)) void pool_payload(es_lp *lp, es_message *message,
-                                                   const void *payload, size_t size)
+ES_INLINE void *pool_payload(es_lp *lp, const void *payload, size_t size)
 {
-    es_pooled_payload pooled = lp->arrived;
-    if (payload == pooled.block && size == pooled.size)
-        lp->arrived.block = NULL;
-    else
-        pooled = (es_pooled_payload){
-            .block = memcpy(es_memory_take(lp->account, size), payload, size), .size = size};
-    message->control = ES_EFFECT_POOLED_SEND;
-    message->size = sizeof pooled;
-    memcpy(message->payload, &pooled, sizeof pooled);
-    lp->outbox.used -= es_padded(size) - sizeof pooled;
+    if (payload == lp->arrived.block && size == lp->arrived.size)
+        return g_steal_pointer(&lp->arrived.block);
+    return memcpy(es_memory_take(lp->account, size), payload, size);
 }
 
 /* The outbox always has ES_INLINE_PAYLOAD bytes to spare, so a reader may copy that many. */
@@ -108,7 +100,6 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
                    const void *payload, size_t size)
 {
     es_message *const message = (es_message *)(void *)(lp->outbox.bytes + lp->outbox.used);
-    lp->outbox.used += sizeof *message + es_padded(size);
     message->stamp = (es_stamp){.time = time,
                                 .key = key,
                                 .sender = lp->record->id,
@@ -119,8 +110,16 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
     message->size = (uint32_t)size;
     message->target = target;
     if (size > ES_INLINE_PAYLOAD && lp->results && !es_memory_exceeded(lp->account)) {
-        pool_payload(lp, message, payload, size);
-    } else if (size > 0) {
+        message->control = ES_EFFECT_POOLED_SEND;
+        message->size = sizeof(es_pooled_payload);
+        lp->outbox.used += sizeof *message + sizeof(es_pooled_payload);
+        es_pooled_payload *const pooled = (es_pooled_payload *)(void *)message->payload;
+        pooled->size = size;
+        pooled->block = pool_payload(lp, payload, size);
+        return;
+    }
+    lp->outbox.used += sizeof *message + es_padded(size);
+    if (size > 0) {
         memset(message->payload + es_padded(size) - 8, 0, 8);
         memcpy(message->payload, payload, size);
     }

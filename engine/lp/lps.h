@@ -27,6 +27,7 @@ typedef struct es_lp_record {
     uint64_t history; /* the protocol's: where it logged the LP's latest event */
     uint32_t index;
     uint16_t type;
+    uint8_t primed; /* a hint: where the digest of its next long payload was put */
     bool has_arena;
     _Alignas(ES_RECORD_UNIT) uint8_t state[];
 } es_lp_record;

@@ -2,42 +2,38 @@
 #include "engine/pe/protocol.h"
 
 enum {
-    WARM_GROUP = 16,
-    WORTH_PRIMING = 48, /* bytes of payload */
-    TAKEN = 2           /* no event with a payload has an even tag */
+    WORTH_PRIMING = 48 /* bytes of payload */
 };
 
-/* Hashes the long payloads of a group side by side, those of one size together. */
+/* Hashes the long payloads of a group side by side, those of one size together. Of an LP's events,
+ * only the first can be done ahead. */
 static void prime_digests(es_pe *pe, const es_pending **events, size_t count)
 {
-    while (count > 1) {
-        uint64_t hashes[WARM_GROUP];
-        const uint8_t *payloads[WARM_GROUP];
-        es_primed_digest *places[WARM_GROUP];
+    es_primed_digest *const digests = pe->lp.digests;
+    uint64_t hashes[ES_WARM_GROUP];
+    const uint8_t *payloads[ES_WARM_GROUP];
+    uint32_t lps[ES_WARM_GROUP] = {0};
+    for (size_t taken = 0; count > 1;) {
         const uint32_t size = events[0]->size;
-        size_t taken = 0;
+        const size_t first = taken;
         size_t left = 0;
         for (size_t i = 0; i < count; i++) {
             const es_pending *const event = events[i];
+            es_lp_record *const record = es_lps_at(&pe->lps, event->lp);
             if (event->size != size) {
                 events[left++] = event;
-                continue;
+            } else if (ES_LIKELY(lps[record->primed] != event->lp || record->primed >= taken)) {
+                record->primed = (uint8_t)taken;
+                lps[taken] = event->lp;
+                digests[taken].before = hashes[taken] =
+                    es_digest_before_payload(record, &event->stamp);
+                digests[taken].tag = event->stamp.tag;
+                payloads[taken++] = event->payload.pooled;
             }
-            const es_lp_record *const record = es_lps_at(&pe->lps, event->lp);
-            es_primed_digest *const place = &pe->lp.digests[record->index % ES_PRIMED_BLOCKS];
-            if (place->tag == TAKEN) /* most likely by an earlier event of the same LP */
-                continue;
-            hashes[taken] = es_digest_before_payload(record, &event->stamp);
-            *place = (es_primed_digest){
-                .before = hashes[taken], .after = event->stamp.tag, .tag = TAKEN};
-            payloads[taken] = event->payload.pooled;
-            places[taken++] = place;
         }
-        es_hash_many(hashes, payloads, taken, size);
-        for (size_t i = 0; i < taken; i++) {
-            places[i]->tag = (uint32_t)places[i]->after;
-            places[i]->after = hashes[i];
-        }
+        es_hash_many(hashes + first, payloads + first, taken - first, size);
+        for (size_t i = first; i < taken; i++)
+            digests[i].after = hashes[i];
         count = left;
     }
 }
@@ -49,18 +45,20 @@ void es_pe_warm_up(es_pe *pe)
 {
     es_queue *const queue = &pe->queue;
     const ptrdiff_t left = queue->end - queue->at;
-    for (ptrdiff_t i = 2 * WARM_GROUP; i < MIN(left, 3 * WARM_GROUP); i++)
+    for (ptrdiff_t i = 2 * ES_WARM_GROUP; i < MIN(left, 3 * ES_WARM_GROUP); i++)
         __builtin_prefetch(queue->at[i].event);
-    for (ptrdiff_t i = WARM_GROUP; i < MIN(left, 2 * WARM_GROUP); i++) {
+    for (ptrdiff_t i = ES_WARM_GROUP; i < MIN(left, 2 * ES_WARM_GROUP); i++) {
         const es_pending *const event = queue->at[i].event;
         __builtin_prefetch(es_lps_at(&pe->lps, event->lp), 1);
-        if (ES_UNLIKELY(event->size > ES_INLINE_PAYLOAD))
+        if (ES_UNLIKELY(event->size > ES_INLINE_PAYLOAD)) {
             __builtin_prefetch(event->payload.pooled);
+            __builtin_prefetch((const uint8_t *)event->payload.pooled + 64);
+        }
     }
     es_queue_prefetch_coming(queue);
-    const es_lp_record *records[WARM_GROUP];
-    const ptrdiff_t count = MIN(left, WARM_GROUP);
-    const es_pending *laden[WARM_GROUP];
+    const es_lp_record *records[ES_WARM_GROUP];
+    const ptrdiff_t count = MIN(left, ES_WARM_GROUP);
+    const es_pending *laden[ES_WARM_GROUP];
     size_t laden_count = 0;
     for (ptrdiff_t i = 0; i < count; i++) {
         const es_pending *const event = queue->at[i].event;
@@ -76,28 +74,19 @@ void es_pe_warm_up(es_pe *pe)
     queue->warmed = queue->at + count;
 }
 
-void es_pe_route_pooled(es_pe *pe, const es_message *message)
+void es_pe_send_pooled(es_pe *pe, const es_message *message)
 {
-    es_pooled_payload pooled;
-    memcpy(&pooled, message->payload, sizeof pooled);
-    const es_mapping *const mapping = &pe->lps.mapping;
-    const uint64_t index = es_mapping_index(mapping, message->target);
-    if (ES_UNLIKELY(message->stamp.time >= pe->first_end)) {
+    const es_pooled_payload *const pooled = (const void *)message->payload;
+    if (message->stamp.time >= pe->first_end) {
         pe->beyond_end++;
-    } else if (index < mapping->count) {
-        es_pending *const event = es_queue_add(&pe->queue, &message->stamp);
-        event->lp = es_lps_handle(&pe->lps, index);
-        event->size = (uint32_t)pooled.size;
-        event->payload.pooled = pooled.block;
-        return;
     } else {
         const es_message head = {
-            .stamp = message->stamp, .size = (uint32_t)pooled.size, .target = message->target};
-        es_transport_send(&pe->transport, es_mapping_rank(mapping, head.target), &head,
-                          pooled.block);
+            .stamp = message->stamp, .size = (uint32_t)pooled->size, .target = message->target};
+        es_transport_send(&pe->transport, es_mapping_rank(&pe->lps.mapping, head.target), &head,
+                          pooled->block);
         pe->counters[ES_EVENTS_REMOTE]++;
     }
-    es_memory_give(&pe->memory, pooled.block, pooled.size);
+    es_memory_give(&pe->memory, pooled->block, pooled->size);
 }
 
 void es_pe_requeue(es_pe *pe, const es_stamp *stamp, uint32_t lp, const void *payload,

@@ -167,7 +167,22 @@ ES_INLINE bool es_pe_route(es_pe *pe, const es_message *message, uint32_t size)
     return true;
 }
 
-void es_pe_route_pooled(es_pe *pe, const es_message *message);
+/* For one that is not for this rank's queue. */
+void es_pe_send_pooled(es_pe *pe, const es_message *message);
+
+ES_INLINE void es_pe_route_pooled(es_pe *pe, const es_message *message)
+{
+    const es_pooled_payload *const pooled = (const void *)message->payload;
+    const uint64_t index = es_mapping_index(&pe->lps.mapping, message->target);
+    if (index >= pe->lps.mapping.count || ES_UNLIKELY(message->stamp.time >= pe->first_end)) {
+        es_pe_send_pooled(pe, message);
+        return;
+    }
+    es_pending *const event = es_queue_add(&pe->queue, &message->stamp);
+    event->lp = es_lps_handle(&pe->lps, index);
+    event->size = (uint32_t)pooled->size;
+    event->payload.pooled = pooled->block;
+}
 
 /* The effect of a speculative event is staged, and later undone or committed. Any other is only
  * committed. */
