@@ -116,6 +116,11 @@ double es_clock_now(void)
     return watch.simulated_s + self->owed_s * self->top_hz / self->hz;
 }
 
+double es_clock_quick(G_GNUC_UNUSED es_quick_clock *clock)
+{
+    return es_clock_now();
+}
+
 double es_clock_processor_s(void)
 {
     return es_clock_now() - own_core()->asleep_s;

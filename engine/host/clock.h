@@ -4,9 +4,21 @@
 #define ES_HOST_CLOCK_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 /* Seconds since an arbitrary moment. Any thread may call it. */
 double es_clock_now(void);
+
+/* One thread's quicker way to the same time. It starts zeroed. */
+typedef struct es_quick_clock {
+    uint64_t ticks, first_ticks; /* the processor's counter at `seconds` and at `first_s` */
+    double seconds, first_s;
+    double tick_s;
+    uint64_t reach; /* ticks for which `seconds` is good enough */
+} es_quick_clock;
+
+double es_clock_quick(es_quick_clock *clock);
+
 /* The processor time that this rank has used. */
 double es_clock_processor_s(void);
 void es_clock_sleep(double seconds);

@@ -3,8 +3,6 @@
 #include <glib.h>
 #include <string.h>
 
-#include "engine/host/clock.h"
-
 /* `auto` spins while an answer is likely to be near, then yields, then sleeps. */
 static const double spin_s = 100e-6, yield_s = 2e-3, crowded_yield_s = 50e-6;
 /* A nap is a fraction of the wait so far, which bounds the delay that it adds. */
@@ -55,7 +53,8 @@ es_phase es_thread_enter(es_thread *thread, es_phase phase)
 {
     const es_phase ending = thread->phase;
     const double speed = atomic_load_explicit(&thread->speed, memory_order_relaxed);
-    double now = es_clock_now();
+    double now = es_clock_quick(&thread->clock);
+    now = MAX(now, thread->now);
     if (speed < 1 && ending != ES_PHASE_WAIT)
         now = stretch(thread, now, speed);
     thread->phase_s[ending] += now - thread->now;

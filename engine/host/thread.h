@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "engine/host/clock.h"
 #include "engine/host/phase.h"
 
 typedef enum es_idle_policy {
@@ -17,6 +18,7 @@ typedef enum es_idle_policy {
 
 typedef struct es_thread {
     es_phase phase;
+    es_quick_clock clock;
     double now;           /* the latest reading of the clock, up to which time is accounted for */
     double waiting_since; /* when the present wait began */
     double phase_s[ES_PHASES];
