@@ -28,15 +28,10 @@ static uint16_t *hint_for(es_lp *lp, const char *name)
 static const es_result_spec *find_result(es_lp *lp, const char *name)
 {
     const es_result_spec *const all = (const void *)lp->setup->results->data;
-    const guint count = lp->setup->results->len;
-    uint16_t *const hint = hint_for(lp, name);
-    if (name && *hint < count && strcmp(all[*hint].name, name) == 0)
-        return &all[*hint];
-    for (guint i = 0; name && i < count; i++) {
-        if (all[i].literal == name || strcmp(all[i].name, name) == 0) {
-            *hint = (uint16_t)i;
-            return &all[i];
-        }
+    const guint place = name ? GPOINTER_TO_UINT(g_hash_table_lookup(lp->setup->figures, name)) : 0;
+    if (place > 0 && strcmp(all[place - 1].name, name) == 0) {
+        *hint_for(lp, name) = (uint16_t)(place - 1);
+        return &all[place - 1];
     }
     es_fail(lp, "it recorded the result \"%s\", which es_add_result did not declare",
             name ? name : "");

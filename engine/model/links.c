@@ -1,5 +1,8 @@
 #include "engine/model/links.h"
 
+#include <stdbool.h>
+#include <stdlib.h>
+
 /* Bounds the links that the search for the diameter follows, over all of its starting points. */
 static const uint64_t search_budget = 4000000;
 
@@ -14,10 +17,25 @@ static gint compare_links(gconstpointer left, gconstpointer right)
     return (a->lookahead > b->lookahead) - (a->lookahead < b->lookahead);
 }
 
+/* Most models declare their links LP by LP, and then only each LP's own can be out of order. */
+static void sort_links(es_link *all, guint count)
+{
+    guint ordered = 1;
+    while (ordered < count && all[ordered - 1].from <= all[ordered].from)
+        ordered++;
+    for (guint first = 0, end = 1; first < count; first = end++) {
+        bool sorted = true;
+        for (; end < count && (ordered < count || all[end].from == all[first].from); end++)
+            sorted &= compare_links(&all[end - 1], &all[end]) <= 0;
+        if (!sorted)
+            qsort(all + first, end - first, sizeof *all, compare_links);
+    }
+}
+
 void es_links_sort(GArray *links)
 {
-    g_array_sort(links, compare_links);
     es_link *const all = (es_link *)(void *)links->data;
+    sort_links(all, links->len);
     guint kept = 0;
     for (guint i = 0; i < links->len; i++)
         if (kept == 0 || all[i].from != all[kept - 1].from || all[i].to != all[kept - 1].to)

@@ -17,12 +17,6 @@ static const char *const *suffixes_of(es_reduction reduction)
     return reduction == ES_DISTRIBUTION ? es_distribution_suffixes : none;
 }
 
-static bool has_figure(const es_result_spec *spec, const char *name)
-{
-    return g_str_has_prefix(name, spec->name) &&
-           g_strv_contains(suffixes_of(spec->reduction), name + strlen(spec->name));
-}
-
 static int holds_read_only(struct dl_phdr_info *object, G_GNUC_UNUSED size_t size, void *address)
 {
     for (size_t i = 0; i < object->dlpi_phnum; i++) {
@@ -50,10 +44,10 @@ void es_add_result(es_setup *setup, const char *name, es_reduction reduction)
     if (reduction == ES_LEVEL && g_str_equal(name, "time"))
         es_refuse(setup, NULL, "a level cannot be named time, as the first column of its table is");
     for (const char *const *suffix = suffixes_of(reduction); *suffix; suffix++) {
-        g_autofree char *figure = g_strconcat(name, *suffix, NULL);
-        for (guint i = 0; i < setup->results->len; i++)
-            if (has_figure(&g_array_index(setup->results, es_result_spec, i), figure))
-                es_refuse(setup, NULL, "the result \"%s\" is declared twice", figure);
+        char *const figure = g_strconcat(name, *suffix, NULL);
+        if (g_hash_table_contains(setup->figures, figure))
+            es_refuse(setup, NULL, "the result \"%s\" is declared twice", figure);
+        g_hash_table_insert(setup->figures, figure, GUINT_TO_POINTER(setup->results->len + 1));
     }
     const es_result_spec spec = {
         .name = g_strdup(name), .literal = as_literal(name), .reduction = reduction};

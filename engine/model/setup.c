@@ -209,6 +209,7 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, M
                         .params = g_malloc0(model->params_size + 1),
                         .stop_notice = INFINITY,
                         .tables = g_array_new(FALSE, FALSE, sizeof(es_table_spec)),
+                        .figures = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL),
                         .warnings = g_ptr_array_new_with_free_func(g_free),
                         .inputs = json_object(),
                         .types = g_array_new(FALSE, FALSE, sizeof(es_lp_type)),
@@ -244,6 +245,7 @@ void es_setup_clear(es_setup *setup)
     if (setup->cleanup)
         setup->cleanup(setup->params);
     g_clear_pointer(&setup->params, g_free);
+    g_clear_pointer(&setup->figures, g_hash_table_unref);
     g_clear_pointer(&setup->tables, g_array_unref);
     g_clear_pointer(&setup->warnings, g_ptr_array_unref);
     g_clear_pointer(&setup->inputs, json_decref);

@@ -47,7 +47,9 @@ struct es_setup {
     GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
     GArray *results; /* es_result_spec */
     GArray *ignored; /* es_idle_setting */
-    GArray *tables;  /* es_table_spec */
+    GHashTable
+        *figures;   /* by the name of each figure: the place of its result in `results`, from 1 */
+    GArray *tables; /* es_table_spec */
     GPtrArray *warnings;
     json_t *inputs; /* as engine/model/inputs.h describes them */
     GError *refusal;
