@@ -72,7 +72,7 @@ static void run_into(const es_harness *self, es_effect *effect, es_stack_fill fi
     es_lp *const lp = &self->sim->pe.lp;
     es_lp_attach(lp, self->record, step->time,
                  step->kind == ES_STEP_FINISH ? ES_IN_FINISH : ES_IN_INIT);
-    lp->outbox.used = 0;
+    es_outbox_empty(&lp->outbox);
     fill_stack(fill);
     call_handler(self);
 

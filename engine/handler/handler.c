@@ -86,14 +86,16 @@ bool es_lp_require_forward(es_lp *lp, const char *function)
 bool es_lp_make_room(es_lp *lp, size_t size)
 {
     es_outbox *const outbox = &lp->outbox;
-    const size_t needed = outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD;
+    const size_t needed =
+        outbox->used + outbox->bypassed + sizeof(es_message) + size + ES_INLINE_PAYLOAD;
     if (needed <= outbox->capacity)
         return true;
-    if (needed > MIN(most_outbox, lp->memory_limit)) {
-        es_fail(lp, "the events that it sent at once exceed run.memory, or 1GB");
+    const size_t most = MIN(most_outbox, lp->memory_limit);
+    if (needed > most) {
+        es_fail(lp, "what it sent, recorded and wrote at once would exceed run.memory, or 1GB");
         return false;
     }
-    outbox->capacity = 2 * needed;
+    outbox->capacity = MIN(2 * needed, most);
     outbox->bytes = g_realloc(outbox->bytes, outbox->capacity);
     return true;
 }

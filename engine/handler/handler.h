@@ -43,7 +43,21 @@ typedef struct es_pooled_payload {
 typedef struct es_outbox {
     uint8_t *bytes; /* messages, end to end */
     size_t used, capacity;
+    /* What went straight to the pool or the results. It counts as used, so that the limit on one
+     * handler's output is the same under every protocol. */
+    size_t bypassed;
 } es_outbox;
+
+static inline bool es_outbox_has_room(const es_outbox *outbox, size_t size)
+{
+    return outbox->used + outbox->bypassed + sizeof(es_message) + size + ES_INLINE_PAYLOAD <=
+           outbox->capacity;
+}
+
+static inline void es_outbox_empty(es_outbox *outbox)
+{
+    outbox->used = outbox->bypassed = 0;
+}
 
 enum {
     ES_PRIMED_BLOCKS = 256,
@@ -156,7 +170,7 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
     const es_lp_type *const type = es_lps_type(lp->lps, record);
     es_lp_attach(lp, record, stamp->time, ES_IN_EVENT);
     lp->depth = stamp->depth;
-    lp->outbox.used = 0;
+    es_outbox_empty(&lp->outbox);
     if (ES_UNLIKELY(type->undo_size))
         memset(event->undo, 0, type->undo_size);
 
@@ -176,7 +190,7 @@ static inline es_message *es_lp_add_effect(es_lp *lp, es_effect_kind kind, size_
 {
     es_outbox *const outbox = &lp->outbox;
     const size_t length = sizeof(es_message) + es_padded(size);
-    if (ES_UNLIKELY(outbox->used + length + ES_INLINE_PAYLOAD > outbox->capacity) &&
+    if (ES_UNLIKELY(!es_outbox_has_room(outbox, es_padded(size))) &&
         !es_lp_make_room(lp, es_padded(size)))
         return NULL;
     es_message *const effect = (es_message *)(void *)(outbox->bytes + outbox->used);

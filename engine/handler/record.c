@@ -40,7 +40,11 @@ static const es_result_spec *find_result(es_lp *lp, const char *name)
 
 ES_INLINE void put_record(es_lp *lp, uint32_t result, double value, const double *count)
 {
+    const size_t size = count ? sizeof *count : 0;
+    if (ES_UNLIKELY(!es_outbox_has_room(&lp->outbox, size)) && !es_lp_make_room(lp, size))
+        return;
     if (lp->results) {
+        lp->outbox.bypassed += sizeof(es_message) + size;
         es_results_add(lp->results, &(es_observation){.result = result,
                                                       .lp = lp->record->index,
                                                       .time = lp->now,
@@ -48,7 +52,7 @@ ES_INLINE void put_record(es_lp *lp, uint32_t result, double value, const double
                                                       .count = count ? *count : 1});
         return;
     }
-    es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_RECORD, count ? sizeof *count : 0);
+    es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_RECORD, size);
     if (!effect)
         return;
     effect->target = result;

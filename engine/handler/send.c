@@ -113,6 +113,7 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
         message->control = ES_EFFECT_POOLED_SEND;
         message->size = sizeof(es_pooled_payload);
         lp->outbox.used += sizeof *message + sizeof(es_pooled_payload);
+        lp->outbox.bypassed += es_padded(size) - sizeof(es_pooled_payload);
         es_pooled_payload *const pooled = (es_pooled_payload *)(void *)message->payload;
         pooled->size = size;
         pooled->block = pool_payload(lp, payload, size);
@@ -147,10 +148,9 @@ static __attribute__((noinline)) void post_checked(es_lp *lp, uint64_t target, d
 ES_INLINE bool is_plain(const es_lp *lp, uint64_t target, double time, const void *payload,
                         size_t size)
 {
-    const es_outbox *const outbox = &lp->outbox;
     return es_lp_is_forward(lp) && target < lp->lp_count && time < INFINITY &&
            (size == 0 || (size <= ES_MAX_PAYLOAD && payload)) &&
-           outbox->used + sizeof(es_message) + size + ES_INLINE_PAYLOAD <= outbox->capacity;
+           es_outbox_has_room(&lp->outbox, size);
 }
 
 /* Off the shortest path: over a link, on a clock, with no delay, or wrong. */

@@ -8,6 +8,8 @@
 #include "engine/net/shared.h"
 
 #include <stdatomic.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 #include "engine/host/platform.h"
 #include "engine/queue/event.h"
@@ -17,7 +19,8 @@ enum {
     LEAST_RING = 16 << 10, /* a quarter holds ES_WIRE_PACKET */
     MOST_RING = 64 << 10,
     ALL_RINGS = 1 << 20, /* into one rank, unless each is at the least */
-    SKIP = ES_WIRE_TAGS  /* the tag of a frame that only fills the end of the ring */
+    SPARE_ROOM = 8 << 20,
+    SKIP = ES_WIRE_TAGS /* the tag of a frame that only fills the end of the ring */
 };
 
 _Static_assert(ATOMIC_LLONG_LOCK_FREE == 2, "a lock would not be shared between processes");
@@ -58,6 +61,23 @@ static size_t choose_ring_size(MPI_Comm node, uint32_t others, uint64_t limit)
     return size;
 }
 
+/* If Open MPI cannot make the window's file, the other ranks wait for it for ever. MPI needs room
+ * there for its own buffers too. */
+static bool can_back_window(size_t size)
+{
+    const char *const chosen = g_getenv("OMPI_MCA_osc_sm_backing_directory");
+    const char *const folder = chosen ? chosen : "/dev/shm";
+    struct statvfs space;
+    return access(folder, W_OK | X_OK) == 0 && statvfs(folder, &space) == 0 &&
+           (uint64_t)space.f_bavail * space.f_frsize >= 2 * (uint64_t)size + SPARE_ROOM;
+}
+
+static ring *ring_at(const es_shared *shared, void *rings, size_t from, size_t to)
+{
+    return (ring *)(void *)((uint8_t *)rings +
+                            (to * (shared->count + 1) + from) * stride_of(shared));
+}
+
 /* The first rank allocates it all. Returns NULL on every rank if any has failed. */
 static uint8_t *map_window(es_shared *shared, MPI_Comm node, size_t size)
 {
@@ -93,7 +113,7 @@ static frame *frame_at(const es_shared *shared, ring *of, uint64_t position)
     return (frame *)(void *)(of->frames + (position & (shared->ring_size - 1)));
 }
 
-static void meet_neighbours(es_shared *shared, MPI_Comm comm, MPI_Comm node, uint8_t *rings)
+static void meet_neighbours(es_shared *shared, MPI_Comm comm, MPI_Comm node, void *rings)
 {
     int rank = 0;
     int ranks = 0;
@@ -110,11 +130,10 @@ static void meet_neighbours(es_shared *shared, MPI_Comm comm, MPI_Comm node, uin
     for (size_t i = 0; i < shared->count; i++) {
         const size_t other = i + (i >= own);
         es_neighbour *const each = &shared->neighbours[i];
-        *each =
-            (es_neighbour){.out = (ring *)(void *)(rings + (other * all + own) * stride_of(shared)),
-                           .in = (ring *)(void *)(rings + (own * all + other) * stride_of(shared)),
-                           .room_until = shared->ring_size,
-                           .rank = (uint32_t)members[other]};
+        *each = (es_neighbour){.out = ring_at(shared, rings, own, other),
+                               .in = ring_at(shared, rings, other, own),
+                               .room_until = shared->ring_size,
+                               .rank = (uint32_t)members[other]};
         shared->by_rank[each->rank] = each;
         atomic_init(&each->in->taken, 0);
         atomic_init(&frame_at(shared, each->in, 0)->header, 0);
@@ -135,9 +154,10 @@ void es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory)
     const uint32_t all = (uint32_t)size;
     shared->ring_size = choose_ring_size(node, all - 1, memory->limit);
     const bool fits = shared->ring_size * (all - 1) <= memory->limit / 8;
-    int wanted = all > 1 && fits;
+    const size_t whole = stride_of(shared) * all * all;
+    int wanted = all > 1 && fits && can_back_window(whole);
     MPI_Allreduce(MPI_IN_PLACE, &wanted, 1, MPI_INT, MPI_MIN, node);
-    uint8_t *const rings = wanted ? map_window(shared, node, stride_of(shared) * all * all) : NULL;
+    uint8_t *const rings = wanted ? map_window(shared, node, whole) : NULL;
     if (rings) {
         shared->count = all - 1;
         es_memory_charge(memory, shared->count * shared->ring_size);

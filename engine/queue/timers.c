@@ -169,5 +169,6 @@ void es_timers_sweep(es_timers *timers, bool (*is_own)(const void *self, const e
     sweep state = {.timers = timers, .is_own = is_own, .self = self};
     es_queue_visit(timers->queue, mark_contested, &state);
     es_queue_remove_if(timers->queue, free_if_dead, &state);
-    rebuild(timers, timers->capacity, true);
+    const uint64_t enough = UINT64_C(1) << g_bit_storage(timers->count + timers->count / 2);
+    rebuild(timers, CLAMP(enough, (uint64_t)LEAST_CAPACITY, timers->capacity), true);
 }

@@ -57,7 +57,7 @@ static void initialise_lps(es_sim *sim)
         if (!type->init)
             continue;
         es_lp_attach(&sim->pe.lp, record, 0, ES_IN_INIT);
-        sim->pe.lp.outbox.used = 0;
+        es_outbox_empty(&sim->pe.lp.outbox);
         type->init(&sim->pe.lp, record->state);
         if (!es_pe_check_handler(&sim->pe, 0))
             return;

@@ -58,7 +58,7 @@ static uint64_t finish_lps(es_sim *sim, double now)
                           : es_hash_bytes(hash, record->state, type->state_size);
         digest += es_hash_finish(hash);
         es_lp_attach(&sim->pe.lp, record, now, ES_IN_FINISH);
-        sim->pe.lp.outbox.used = 0;
+        es_outbox_empty(&sim->pe.lp.outbox);
         if (type->finish)
             type->finish(&sim->pe.lp, record->state);
         if (!es_pe_check_handler(&sim->pe, MIN(sim->pe.end, DBL_MAX)))

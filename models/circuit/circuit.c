@@ -261,8 +261,8 @@ static void setup(es_setup *model, void *own)
     es_add_lps(model, &cell_type, p->layout.count);
     es_add_lps(model, &probe_type, n->output_count);
     for (uint32_t id = 0; id < p->layout.count; id++) {
-        const es_cell *const own = &p->layout.lps[id].cell;
-        for (uint32_t i = own->first_target; i < own->first_target + own->fan_out; i++)
+        const es_cell *const driver = &p->layout.lps[id].cell;
+        for (uint32_t i = driver->first_target; i < driver->first_target + driver->fan_out; i++)
             es_add_link(model, id, p->layout.wires[i].target,
                         p->layout.wires[i].delay * gate_delay);
     }

@@ -56,10 +56,14 @@ static void watch_events(const es_pe *pe, background *last)
 }
 
 /* Only a round can move the stop horizon, so one starts when half of the way there is done. */
-static bool nears_stop_horizon(es_pe *pe)
+static bool nears_stop_horizon(es_cmb_rank *cmb)
 {
-    return !isinf(pe->model.stop_notice) &&
-           es_pe_next(pe).time - pe->gvt.time >= pe->model.stop_notice / 2;
+    es_pe *const pe = cmb->pe;
+    if (isinf(pe->model.stop_notice) || pe->ranks == 1)
+        return false;
+    const double next = es_pe_next(pe).time;
+    const double safe = fmax(es_channels_least_clock(&cmb->channels), cmb->known_safe.time);
+    return !isinf(next) && MIN(next, safe) - pe->gvt.time >= pe->model.stop_notice / 2;
 }
 
 /* Many nulls and no event: the clocks are creeping over empty time. Or rounding has swallowed the
@@ -77,7 +81,7 @@ static bool is_creeping(const es_cmb_rank *cmb, const background *last)
 static bool needs_round(es_cmb_rank *cmb, const background *last)
 {
     es_pe *const pe = cmb->pe;
-    return is_creeping(cmb, last) || nears_stop_horizon(pe) || es_pe_stopping(pe) ||
+    return is_creeping(cmb, last) || nears_stop_horizon(cmb) || es_pe_stopping(pe) ||
            sent_its_share(cmb) || !isinf(cmb->gate.time) ||
            es_channels_round_is_called(&cmb->channels);
 }

@@ -122,7 +122,7 @@ static void commit(es_pe *pe, es_entry *entry)
         es_pe_commit_effects(pe, entry->sent, entry->sent_size);
     if (pe->lps.commits && es_lps_type(&pe->lps, record)->commit) {
         const es_event event = es_entry_event(entry);
-        pe->lp.outbox.used = 0;
+        es_outbox_empty(&pe->lp.outbox);
         if (!es_pe_commit(pe, record, &entry->stamp, &event))
             return;
         es_pe_commit_effects(pe, pe->lp.outbox.bytes, pe->lp.outbox.used);

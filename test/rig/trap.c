@@ -20,6 +20,7 @@ typedef enum kind {
     BAD_CANCEL, /* and cancels a timer that it never set */
     BAD_STOP,   /* and stops without leave */
     EBB,        /* but every fifth tick is 1 long */
+    FLOOD,      /* and LP 2 records 100,000 times at time 5 */
     INPUT       /* LP i writes line i of the file */
 } kind;
 
@@ -38,7 +39,7 @@ typedef struct state {
 
 static const char *const kinds[] = {"clock",    "past_end", "heartbeat", "stop",    "samples",
                                     "print",    "crash",    "overflow",  "bad_row", "bad_cancel",
-                                    "bad_stop", "ebb",      "input",     NULL};
+                                    "bad_stop", "ebb",      "flood",     "input",   NULL};
 
 #define FIELD(name) .key = #name, .offset = offsetof(params, name), .help = #name
 
@@ -91,6 +92,8 @@ static void event(es_lp *lp, void *own, const es_event *event)
         es_record(lp, "sample", p->start + event->time);
         es_record(lp, "level", event->time);
     }
+    for (uint32_t i = 0; p->kind == FLOOD && chosen && i < 100000; i++)
+        es_record(lp, "ticks", 0);
     if (p->kind == PRINT)
         puts("event");
     if (p->kind == CRASH && chosen)

@@ -82,6 +82,16 @@ START_TEST(allocated_memory_is_saved_as_seldom_as_asked)
 }
 END_TEST
 
+START_TEST(a_window_that_cannot_be_had_leaves_messages)
+{
+    g_autoptr(job) alone = job_run((job_spec){0}, "run --end=10 --json");
+    g_autoptr(job) pair = job_run(
+        (job_spec){.ranks = 2, .env = "OMPI_MCA_osc_sm_backing_directory=nowhere", .timeout_s = 60},
+        "run --end=10 --json");
+    ck_assert_str_eq(job_text(pair, "digest"), job_text(alone, "digest"));
+}
+END_TEST
+
 /* The digests are those of the first release, which hashed each payload alone. */
 static const struct {
     const char *words, *digest;
@@ -114,6 +124,7 @@ int main(void)
     tcase_add_test(tests, a_lookahead_that_is_lost_still_gives_windows);
     tcase_add_loop_test(tests, forecasts_grow_no_faster_than_the_model, 0, 2);
     tcase_add_test(tests, allocated_memory_is_saved_as_seldom_as_asked);
+    tcase_add_test(tests, a_window_that_cannot_be_had_leaves_messages);
     tcase_add_loop_test(tests, payloads_keep_their_digests_by_every_way, 0, G_N_ELEMENTS(freights));
     return run_suite("cliffs", tests);
 }

@@ -63,6 +63,15 @@ START_TEST(a_clock_that_stands_still_fails)
 }
 END_TEST
 
+START_TEST(the_limit_on_one_handler_is_the_same_everywhere)
+{
+    g_autoptr(batch) cases = batch_new();
+    batch_add_protocols(cases, 2, 3, "run.model=trap trap.kind=flood run.memory=4MB");
+    batch_run(cases);
+    assert_has(batch_text(cases, 0, "stop_reason"), "at time 5: what it sent, recorded and wrote");
+}
+END_TEST
+
 START_TEST(distorted_delays_get_a_note)
 {
     g_autoptr(job) wrong = job_run(
@@ -234,6 +243,7 @@ int main(void)
     tcase_add_test(tests, a_stop_ends_the_run_after_its_notice);
     tcase_add_loop_test(tests, events_that_cannot_run_take_no_memory, 0, 2);
     tcase_add_test(tests, a_clock_that_stands_still_fails);
+    tcase_add_test(tests, the_limit_on_one_handler_is_the_same_everywhere);
     tcase_add_test(tests, distorted_delays_get_a_note);
     tcase_add_test(tests, statistics_have_their_exact_values);
     tcase_add_test(tests, a_warmup_that_cannot_apply_is_told);

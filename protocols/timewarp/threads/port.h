@@ -64,7 +64,7 @@ typedef struct es_port {
 static inline void es_ring_put(es_ring *ring, es_port_record record)
 {
     /* The slot is free by the port's bound, and this load orders its reuse after its reading. */
-    const uint32_t taken = atomic_load_explicit(&ring->taken, memory_order_acquire);
+    G_GNUC_UNUSED const uint32_t taken = atomic_load_explicit(&ring->taken, memory_order_acquire);
     ES_ASSERT(ring->written - taken < ES_RING_SLOTS);
     ring->slots[ring->written++ % ES_RING_SLOTS] = record;
 }
