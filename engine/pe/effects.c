@@ -39,7 +39,7 @@ void es_pe_undo_effect(es_pe *pe, const es_message *effect)
     }
 }
 
-static void observe(const es_pe *pe, const es_message *effect)
+ES_INLINE void observe(const es_pe *pe, const es_message *effect)
 {
     es_observation observation = {.result = (uint32_t)effect->target,
                                   .lp = (uint32_t)effect->stamp.seq,
@@ -94,7 +94,9 @@ void es_pe_commit_effects(es_pe *pe, const uint8_t *messages, size_t size)
     for (size_t at = 0; at < size;) {
         const es_message *const message = es_message_at(messages, at);
         at += es_message_length(message);
-        if (message->control)
+        if (message->control == ES_EFFECT_RECORD)
+            observe(pe, message);
+        else if (message->control)
             es_pe_commit_effect(pe, message);
     }
 }

@@ -202,7 +202,9 @@ ES_INLINE void es_pe_route_all(es_pe *pe, const uint8_t *messages, size_t size, 
         if (ES_LIKELY(!message->control)) {
             if (es_pe_route(pe, message, message->size))
                 pe->counters[ES_EVENTS_REMOTE]++;
-        } else if (speculative)
+        } else if (speculative && message->control == ES_EFFECT_RECORD)
+            pe->lps.commits = true; /* which is all that staging it would do */
+        else if (speculative)
             es_pe_stage_effect(pe, message);
         else if (message->control == ES_EFFECT_POOLED_SEND)
             es_pe_route_pooled(pe, message);
