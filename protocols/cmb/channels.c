@@ -49,6 +49,7 @@ static void hear(void *self, uint32_t from, uint32_t kind, const void *data)
     uint64_t round = 0;
     memcpy(&round, data, sizeof round);
     if (round > channels->called_round) {
+        channels->calls_heard++;
         channels->called_round = round;
         channels->caller = from;
     }
@@ -206,6 +207,7 @@ static void list_channels(const es_pe *pe, const GArray *own, json_t *details)
 void es_channels_report(const es_channels *channels, const es_totals *totals, json_t *details)
 {
     const es_pe *const pe = channels->pe;
+    es_pe_report_sum(pe, details, "calls_heard", channels->calls_heard);
     g_autoptr(GArray) own = g_array_new(FALSE, FALSE, sizeof(json_int_t));
     for (uint32_t i = 0; i < channels->count; i++) {
         const es_peer *const peer = &channels->peers[i];

@@ -27,7 +27,8 @@ typedef struct es_channels {
     double least_clock;
     bool clocks_moved, forecasts;
     uint64_t called_round; /* the latest that another rank is waiting for */
-    uint32_t caller;       /* who passed that on */
+    uint64_t calls_heard;
+    uint32_t caller; /* who passed that on */
 } es_channels;
 
 /* Also becomes the simulation's listener. */

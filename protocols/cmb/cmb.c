@@ -189,8 +189,8 @@ const es_protocol es_cmb = {
     .open = open_cmb,
     .run = run,
     .report = report,
-    .details = (const char *const[]){"links", "nulls_per_link", "nulls_per_link_tick",
-                                     "nulls_by_link.*.from", "nulls_by_link.*.to",
-                                     "nulls_by_link.*.nulls", NULL},
+    .details = (const char *const[]){"calls_heard", "links", "nulls_per_link",
+                                     "nulls_per_link_tick", "nulls_by_link.*.from",
+                                     "nulls_by_link.*.to", "nulls_by_link.*.nulls", NULL},
     .close = close_cmb,
 };

@@ -160,7 +160,7 @@ static void finish(es_lp *lp, const void *own)
 {
     audit(lp, own);
     es_record(lp, "end", es_now(lp));
-    es_write_row(lp, "log", "%.17g,finish", es_now(lp));
+    es_write_row(lp, "log", "%.17g,finish of %" G_GUINT64_FORMAT, es_now(lp), es_id(lp));
 }
 
 static void setup(es_setup *model, void *own)

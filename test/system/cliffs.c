@@ -31,7 +31,7 @@ START_TEST(a_rank_that_only_listens_is_called_to_rounds)
     batch_oracle(cases, words);
     batch_add(cases, 3, "%s run.protocol=cmb run.idle=yield", words);
     batch_run(cases);
-    ck_assert_double_lt(batch_number(cases, 1, "null_messages"), 100 * 200);
+    ck_assert_double_gt(batch_number(cases, 1, "details.calls_heard"), 0);
 }
 END_TEST
 
