@@ -27,9 +27,9 @@ uint32_t es_sim_thread_count(const es_sim *sim)
     return G_N_ELEMENTS(sim->speed);
 }
 
-int32_t es_sim_thread_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t core)
+int32_t es_sim_thread_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t thread)
 {
-    return 100 + (int32_t)core;
+    return 100 + (int32_t)thread;
 }
 
 void es_sim_ignore(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED const char *section,
@@ -37,9 +37,9 @@ void es_sim_ignore(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED const char *section,
 {
 }
 
-void es_sim_set_speed(es_sim *sim, uint32_t core, double speed)
+void es_sim_set_speed(es_sim *sim, uint32_t thread, double speed)
 {
-    sim->speed[core] = speed;
+    sim->speed[thread] = speed;
 }
 
 void es_sim_stop(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED es_status status, const char *reason)
