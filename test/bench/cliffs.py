@@ -21,7 +21,8 @@ def payloads(bench: Bench) -> None:
 
 def against_fixed_state(bench: Bench, flags: str) -> tuple[list[Summary], list[Summary]]:
     base = f"--model={built('.libs/grow.so')} --end=200 --run.memory=1GB --grow.size=640KB --grow.fixed=true"
-    runs = bench.interleave({"fixed": bench.ours("timewarp", base), "other": bench.ours("timewarp", f"{base} {flags}")})
+    runners = {"fixed": bench.ours("timewarp", base), "other": bench.ours("timewarp", f"{base} {flags}")}
+    runs = bench.interleave(runners, repeats=3)  # each lasts only milliseconds
     return runs["other"], runs["fixed"]
 
 
