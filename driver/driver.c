@@ -121,7 +121,7 @@ static const es_outcome *simulate(driver *self)
         self->flags.out ? es_timeline_open(self->job.comm, self->power, self->folder) : NULL;
 
     es_sim_observe(self->sim, es_interrupt_observer(self->sim));
-    es_sim_observe(self->sim, es_resources_observer(&self->resources));
+    es_sim_observe(self->sim, es_resources_observer(&self->resources, self->job.comm));
     es_sim_observe(self->sim, es_power_observer(self->power));
     if (timeline)
         es_sim_observe(self->sim, es_timeline_observer(timeline));

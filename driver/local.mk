@@ -4,6 +4,7 @@ libcore_a_SOURCES += \
 	driver/balance.c driver/balance.h \
 	driver/command.h \
 	driver/console.c driver/console.h \
+	driver/contention.c driver/contention.h \
 	driver/crash.c driver/crash.h \
 	driver/driver.c driver/driver.h \
 	driver/embedding.c \

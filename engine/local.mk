@@ -16,6 +16,7 @@ engine_sources = \
 	engine/host/clock.h \
 	engine/host/memory.c engine/host/memory.h \
 	engine/host/node.c engine/host/node.h \
+	engine/host/pause.c engine/host/pause.h \
 	engine/host/phase.c engine/host/phase.h \
 	engine/host/pinning.c engine/host/pinning.h \
 	engine/host/platform.h \
@@ -56,6 +57,7 @@ engine_sources = \
 	engine/results/histogram.c engine/results/histogram.h \
 	engine/results/level.c engine/results/level.h \
 	engine/results/results.c engine/results/results.h \
+	engine/run/caveats.c engine/run/caveats.h \
 	engine/run/execute.c \
 	engine/run/internal.h \
 	engine/run/outcome.c \

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/run/caveats.h"
 #include "study/selector.h"
 
 char *es_energy_source(const json_t *summary)
@@ -18,6 +19,20 @@ char *es_energy_source(const json_t *summary)
     return g_strconcat(word, profile ? ", profile " : NULL, profile, NULL);
 }
 
+void es_aggregate_mark(es_aggregate *aggregate, const json_t *summary)
+{
+    aggregate->oversubscribed |= json_is_true(json_object_get(summary, "oversubscribed"));
+    aggregate->emulated |= json_is_true(json_object_get(summary, "emulated_work"));
+    const json_t *const caveats = json_object_get(summary, "caveats");
+    for (size_t i = 0; i < json_array_size(caveats); i++) {
+        const json_t *const caveat = json_array_get(caveats, i);
+        if (!aggregate->energy_caveat)
+            aggregate->energy_caveat = es_json_text(caveat, "text");
+        if (!aggregate->time_caveat && es_caveat_affects_time(caveat))
+            aggregate->time_caveat = es_json_text(caveat, "text");
+    }
+}
+
 static void take_run(es_study *study, es_aggregate *self, const es_trial *trial)
 {
     const json_t *const summary = trial->summary;
@@ -26,9 +41,8 @@ static void take_run(es_study *study, es_aggregate *self, const es_trial *trial)
     const bool first = self->completed++ == 0;
     self->mixed_sources |= !first && source != self->source;
     self->source = self->mixed_sources ? NULL : source;
-    self->oversubscribed |=
-        trial->crowded || json_is_true(json_object_get(summary, "oversubscribed"));
-    self->emulated |= json_is_true(json_object_get(summary, "emulated_work"));
+    self->oversubscribed |= trial->crowded;
+    es_aggregate_mark(self, summary);
 }
 
 static void take_runs(const es_analysis *self)
@@ -190,6 +204,17 @@ GPtrArray *es_aggregates_matching(const GPtrArray *aggregates, const es_key_valu
         if (es_selector_matches(selector, ((const es_aggregate *)aggregates->pdata[i])->point))
             g_ptr_array_add(found, aggregates->pdata[i]);
     return found;
+}
+
+const es_aggregate *es_aggregates_doubtful(const GPtrArray *aggregates, const char *source)
+{
+    for (guint i = 0; i < aggregates->len; i++) {
+        const es_aggregate *const aggregate = aggregates->pdata[i];
+        if (source ? aggregate->source == source && aggregate->energy_caveat
+                   : aggregate->time_caveat != NULL)
+            return aggregate;
+    }
+    return NULL;
 }
 
 GPtrArray *es_aggregates_sources(const GPtrArray *aggregates)

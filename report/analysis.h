@@ -22,6 +22,8 @@ typedef struct es_aggregate {
     bool mixed_sources;
     es_currency currency; /* of the files that its runs used */
     bool oversubscribed, emulated;
+    /* The text of its runs' first caveat that affects time, and that affects energy; or NULL. */
+    const char *time_caveat, *energy_caveat;
     const char *family_name; /* its variant, or else its protocol */
     uint32_t family;         /* numbers those */
 } es_aggregate;
@@ -48,6 +50,13 @@ typedef struct es_analysis {
 es_analysis *es_analysis_new(es_study *study, const es_layout *layout, const GArray *trials);
 void es_analysis_free(es_analysis *analysis);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_analysis, es_analysis_free)
+
+/* Takes the marks and the caveats of a run, whose summary must outlive the aggregate. */
+void es_aggregate_mark(es_aggregate *aggregate, const json_t *summary);
+
+/* The first of those rows that has a caveat on its time, or if a source is given, on its energy
+ * from that source; or NULL. */
+const es_aggregate *es_aggregates_doubtful(const GPtrArray *aggregates, const char *source);
 
 /* A column that is known to exist. */
 es_column es_analysis_column(const es_analysis *analysis, const char *name);

@@ -29,16 +29,24 @@ int es_column_decimals(const es_column *column, const double *values, size_t cou
                : es_decimals(values, count, column->traits & ES_EXACT ? 6 : 3);
 }
 
+static bool has_caveat(const es_aggregate *aggregate, const es_column *column)
+{
+    return (column->traits & ES_ENERGY ? aggregate->energy_caveat : aggregate->time_caveat) != NULL;
+}
+
+/* An oversubscribed run has its caveat as a matter of course, and gets one mark. */
 const char *es_marks(const es_aggregate *aggregate, const es_column *column)
 {
     const es_aggregate *const other =
         column->relation != ES_ABSOLUTE && aggregate->baseline ? aggregate->baseline : aggregate;
-    const bool crowded = aggregate->oversubscribed || other->oversubscribed;
     const bool emulated = aggregate->emulated || other->emulated;
     if (!(column->traits & ES_TIMED))
         return "";
-    return crowded ? (emulated ? ES_CROWDED_MARK ES_EMULATED_MARK : ES_CROWDED_MARK)
-                   : (emulated ? ES_EMULATED_MARK : "");
+    if (aggregate->oversubscribed || other->oversubscribed)
+        return emulated ? ES_CROWDED_MARK ES_EMULATED_MARK : ES_CROWDED_MARK;
+    if (has_caveat(aggregate, column) || has_caveat(other, column))
+        return emulated ? ES_CAVEAT_MARK ES_EMULATED_MARK : ES_CAVEAT_MARK;
+    return emulated ? ES_EMULATED_MARK : "";
 }
 
 void es_marks_explain(es_document *document, es_table *table, const char *marks)
@@ -47,6 +55,9 @@ void es_marks_explain(es_document *document, es_table *table, const char *marks)
         es_document_add(document, table->notes,
                         ES_CROWDED_MARK " Oversubscribed: threads shared processors, so this says "
                                         "little about a machine with enough of them.");
+    if (strstr(marks, ES_CAVEAT_MARK))
+        es_document_add(document, table->notes,
+                        ES_CAVEAT_MARK " In doubt: see the caveats in the summary of each run.");
     if (strstr(marks, ES_EMULATED_MARK))
         es_document_add(document, table->notes,
                         ES_EMULATED_MARK " The work of events was emulated by sleeping.");

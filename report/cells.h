@@ -7,6 +7,7 @@
 
 #define ES_CROWDED_MARK "\u2020"
 #define ES_EMULATED_MARK "\u2021"
+#define ES_CAVEAT_MARK "\u00A7"
 
 /* How a column is shown, once its largest value is known: 20,000,000 a second as 20 M/s. */
 typedef struct es_scale {

@@ -135,13 +135,14 @@ static void add_pareto(const group *self, const char *source)
         g_array_append_val(points, datum);
     }
     es_chart_tell_apart(chart);
+    const bool doubtful = es_aggregates_doubtful(self->aggregates, source);
     g_autofree char *front =
-        trace_front(es_chart_series(chart, "Pareto front", ES_FRONT, 0), points);
+        doubtful ? NULL : trace_front(es_chart_series(chart, "Pareto front", ES_FRONT, 0), points);
     chart->caption = es_document_keep(
-        self->document,
-        "Energy (%s) against time. On the Pareto front, where no other mean is both lower and "
-        "sooner: %s.%s",
-        source, front, chart->caption);
+        self->document, "Energy (%s) against time. %s%s.%s", source,
+        doubtful ? "No Pareto front is drawn, as some runs have caveats"
+                 : "On the Pareto front, where no other mean is both lower and sooner: ",
+        doubtful ? "" : front, chart->caption);
     if (points->len > 1)
         es_chart_files_add(self->charts, chart);
 }

@@ -15,6 +15,22 @@ static void add_keys(GString *out, const es_study *study, const es_aggregate *ag
         es_csv_text(out, aggregate ? aggregate->point->variant : "variant");
 }
 
+/* The kinds of caveat that those runs have, each once, with spaces between. A new string. */
+static char *caveat_kinds(const es_trial *trials, uint32_t count)
+{
+    GString *const kinds = g_string_new(NULL);
+    for (uint32_t i = 0; i < count; i++) {
+        const json_t *const caveats = json_object_get(trials[i].summary, "caveats");
+        for (size_t j = 0; trials[i].state == ES_TRIAL_COMPLETED && j < json_array_size(caveats);
+             j++) {
+            const char *const kind = es_json_text(json_array_get(caveats, j), "kind");
+            if (kind && !strstr(kinds->str, kind))
+                g_string_append_printf(kinds, "%s%s", kinds->len > 0 ? " " : "", kind);
+        }
+    }
+    return g_string_free(kinds, FALSE);
+}
+
 /* ---- runs.csv ---- */
 
 static void flatten(json_t *flat, const char *prefix, json_t *object)
@@ -47,6 +63,8 @@ static json_t *fields_of(const es_study *study, const es_trial *trial)
         json_object_set_new(flat, "protocol", json_string(es_point_value(point, ES_PROTOCOL)));
         json_object_set_new(flat, "ranks", json_integer(point->ranks));
     }
+    g_autofree char *caveats = caveat_kinds(trial, 1);
+    json_object_set_new(flat, "caveats", json_string(caveats));
     json_object_set_new(flat, "repeat", json_integer(trial->repeat + 1));
     json_object_set_new(flat, "folder", json_string(trial->folder));
     json_object_set_new(flat, "seed", json_string(seed ? seed : es_point_value(point, ES_SEED)));
@@ -172,6 +190,7 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
         if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
             summary = aggregate->trials[round].summary;
     g_autofree char *seeds = g_strdup_printf("%u", count_seeds(analysis->study, aggregate));
+    g_autofree char *caveats = caveat_kinds(aggregate->trials, es_study_rounds(analysis->study));
     const char *const facts[][2] = {
         {"protocol", es_point_value(point, ES_PROTOCOL)},
         {ES_RANKS, es_point_value(point, ES_RANKS)},
@@ -186,6 +205,7 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
         {"power_profile", es_json_text(summary, "power_profile")},
         {"seeds", seeds},
         {"stale", staleness[aggregate->currency]},
+        {"caveats", caveats},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
         if (!es_key_values_find(analysis->study->sweep, facts[i][0]))

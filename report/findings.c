@@ -140,6 +140,17 @@ static void add_lead(GString *text, const es_analysis *analysis, const GArray *f
         g_string_append_printf(text, " Its lead over %s is within the noise.", list);
 }
 
+static void decline_to_name(es_document *document, const es_analysis *analysis,
+                            const es_workload *workload, const char *source)
+{
+    const es_aggregate *const doubtful = es_aggregates_doubtful(workload->aggregates, source);
+    g_autofree char *label = es_label_method(analysis->labels, doubtful->point, NULL);
+    es_document_add(document, document->findings,
+                    "No winner on %s%s%s is named, as in a run of %s, %s.",
+                    source ? "energy" : "time", *workload->label ? " with " : "", workload->label,
+                    label, source ? doubtful->energy_caveat : doubtful->time_caveat);
+}
+
 /* Among those with that source of energy, or all if it is NULL. */
 static void name_best(es_document *document, const es_analysis *analysis,
                       const es_workload *workload, const char *source)
@@ -157,6 +168,10 @@ static void name_best(es_document *document, const es_analysis *analysis,
     }
     if (field->len < 2)
         return;
+    if (es_aggregates_doubtful(workload->aggregates, source)) {
+        decline_to_name(document, analysis, workload, source);
+        return;
+    }
     g_array_sort(field, by_mean);
     const entrant *const best = &g_array_index(field, entrant, 0);
     g_autofree char *label = es_label_method(analysis->labels, best->aggregate->point, NULL);

@@ -33,9 +33,8 @@ static void add_figure(es_document *document, es_table *table, const es_column *
     const es_scale scale = es_scale_for(column, value);
     const double shown = value * scale.factor;
     g_autofree char *source = column->traits & ES_ENERGY ? es_energy_source(summary) : NULL;
-    const es_aggregate aggregate = {
-        .oversubscribed = json_is_true(json_object_get(summary, "oversubscribed")),
-        .emulated = json_is_true(json_object_get(summary, "emulated_work"))};
+    es_aggregate aggregate = {0};
+    es_aggregate_mark(&aggregate, summary);
     es_table_add(table, es_axis_label(document, column->heading, scale.unit, source), "");
     es_cell_add(document, table, es_estimate_mean(&value, 1), scale.factor,
                 es_column_decimals(column, &shown, 1), es_marks(&aggregate, column));
@@ -81,14 +80,19 @@ static void describe(es_document *document, es_study *owner, json_t *summary)
                         text_or(summary, "stop_reason", ""));
     if (json_is_false(json_object_get(summary, "cap_met")))
         es_document_add(document, document->alerts, "The power cap was not met.");
+    const json_t *const caveats = json_object_get(summary, "caveats");
+    for (size_t i = 0; i < json_array_size(caveats); i++)
+        es_document_add(document, document->findings, "Caveat: %s.",
+                        text_or(json_array_get(caveats, i), "text", "unknown"));
     add_table(document, owner, "Time and energy",
               "wall_s setup_s event_rate cpu_use peak_rss_mb energy_j mean_power_w energy_delay_js "
               "energy_per_event_j temperature_c cap_w cap_peak_w cap_over_s",
               summary);
-    add_table(document, owner, "Events and synchronization",
-              "lps committed_time events_committed events_rolled_back efficiency rollbacks "
-              "anti_messages gvt_rounds null_messages wolf_calls mpi_messages",
-              summary);
+    add_table(
+        document, owner, "Events and synchronization",
+        "lps links_cut committed_time events_committed events_rolled_back efficiency rollbacks "
+        "anti_messages gvt_rounds null_messages wolf_calls mpi_messages",
+        summary);
     add_table(document, owner, "The model's results", "results", summary);
     add_table(document, owner, "The protocol's details", "protocol_details", summary);
 }

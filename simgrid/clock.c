@@ -134,10 +134,28 @@ void es_clock_sleep(double seconds)
     es_simgrid_clock_resume();
 }
 
-void es_clock_spin(double waited_s)
+/* A simulated core is never taken away, and wakes on time. */
+double es_clock_queued_s(void)
+{
+    return 0;
+}
+
+uint64_t es_clock_set_slack(G_GNUC_UNUSED uint64_t nanoseconds)
+{
+    return 0;
+}
+
+double es_clock_pause(G_GNUC_UNUSED es_quick_clock *clock, double waited_s)
 {
     core *const self = own_core();
-    self->owed_s += MAX(waited_s * spin_share, shortest_spin_s) * self->hz / self->top_hz;
+    const double span_s = MAX(waited_s * spin_share, shortest_spin_s);
+    self->owed_s += span_s * self->hz / self->top_hz;
+    return span_s;
+}
+
+void es_clock_spin(double waited_s)
+{
+    es_clock_pause(NULL, waited_s);
 }
 
 /* Each rank has a core to itself, so there is no one to yield to. */

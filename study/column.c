@@ -31,6 +31,7 @@ static const measure measures[] = {
     {"setup_s", "Set-up", "s", ES_TIMED},
     {"cpu_s", "CPU time", "s", ES_TIMED},
     {"lps", "LPs", "", ES_COUNT},
+    {"links_cut", "Links cut", "%", 0},
     {"end_time", "End time", "", ES_EXACT},
     {"committed_time", "Committed time", "", ES_EXACT},
     {"last_event_time", "Last event", "", ES_EXACT | ES_OF_MODEL},

@@ -1,4 +1,5 @@
 power_tests = test/power/governor test/power/profile test/power/cap test/power/runs
+power_tests += test/power/contention test/power/waiting
 check_PROGRAMS += $(power_tests)
 TESTS += $(power_tests)
 
@@ -13,6 +14,14 @@ test_power_profile_SOURCES = test/power/profile.c
 test_power_cap_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_cap_LDADD = $(TEST_LDADD)
 test_power_cap_SOURCES = test/power/cap.c
+
+test_power_contention_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_contention_LDADD = $(TEST_LDADD)
+test_power_contention_SOURCES = test/power/contention.c
+
+test_power_waiting_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_waiting_LDADD = $(TEST_LDADD)
+test_power_waiting_SOURCES = test/power/waiting.c
 
 test_power_runs_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_runs_LDADD = $(TEST_LDADD)

@@ -9,6 +9,8 @@ es_rank_figures *es_ranks_gather(const es_finished_run *report, const es_resourc
         .power = report->power->own,
         .setup_s = resources->setup_s,
         .cpu_s = resources->cpu_s,
+        .queued_s = resources->queued_s,
+        .node = resources->node,
         .peak_rss_mb = es_peak_rss_mb(),
     };
     int length = 0;

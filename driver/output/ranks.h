@@ -10,7 +10,8 @@ typedef struct es_rank_figures {
     char host[MPI_MAX_PROCESSOR_NAME];
     es_sample sample;
     es_power_reading power;
-    double setup_s, cpu_s, peak_rss_mb;
+    double setup_s, cpu_s, queued_s, peak_rss_mb;
+    es_node_time node;
 } es_rank_figures;
 
 /* All that is known of a finished run. */

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "driver/contention.h"
 #include "driver/output/fingerprint.h"
 #include "engine/host/platform.h"
 
@@ -110,6 +111,7 @@ json_t *es_summary_new(const es_finished_run *report)
     put_counts(summary, report->outcome);
     put_costs(summary, report);
     json_object_update(summary, report->power->summary);
+    es_contention_judge(report, summary);
     es_fingerprints_put(summary, report->job->model, report->outcome->inputs);
     return summary;
 }

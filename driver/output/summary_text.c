@@ -224,6 +224,16 @@ static void describe_power(page *self)
     measure(self, number(self, "cap_over_s"), " s above it");
 }
 
+static void describe_caveats(page *self)
+{
+    const json_t *const caveats = json_object_get(self->summary, "caveats");
+    for (size_t i = 0; i < json_array_size(caveats); i++) {
+        const page caveat = {.summary = json_array_get(caveats, i)};
+        self->label = "Caveat";
+        item(self, "%s", string(&caveat, "text"));
+    }
+}
+
 char *es_summary_text(const json_t *summary)
 {
     /* Commas group digits here, so a program's own locale must not use them for decimals. */
@@ -234,6 +244,7 @@ char *es_summary_text(const json_t *summary)
     describe_counts(&self);
     describe_costs(&self);
     describe_power(&self);
+    describe_caveats(&self);
     uselocale(own);
     freelocale(plain);
     g_string_append_c(self.text, '\n');

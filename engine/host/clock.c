@@ -1,7 +1,14 @@
 #include "engine/host/clock.h"
 
+#include <fcntl.h>
 #include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
 #include <time.h>
+#include <unistd.h>
+
+#include "engine/host/pause.h"
 
 static double read_clock(clockid_t clock)
 {
@@ -15,30 +22,16 @@ double es_clock_now(void)
     return read_clock(CLOCK_MONOTONIC);
 }
 
-/* 0 if there is no counter. */
-static uint64_t read_ticks(void)
-{
-#if defined(__x86_64__)
-    return __builtin_ia32_rdtsc();
-#elif defined(__aarch64__)
-    uint64_t ticks = 0;
-    __asm__ volatile("mrs %0, cntvct_el0" : "=r"(ticks));
-    return ticks;
-#else
-    return 0;
-#endif
-}
-
 /* The counter costs a third of what the system's clock does. It only bridges 100 microseconds from
  * a true reading, so one that drifts or differs between cores can do no more harm than that. */
 double es_clock_quick(es_quick_clock *clock)
 {
     static const double bridge_s = 100e-6, least_measured_s = 2e-3;
-    const uint64_t elapsed = read_ticks() - clock->ticks;
+    const uint64_t elapsed = es_ticks() - clock->ticks;
     if (elapsed < clock->reach)
         return clock->seconds + (double)(int64_t)elapsed * clock->tick_s;
     clock->seconds = es_clock_now();
-    clock->ticks = read_ticks();
+    clock->ticks = es_ticks();
     if (clock->first_s == 0 || clock->ticks <= clock->first_ticks) {
         *clock = (es_quick_clock){
             .seconds = clock->seconds, .first_s = clock->seconds, .first_ticks = clock->ticks};
@@ -55,6 +48,25 @@ double es_clock_processor_s(void)
     return read_clock(CLOCK_PROCESS_CPUTIME_ID);
 }
 
+double es_clock_queued_s(void)
+{
+    char text[80] = ""; /* nanoseconds on a processor, nanoseconds in its queue, and turns */
+    const int file = open("/proc/thread-self/schedstat", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return 0;
+    const bool known = read(file, text, sizeof text - 1) > 0;
+    close(file);
+    const char *const second = known ? strchr(text, ' ') : NULL;
+    return second ? 1e-9 * (double)strtoull(second, NULL, 10) : 0;
+}
+
+uint64_t es_clock_set_slack(uint64_t nanoseconds)
+{
+    const int before = prctl(PR_GET_TIMERSLACK, 0UL, 0UL, 0UL, 0UL);
+    prctl(PR_SET_TIMERSLACK, (unsigned long)nanoseconds, 0UL, 0UL, 0UL);
+    return before > 0 ? (uint64_t)before : 0;
+}
+
 void es_clock_sleep(double seconds)
 {
     const time_t whole = (time_t)seconds;
@@ -66,6 +78,31 @@ void es_clock_sleep(double seconds)
 void es_clock_spin(double waited_s)
 {
     (void)waited_s;
+    es_pause();
+}
+
+/* A pause is a share of the wait so far, which bounds the delay that it adds. One that is shorter
+ * than a poll is not worth reading the clock for, and a core that halts takes a while to resume. */
+double es_clock_pause(es_quick_clock *clock, double waited_s)
+{
+    static const double share = 1.0 / 32, shortest_s = 100e-9, longest_s = 8e-6, halt_s = 1e-6;
+    const double span_s = waited_s * share < longest_s ? waited_s * share : longest_s;
+    if (span_s < shortest_s) {
+        es_pause();
+        return 0;
+    }
+    const double from = es_clock_quick(clock);
+    double passed_s = 0;
+    while (passed_s < span_s) {
+        const double left_s = span_s - passed_s;
+        if (left_s < halt_s || clock->reach == 0 ||
+            !es_pause_for((uint32_t)(left_s / clock->tick_s))) {
+            es_pause();
+            es_pause();
+        }
+        passed_s = es_clock_quick(clock) - from;
+    }
+    return passed_s;
 }
 
 void es_clock_yield(double waited_s)

@@ -21,11 +21,21 @@ double es_clock_quick(es_quick_clock *clock);
 
 /* The processor time that this rank has used. */
 double es_clock_processor_s(void);
+
+/* How long this thread has been ready to run while it had no processor; 0 if that is unknown. */
+double es_clock_queued_s(void);
+
 void es_clock_sleep(double seconds);
+
+/* Sets by how much the system may prolong this thread's sleeps, and returns what it was. */
+uint64_t es_clock_set_slack(uint64_t nanoseconds);
 
 /* One turn of a wait that has lasted `waited_s`, keeping the core or offering it to others. */
 void es_clock_spin(double waited_s);
 void es_clock_yield(double waited_s);
+
+/* One turn that keeps the core, on as little power as it can. Returns how long it paused. */
+double es_clock_pause(es_quick_clock *clock, double waited_s);
 
 /* Lets a simulated core compute for so long at full speed. A real one cannot, and returns false. */
 bool es_clock_simulate_work(double seconds);

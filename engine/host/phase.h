@@ -15,8 +15,10 @@ typedef enum es_phase {
 
 /* One thread of a rank. Times run from the start of the run. */
 typedef struct es_thread_sample {
-    double waiting_s; /* with nothing to do, whether spinning or asleep */
+    double waiting_s; /* with nothing to do: spinning, pausing or asleep. The rest is computing */
+    double paused_s;  /* the part of waiting_s in which the core was kept, but stalled */
     double asleep_s;  /* the part of waiting_s in which the core was given up */
+    double queued_s;  /* ready to run without a processor; known once the thread has stopped */
 } es_thread_sample;
 
 const char *es_phase_name(es_phase phase);

@@ -3,28 +3,53 @@
 #include <glib.h>
 #include <string.h>
 
-/* `auto` spins while an answer is likely to be near, then yields, then sleeps. */
-static const double spin_s = 100e-6, yield_s = 2e-3, crowded_yield_s = 50e-6;
+/* `auto` pauses while an answer is likely to be near, then yields between pauses, then sleeps. */
+static const double pause_s = 100e-6, yield_s = 2e-3, crowded_yield_s = 50e-6;
 /* A nap is a fraction of the wait so far, which bounds the delay that it adds. */
 static const double nap_share = 0.125, shortest_nap_s = 10e-6, longest_nap_s = 500e-6;
 /* A sleep shorter than this would be mostly timer slack. */
 static const double worth_sleeping_s = 200e-6;
+/* The system's own 50 us would make the shortest nap six times as long. */
+static const uint64_t slack_ns = 1000;
+
+static void show_waiting(es_thread *thread)
+{
+    atomic_store_explicit(&thread->shown_waiting_s, thread->phase_s[ES_PHASE_WAIT],
+                          memory_order_relaxed);
+    atomic_store_explicit(&thread->shown_paused_s, thread->paused_s, memory_order_relaxed);
+    atomic_store_explicit(&thread->shown_asleep_s, thread->asleep_s, memory_order_relaxed);
+}
+
+static void start_clock(es_thread *thread)
+{
+    memset(thread->phase_s, 0, sizeof thread->phase_s);
+    thread->paused_s = thread->asleep_s = thread->emulated_s = 0;
+    thread->phase = ES_PHASE_SYNC;
+    thread->now = es_clock_now();
+    show_waiting(thread);
+}
 
 void es_thread_init(es_thread *thread, es_idle_policy idle, bool crowded)
 {
     *thread = (es_thread){.idle = idle, .crowded = crowded, .cpu = -1, .speed = 1.0};
-    es_thread_start(thread);
+    start_clock(thread);
 }
 
+/* On a crowded node, a thread that wakes more often takes that time from those that have work. */
 void es_thread_start(es_thread *thread)
 {
-    memset(thread->phase_s, 0, sizeof thread->phase_s);
-    thread->asleep_s = 0;
-    thread->emulated_s = 0;
-    thread->phase = ES_PHASE_SYNC;
-    thread->now = es_clock_now();
-    atomic_store_explicit(&thread->shown_waiting_s, 0, memory_order_relaxed);
-    atomic_store_explicit(&thread->shown_asleep_s, 0, memory_order_relaxed);
+    thread->slack_before_ns = thread->crowded ? 0 : es_clock_set_slack(slack_ns);
+    thread->queued_before_s = es_clock_queued_s();
+    start_clock(thread);
+}
+
+void es_thread_stop(es_thread *thread)
+{
+    es_thread_enter(thread, ES_PHASE_SYNC);
+    atomic_store_explicit(&thread->shown_queued_s, es_clock_queued_s() - thread->queued_before_s,
+                          memory_order_relaxed);
+    if (thread->slack_before_ns > 0)
+        es_clock_set_slack(thread->slack_before_ns);
 }
 
 /* Lets the owed time pass, and returns the clock. Oversleeping is credited, within reason. */
@@ -61,13 +86,10 @@ es_phase es_thread_enter(es_thread *thread, es_phase phase)
     thread->now = now;
     thread->emulated_s = 0;
     thread->phase = phase;
-    if (ending == ES_PHASE_WAIT) {
-        atomic_store_explicit(&thread->shown_waiting_s, thread->phase_s[ending],
-                              memory_order_relaxed);
-        atomic_store_explicit(&thread->shown_asleep_s, thread->asleep_s, memory_order_relaxed);
-    } else {
+    if (ending == ES_PHASE_WAIT)
+        show_waiting(thread);
+    else
         thread->waiting_since = now;
-    }
     return ending;
 }
 
@@ -77,8 +99,8 @@ static es_idle_policy choose(const es_thread *thread, double waited_s)
         return thread->idle;
     if (thread->crowded)
         return waited_s < crowded_yield_s ? ES_IDLE_YIELD : ES_IDLE_SLEEP;
-    if (waited_s < spin_s)
-        return ES_IDLE_SPIN;
+    if (waited_s < pause_s)
+        return ES_IDLE_PAUSE;
     return waited_s < yield_s ? ES_IDLE_YIELD : ES_IDLE_SLEEP;
 }
 
@@ -89,8 +111,12 @@ void es_thread_idle(es_thread *thread)
     const es_idle_policy manner = choose(thread, waited_s);
     if (manner == ES_IDLE_SPIN) {
         es_clock_spin(waited_s);
+    } else if (manner == ES_IDLE_PAUSE) {
+        thread->paused_s += es_clock_pause(&thread->clock, waited_s);
     } else if (manner == ES_IDLE_YIELD) {
         es_clock_yield(waited_s);
+        if (thread->idle == ES_IDLE_AUTO && !thread->crowded)
+            thread->paused_s += es_clock_pause(&thread->clock, waited_s);
     } else {
         es_clock_sleep(CLAMP(waited_s * nap_share, shortest_nap_s, longest_nap_s));
         thread->asleep_s += es_clock_now() - thread->now;
@@ -111,6 +137,11 @@ void es_thread_emulate(es_thread *thread, double seconds)
 es_thread_sample es_thread_read(const es_thread *thread)
 {
     const double asleep_s = atomic_load_explicit(&thread->shown_asleep_s, memory_order_relaxed);
-    const double waiting_s = atomic_load_explicit(&thread->shown_waiting_s, memory_order_relaxed);
-    return (es_thread_sample){.waiting_s = waiting_s, .asleep_s = MIN(asleep_s, waiting_s)};
+    const double paused_s = atomic_load_explicit(&thread->shown_paused_s, memory_order_relaxed);
+    es_thread_sample sample = {
+        .waiting_s = atomic_load_explicit(&thread->shown_waiting_s, memory_order_relaxed),
+        .queued_s = atomic_load_explicit(&thread->shown_queued_s, memory_order_relaxed)};
+    sample.asleep_s = MIN(asleep_s, sample.waiting_s);
+    sample.paused_s = MIN(paused_s, sample.waiting_s - sample.asleep_s);
+    return sample;
 }

@@ -13,7 +13,8 @@ typedef enum es_idle_policy {
     ES_IDLE_AUTO,
     ES_IDLE_SPIN,
     ES_IDLE_YIELD,
-    ES_IDLE_SLEEP
+    ES_IDLE_SLEEP,
+    ES_IDLE_PAUSE
 } es_idle_policy;
 
 typedef struct es_thread {
@@ -22,7 +23,9 @@ typedef struct es_thread {
     double now;           /* the latest reading of the clock, up to which time is accounted for */
     double waiting_since; /* when the present wait began */
     double phase_s[ES_PHASES];
-    double asleep_s;
+    double paused_s, asleep_s;
+    double queued_before_s;   /* es_clock_queued_s at the start */
+    uint64_t slack_before_ns; /* the timer slack to put back, or 0 */
     es_idle_policy idle;
     bool crowded;      /* the node has more threads than processors */
     int32_t cpu;       /* the processor that the engine pinned it to, or -1 */
@@ -31,13 +34,14 @@ typedef struct es_thread {
     bool emulated;     /* es_thread_emulate was called */
     /* What other threads may touch. */
     _Atomic double speed;
-    _Atomic double shown_waiting_s, shown_asleep_s;
+    _Atomic double shown_waiting_s, shown_paused_s, shown_asleep_s, shown_queued_s;
 } es_thread;
 
 void es_thread_init(es_thread *thread, es_idle_policy idle, bool crowded);
 
-/* Forgets the time so far, and starts the clock. */
+/* The thread itself calls these, around a run. Starting forgets the time so far. */
 void es_thread_start(es_thread *thread);
+void es_thread_stop(es_thread *thread);
 
 /* Charges the time since the last call to the phase that ends, and returns that phase. */
 es_phase es_thread_enter(es_thread *thread, es_phase phase);

@@ -89,7 +89,7 @@ static void run_protocol(es_sim *sim)
     sim->job.protocol->run(&sim->pe, sim->protocol_state);
     es_pe_settle(&sim->pe);
 
-    es_thread_enter(&sim->pe.thread, ES_PHASE_SYNC);
+    es_thread_stop(&sim->pe.thread);
     sim->pe.next_tick = INFINITY;
     sim->outcome.own = take_sample(sim);
     for (guint i = 0; i < sim->observers->len; i++) {

@@ -2,7 +2,7 @@
 #include "engine/lp/mapping.h"
 #include "engine/run/simulation.h"
 
-static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", NULL};
+static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", "pause", NULL};
 static const char *const transports[] = {"auto", "messages", NULL};
 
 static const es_option options[] = {
@@ -46,7 +46,7 @@ static const es_option options[] = {
      .offset = offsetof(es_run_settings, idle),
      .preset = "auto",
      .choices = idle_policies,
-     .help = "how a rank waits; auto spins, then yields, then sleeps"},
+     .help = "how a rank waits; auto pauses, then yields, then sleeps"},
     {.key = "memory",
      .type = ES_SIZE,
      .offset = offsetof(es_run_settings, memory),

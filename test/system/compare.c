@@ -33,7 +33,8 @@ START_TEST(the_demo_study_runs_under_mpirun)
     g_autoptr(job) run = ergosim("compare " SOURCE_DIR "/experiments/energy-per-protocol.ini "
                                  "--out out --repeats 1 --end 3 --phold.lps=64");
     assert_status(run, 0);
-    assert_contains(run->out, "Most frugal: ");
+    ck_assert_uint_eq(
+        occurrences(run->out, "Most frugal: ") + occurrences(run->out, "No winner on energy"), 1);
     g_autoptr(job) alone = ergosim("run --json --end 3 --phold.lps=64 --phold.events=4");
     g_autofree char *verdict =
         g_strdup_printf("Digests agree: 6 completed runs gave %s.", job_text(alone, "digest"));

@@ -96,6 +96,39 @@ START_TEST(tables_hold_the_right_figures)
     check_sources();
 }
 
+START_TEST(no_winner_is_named_by_a_figure_in_doubt)
+{
+    hide_gnuplot();
+    make_known_study();
+    amend_summary("out/runs/003-timewarp-2",
+                  "{\"caveats\": [{\"kind\": \"brief\", \"affects_time\": false, \"text\": \"it "
+                  "was brief\"}]}");
+    g_autoptr(job) brief = ergosim("report out");
+    assert_file_contains("out/table.md", "Fastest: cmb");
+    assert_file_contains("out/table.md",
+                         "No winner on energy is named, as in a run of timewarp, it was brief.");
+    assert_file_contains("out/table.md", "| 11.5 \u00B1 2.5 |");
+    assert_file_contains("out/table.md", "460 \u00B1 99\u00A7");
+    ck_assert_ptr_null(strstr(brief->out, "Most frugal"));
+    g_autofree char *pareto = read_text("out/figures/pareto.csv");
+    ck_assert_ptr_null(strstr(pareto, "Pareto front"));
+
+    amend_summary(
+        "out/runs/003-timewarp-3",
+        "{\"caveats\": [{\"kind\": \"busy\", \"affects_time\": true, \"text\": \"it was busy\"}]}");
+    g_autoptr(job) busy = ergosim("report out");
+    assert_file_contains("out/table.md",
+                         "No winner on time is named, as in a run of timewarp, it was busy.");
+    assert_file_contains("out/table.md", "11.5 \u00B1 2.5\u00A7");
+    assert_file_contains("out/table.tex", "\\S");
+    ck_assert_ptr_null(strstr(busy->out, "Fastest"));
+    g_autoptr(es_csv) table = read_csv("out/table.csv");
+    ck_assert_str_eq(es_csv_cell(table, 1, "caveats"), "");
+    ck_assert_str_eq(es_csv_cell(table, 2, "caveats"), "brief busy");
+    g_autoptr(job) single = ergosim("report out/runs/003-timewarp-3");
+    assert_contains(single->out, "Caveat: it was busy.");
+}
+
 START_TEST(a_baseline_is_of_the_same_workload_and_sweep)
 {
     g_autoptr(job) run = compare(ALONE "repeats = 1\nbaseline = B\n[variant A]\n[variant B]\n"
@@ -329,6 +362,7 @@ int main(void)
     TCase *const tests = tcase_create("report");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, tables_hold_the_right_figures);
+    tcase_add_test(tests, no_winner_is_named_by_a_figure_in_doubt);
     tcase_add_test(tests, a_baseline_is_of_the_same_workload_and_sweep);
     tcase_add_test(tests, awkward_labels_stay_text);
     tcase_add_test(tests, tables_need_no_gnuplot);

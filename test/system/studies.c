@@ -59,6 +59,7 @@ void amend_summary(const char *folder, const char *fields)
 {
     g_autofree char *path = g_build_filename(folder, "summary.json", NULL);
     json_auto_t *summary = json_load_file(path, 0, NULL);
+    json_object_del(summary, "caveats");
     json_auto_t *changes = json_loads(fields, 0, NULL);
     ck_assert_msg(json_object_update(summary, changes) == 0, "cannot amend %s", path);
     ck_assert_int_eq(json_dump_file(summary, path, 0), 0);

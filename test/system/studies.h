@@ -24,7 +24,8 @@ void hide_gnuplot(void);
 es_csv *read_csv(const char *path);
 double csv_number(const es_csv *csv, guint row, const char *column);
 
-/* Overwrites fields of a run's summary with those of a JSON object. */
+/* Overwrites fields of a run's summary with those of a JSON object. The caveats, which depend on
+ * what else the machine was doing, go. */
 void amend_summary(const char *folder, const char *fields);
 
 void assert_file_contains(const char *path, const char *part);

@@ -110,7 +110,7 @@ static void *work(void *self)
     while (!atomic_load_explicit(&worker->dismissed, memory_order_acquire))
         if (!es_worker_step(worker, worker->group))
             es_thread_idle(worker->thread);
-    es_thread_enter(worker->thread, ES_PHASE_WAIT);
+    es_thread_stop(worker->thread);
     es_crash_watch(NULL);
     return NULL;
 }
