@@ -1,4 +1,5 @@
 libcore_a_SOURCES += \
+	cli/calibrate.c \
 	cli/check.c \
 	cli/commands.c cli/commands.h \
 	cli/compare.c \

@@ -84,6 +84,8 @@ static bool prepare(driver *self, GError **error)
     }
     if (!es_sim_has_own_end(self->sim) && !es_config_is_set(self->config, "run.end"))
         es_config_assign(self->config, "run.end", ES_USUAL_END_TEXT, NULL); /* to be saved */
+    if (es_power_profile_name(self->power))
+        es_config_assign(self->config, "power.profile", es_power_profile_name(self->power), NULL);
     if (self->flags.out && self->leads)
         es_tables_check(self->sim, self->flags.out, self->flags.overwrite, error);
     if (!es_error_agree(self->job.comm, error))

@@ -35,6 +35,7 @@ struct es_power {
     bool optimistic;
     es_host host;
     es_profile profile;
+    char *profile_name; /* what power.profile stands for */
     es_notes *notes;
     es_ledger ledger;
 

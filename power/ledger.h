@@ -8,7 +8,7 @@
 
 typedef struct es_ledger_core {
     double hz;
-    double awake_s;
+    double seconds[ES_ACTIVITIES]; /* stalls on memory count as computing */
     double energy_j;
     double cycles; /* frequency integrated over the whole run, asleep or not */
 } es_ledger_core;

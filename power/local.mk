@@ -13,10 +13,17 @@ libcore_a_SOURCES += \
 	power/power.c power/power.h \
 	power/probe.c power/probe.h \
 	power/profile.c power/profile.h \
+	power/profile_choice.c power/profile_choice.h \
+	power/profile_file.c power/profile_file.h \
 	power/report.c power/report.h \
 	power/settings.c power/settings.h \
 	power/steering.c power/steering.h \
 	power/sysfs.c power/sysfs.h \
+	power/calibration/fit.c power/calibration/fit.h power/calibration/text.c \
+	power/calibration/load.c power/calibration/load.h \
+	power/calibration/measure.c power/calibration/measure.h \
+	power/calibration/squares.c power/calibration/squares.h \
+	power/calibration/table.c power/calibration/table.h \
 	power/dvfs/driver.h \
 	power/meters/meter.h \
 	power/meters/model.c \
@@ -53,6 +60,8 @@ endif
 # The profiles are compiled in, and also installed for users to copy.
 profilesdir = $(pkgdatadir)/profiles
 dist_profiles_DATA = \
+	power/profiles/epyc-7502.ini \
+	power/profiles/snapdragon-845.ini \
 	power/profiles/generic.ini \
 	power/profiles/phenom-ii-x6.ini \
 	power/profiles/xeon-e5-2630v4.ini

@@ -6,6 +6,7 @@
 #include "power/backends.h"
 #include "power/control.h"
 #include "power/meters/thermal.h"
+#include "power/profile_choice.h"
 #include "power/report.h"
 #include "power/steering.h"
 
@@ -42,10 +43,13 @@ static es_power *create(const es_job *job, es_sim *sim)
 /* Collective. `hz` is this rank's entry in power.frequency. */
 static bool read_settings(es_power *power, const es_job *job, double *hz, GError **error)
 {
-    if (!es_profile_load(&power->profile, power->comm, power->settings->profile, error)) {
+    power->profile_name = es_profile_choose(power->comm, power->settings->profile);
+    if (!es_profile_load(&power->profile, power->comm, power->profile_name, error)) {
         g_prefix_error(error, "power.profile: ");
         return false;
     }
+    power->profile.stall_share = power->settings->stall_share;
+    power->profile.cores = power->host.cores;
     es_ledger_init(&power->ledger, &power->profile, power->host.threads);
     es_power_settings_note_ignored(job, power->sim);
     if (es_power_settings_check(power->settings, error))
@@ -76,8 +80,9 @@ static bool start_governor(es_power *power, double *hz, GError **error)
     if (*hz > 0 && !es_pstates_has(&pstates, *hz)) {
         g_autofree char *states = es_pstates_text(&pstates);
         es_error(error, ES_ERROR_USAGE,
-                 "power.frequency: %g MHz is not a state of %s; use one of %s", *hz / 1e6,
-                 power->driver->setting ? "this processor" : "the profile", states);
+                 "power.frequency: %g MHz is not a state of %s%s; use one of %s", *hz / 1e6,
+                 power->driver->setting ? "this processor" : "the profile ",
+                 power->driver->setting ? "" : power->profile_name, states);
     }
     if (!es_error_agree(power->comm, error))
         return false;
@@ -117,9 +122,14 @@ es_power *es_power_open(const es_job *job, es_sim *sim, GError **error)
     return power;
 }
 
-char *es_power_profile_checksum(const es_power *power)
+const char *es_power_profile_name(const es_power *power)
 {
-    return es_profile_checksum(&power->profile);
+    return power->meter || power->driver ? power->profile_name : NULL;
+}
+
+const char *es_power_profile_checksum(const es_power *power)
+{
+    return power->profile.checksum;
 }
 
 static void take_temperature(es_power *power, double wall_s)
@@ -231,5 +241,6 @@ void es_power_close(es_power *power)
     es_notes_free(power->notes);
     es_host_clear(&power->host);
     MPI_Comm_free(&power->comm);
+    g_free(power->profile_name);
     g_free(power);
 }

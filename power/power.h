@@ -29,12 +29,11 @@ typedef struct es_power_report {
      *   strings: energy_source ("rapl", "model"), power_profile, dvfs ("off", "cpufreq",
      *     "emulated"), governor
      *   numbers: energy_j, mean_power_w, energy_package_j, energy_dram_j, energy_psys_j,
-     *     energy_per_event_j, energy_rolled_back_j, energy_delay_js, temperature_c, cap_w,
-     *     cap_over_s, cap_peak_w
-     *   cap_met: a boolean
-     *   frequency_mhz: an array with each rank's last setting
-     *   roles: {controller, processing}, each {threads, idle_share, mean_frequency_mhz, energy_j},
-     *     if ranks have several threads */
+     *     energy_per_event_j, energy_rolled_back_j, energy_above_rest_j, rest_power_w,
+     * energy_delay_js, temperature_c, cap_w, cap_over_s, cap_peak_w activity_s: {computing,
+     * spinning, pausing, sleeping}, summed over threads cap_met: a boolean frequency_mhz: an array
+     * with each rank's last setting roles: {controller, processing}, each {threads, idle_share,
+     * mean_frequency_mhz, energy_j}, if ranks have several threads */
     json_t *summary;
 } es_power_report;
 
@@ -42,8 +41,11 @@ typedef struct es_power_report {
  * es_power_section. Every rank gets the same error, and then the machine is as it was. */
 es_power *es_power_open(const es_job *job, es_sim *sim, GError **error);
 
-/* A new string, which changes with any number of the machine profile in use. */
-char *es_power_profile_checksum(const es_power *power);
+/* The profile that power.profile stands for, or NULL if the run makes no use of one. */
+const char *es_power_profile_name(const es_power *power);
+
+/* It changes with any number of that profile. */
+const char *es_power_profile_checksum(const es_power *power);
 
 es_observer es_power_observer(es_power *power);
 

@@ -1,6 +1,7 @@
 #include "power/report.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "power/control.h"
 
@@ -13,6 +14,8 @@ typedef struct role {
 typedef struct totals {
     es_energy energy;
     double wasted_j;
+    double rest_w;
+    double activity_s[ES_ACTIVITIES];
     double cap_missed;
     role roles[2]; /* controllers, then processing threads */
 } totals;
@@ -44,6 +47,20 @@ static double node_energy(const es_power *power, double *scale)
     return node_j;
 }
 
+/* This node's, as the meter in use would show it; or NaN. A profile speaks for a real meter only if
+ * it was calibrated with that one. */
+static double rest_power(const es_power *power)
+{
+    const es_profile *const profile = &power->profile;
+    if (!power->meter)
+        return NAN;
+    if (power->settings->rest_w > 0)
+        return power->settings->rest_w;
+    const bool fits = power->meter->modelled || strcmp(profile->meter, power->meter->name) == 0;
+    return profile->knows_rest && fits ? profile->static_w + power->host.cores * profile->idle_w
+                                       : NAN;
+}
+
 static void add_threads(const es_power *power, const es_sample *sample, double scale, role *roles)
 {
     for (uint32_t thread = 0; thread < power->ledger.count; thread++) {
@@ -65,11 +82,15 @@ static void add_up(es_power *power, const es_sample *sample, totals *sum, extrem
     if (power->host.leader) {
         own.energy = power->energy;
         own.energy.total_j = node_j;
+        own.rest_w = rest_power(power);
         if (power->settings->cap_w > 0)
             cap = es_leader_finish(es_control_leader(power->control), sample->wall_s, node_j);
     }
     own.cap_missed = cap.missed;
     add_threads(power, sample, scale, own.roles);
+    for (uint32_t thread = 0; thread < power->ledger.count; thread++)
+        for (es_activity activity = 0; activity < ES_ACTIVITIES; activity++)
+            own.activity_s[activity] += power->ledger.cores[thread].seconds[activity];
     const extremes own_most = {.temperature_c = or_lowest(power->hottest_c),
                                .cap_over_s = or_lowest(cap.over_s),
                                .cap_peak_w = or_lowest(cap.peak_w)};
@@ -102,6 +123,25 @@ static void set_energy(json_t *summary, const es_power *power, const es_outcome 
     json_object_set_new(summary, "energy_delay_js", number(joules * outcome->totals.wall_s));
 }
 
+static void set_rest(json_t *summary, const es_power *power, double wall_s, const totals *sum)
+{
+    const double above_j = sum->energy.total_j - sum->rest_w * wall_s;
+    if (above_j < 0)
+        es_note(power->notes,
+                "the run drew %.4g W, which is less than the %.4g W given for rest, so the energy "
+                "above rest is unknown",
+                sum->energy.total_j / wall_s, sum->rest_w);
+    json_object_set_new(summary, "rest_power_w", number(sum->rest_w));
+    json_object_set_new(summary, "energy_above_rest_j", number(above_j < 0 ? NAN : above_j));
+}
+
+static json_t *describe_activities(const double *seconds)
+{
+    return json_pack("{so so so so}", "computing", number(seconds[ES_COMPUTE]), "spinning",
+                     number(fmax(seconds[ES_SPIN], 0)), "pausing", number(seconds[ES_PAUSE]),
+                     "sleeping", number(seconds[ES_SLEEP]));
+}
+
 static void set_cap(json_t *summary, double cap_w, const totals *sum, const extremes *most)
 {
     const bool known = cap_w > 0 && !isnan(sum->cap_missed);
@@ -114,7 +154,7 @@ static void set_cap(json_t *summary, double cap_w, const totals *sum, const extr
 
 static void set_control(json_t *summary, const es_power *power, const double *mhz)
 {
-    g_autofree char *profile = g_utf8_make_valid(power->settings->profile, -1);
+    g_autofree char *profile = g_utf8_make_valid(power->profile_name, -1);
     json_t *const frequencies = json_array();
     for (uint32_t rank = 0; rank < power->ranks; rank++)
         json_array_append_new(frequencies, number(mhz[rank]));
@@ -136,6 +176,8 @@ json_t *es_power_summarise(es_power *power, const es_outcome *outcome)
 
     json_t *const summary = json_object();
     set_energy(summary, power, outcome, &sum);
+    set_rest(summary, power, outcome->totals.wall_s, &sum);
+    json_object_set_new(summary, "activity_s", describe_activities(sum.activity_s));
     json_object_set_new(summary, "temperature_c", number(most.temperature_c));
     set_control(summary, power, mhz);
     set_cap(summary, power->settings->cap_w, &sum, &most);

@@ -27,8 +27,22 @@ static const es_option options[] = {
     {.key = "profile",
      .type = ES_TEXT,
      .offset = offsetof(es_power_settings, profile),
-     .preset = "generic",
-     .help = "the modelled machine: generic, phenom-ii-x6, xeon-e5-2630v4, or the path of a file"},
+     .preset = "auto",
+     .help = "the modelled machine: epyc-7502, snapdragon-845, generic, phenom-ii-x6, "
+             "xeon-e5-2630v4, or a file; auto is your own calibration, or else epyc-7502"},
+    {.key = "stall_share",
+     .type = ES_REAL,
+     .offset = offsetof(es_power_settings, stall_share),
+     .preset = "0",
+     .max = 1,
+     .help = "the share of the work that waits for memory, which a lower frequency does not slow"},
+    {.key = "rest",
+     .type = ES_POWER,
+     .offset = offsetof(es_power_settings, rest_w),
+     .preset = "auto",
+     .positive = true,
+     .word = "auto",
+     .help = "a node's power at rest, as its meter shows it; auto is the profile's, if that fits"},
     {.key = "governor",
      .type = ES_CHOICE,
      .offset = offsetof(es_power_settings, governor),
@@ -127,6 +141,8 @@ void es_power_settings_note_ignored(const es_job *job, es_sim *sim)
                   "without a governor; power.governor=fixed holds ranks to it");
     ignore_unless(driven, sim, "dvfs", "without a governor or a cap in dvfs mode");
     ignore_unless(driven || metered, sim, "profile", "without a meter or a governor");
+    ignore_unless(driven || metered, sim, "stall_share", "without a meter or a governor");
+    ignore_unless(metered, sim, "rest", "without a meter");
     ignore_unless(decides, sim, "interval", undecided);
     ignore_unless(decides, sim, "metric", undecided);
     ignore_unless(!decides || job->protocol->optimistic, sim, "metric",

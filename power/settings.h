@@ -13,6 +13,8 @@ typedef struct es_power_settings {
     uint32_t meter; /* an index into es_meter_names */
     uint32_t dvfs;  /* an index into es_dvfs_driver_names */
     const char *profile;
+    double stall_share;
+    double rest_w;     /* 0 for auto */
     uint32_t governor; /* an index into es_governors */
     const char *frequency;
     uint32_t metric; /* es_metric */

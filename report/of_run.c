@@ -85,7 +85,8 @@ static void describe(es_document *document, es_study *owner, json_t *summary)
         es_document_add(document, document->findings, "Caveat: %s.",
                         text_or(json_array_get(caveats, i), "text", "unknown"));
     add_table(document, owner, "Time and energy",
-              "wall_s setup_s event_rate cpu_use peak_rss_mb energy_j mean_power_w energy_delay_js "
+              "wall_s setup_s event_rate cpu_use peak_rss_mb energy_j energy_above_rest_j "
+              "mean_power_w energy_delay_js "
               "energy_per_event_j temperature_c cap_w cap_peak_w cap_over_s",
               summary);
     add_table(

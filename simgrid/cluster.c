@@ -13,22 +13,17 @@ static GString *new_document(void)
                         "<platform version=\"4.1\">\n");
 }
 
-/* A "flop" is a cycle. The node's static power is drawn by its first core. */
+/* A "flop" is a cycle at the top frequency, whether the core computes in it or is stalled. */
 static void add_core(GString *xml, uint64_t rank, uint64_t cores, const es_profile *profile)
 {
     const es_pstates *const pstates = &profile->pstates;
-    const double idle_w = profile->idle_w + (rank % cores == 0 ? profile->static_w : 0);
     g_string_append_printf(xml, "<host id=\"core%" PRIu64 "\" pstate=\"%u\" speed=\"", rank,
                            pstates->count - 1);
     for (uint32_t state = 0; state < pstates->count; state++)
-        g_string_append_printf(xml, "%s%.17gf", state ? "," : "", pstates->hz[state]);
-    g_string_append(xml, "\">\n<prop id=\"wattage_per_state\" value=\"");
-    for (uint32_t state = 0; state < pstates->count; state++) {
-        const double awake_w = idle_w + es_profile_dynamic_w(profile, pstates->hz[state]);
-        g_string_append_printf(xml, "%s%.17g:%.17g:%.17g", state ? "," : "", idle_w, awake_w,
-                               awake_w);
-    }
-    g_string_append_printf(xml, "\"/>\n<prop id=\"node\" value=\"%" PRIu64 "\"/>\n</host>\n",
+        g_string_append_printf(xml, "%s%.17gf", state ? "," : "",
+                               es_pstates_top(pstates) *
+                                   es_profile_speed(profile, pstates->hz[state]));
+    g_string_append_printf(xml, "\">\n<prop id=\"node\" value=\"%" PRIu64 "\"/>\n</host>\n",
                            rank / cores);
 }
 

@@ -2,14 +2,14 @@
 #include "driver/start_ranks.h"
 
 #include <simgrid/engine.h>
-#include <simgrid/plugins/energy.h>
 #include <stdlib.h>
 
 #include "driver/console.h"
 #include "driver/run_syntax.h"
 #include "driver/settings.h"
 #include "engine/config/names.h"
-#include "power/power.h"
+#include "power/profile_choice.h"
+#include "power/settings.h"
 #include "simgrid/clock.h"
 #include "simgrid/cluster.h"
 
@@ -42,8 +42,8 @@ static bool take(es_config *config, const char *name, const char *value, const c
                  GError **error)
 {
     g_autofree char *section = g_strndup(name, strcspn(name, "."));
-    const bool wanted =
-        es_name_equal(section, es_simgrid_section.name) || es_name_equal(name, PROFILE);
+    const bool wanted = es_name_equal(section, es_simgrid_section.name) ||
+                        es_name_equal(name, PROFILE) || es_name_equal(name, "power.stall_share");
     return !wanted || es_config_assign_at(config, name, value, origin, error);
 }
 
@@ -93,8 +93,12 @@ static bool read_settings(const es_call *call, es_simgrid_settings *settings, es
     *settings = *(const es_simgrid_settings *)es_config_values(config, es_simgrid_section.name);
     settings->ranks = MAX(settings->ranks, 1);
     settings->cores = settings->cores ? settings->cores : settings->ranks;
-    if (es_profile_load(profile, MPI_COMM_NULL, es_config_text(config, PROFILE), error))
+    const es_power_settings *const power = es_config_values(config, es_power_section.name);
+    g_autofree char *name = es_profile_choose(MPI_COMM_NULL, power->profile);
+    if (es_profile_load(profile, MPI_COMM_NULL, name, error)) {
+        profile->stall_share = power->stall_share;
         return true;
+    }
     g_prefix_error(error, PROFILE ": ");
     es_config_locate(config, error);
     return false;
@@ -119,7 +123,6 @@ static bool simulate(const es_profile *profile, GError **error)
     memcpy(shuffled, flags, (size_t)count * sizeof *flags);
     smpi_init_options();
     simgrid_init(&count, shuffled);
-    sg_host_energy_plugin_init();
     SMPI_init();
     SMPI_app_instance_register(ES_CLUSTER_JOB, run_rank, (int)job.settings.ranks);
     if (!es_cluster_load(&job.settings, profile, error))

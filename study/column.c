@@ -27,6 +27,7 @@ static const measure measures[] = {
     {"null_messages", "Nulls", "", ES_COUNT | ES_COMPARED},
     {"mean_power_w", "Power", "W", POWERED | ES_COMPARED},
     {"energy_j", "Energy", "J", POWERED | ES_COMPARED},
+    {"energy_above_rest_j", "Above rest", "J", POWERED | ES_COMPARED},
     {"energy_delay_js", "Energy-delay", "J s", POWERED | ES_COMPARED},
     {"setup_s", "Set-up", "s", ES_TIMED},
     {"cpu_s", "CPU time", "s", ES_TIMED},
@@ -52,6 +53,7 @@ static const measure measures[] = {
     {"energy_psys_j", "Platform energy", "J", POWERED},
     {"energy_per_event_j", "Energy per event", "J", POWERED},
     {"energy_rolled_back_j", "Energy rolled back", "J", POWERED},
+    {"rest_power_w", "Power at rest", "W", ES_ENERGY},
     {"temperature_c", "Temperature", "\u00B0C", 0},
     {"cap_w", "Cap", "W", 0},
     {"cap_met", "Cap met", "%", 0},
@@ -60,6 +62,7 @@ static const measure measures[] = {
     {"results", "", "", ES_GROUP | ES_EXACT | ES_OF_MODEL},
     {"protocol_details", "", "", ES_GROUP},
     {"phase_s", "", "s", ES_GROUP | ES_TIMED},
+    {"activity_s", "", "s", ES_GROUP | ES_TIMED},
     {"phase_share", "", "%", ES_GROUP | ES_TIMED},
     {"frequency_mhz", "Rank ", "MHz", ES_GROUP},
     {"roles", "", "", ES_GROUP | ES_TIMED},
@@ -185,6 +188,7 @@ static bool check_role(const char *name, GError **error)
 /* The members of the other groups are known only to the program that will run. */
 static bool check_member(const measure *group, const char *name, GError **error)
 {
+    static const char *const activities[] = {"computing", "spinning", "pausing", "sleeping", NULL};
     const char *phases[ES_PHASES + 1] = {0};
     for (es_phase phase = 0; phase < ES_PHASES; phase++)
         phases[phase] = es_phase_name(phase);
@@ -192,6 +196,8 @@ static bool check_member(const measure *group, const char *name, GError **error)
         return es_error(error, ES_ERROR_USAGE, "the column %s has no part '%s'", group->name, name);
     if (g_str_has_prefix(group->name, "phase_"))
         return check_name("phase", name, phases, error);
+    if (strcmp(group->name, "activity_s") == 0)
+        return check_name("activity", name, activities, error);
     if (strcmp(group->name, "roles") == 0)
         return check_role(name, error);
     return strcmp(group->name, "frequency_mhz") != 0 ||

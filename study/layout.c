@@ -11,7 +11,7 @@
 static const struct {
     const char *title, *columns;
 } usual_tables[] = {
-    {"Time and energy", "wall_s, energy_j, energy_delay_js"},
+    {"Time and energy", "wall_s, energy_j, energy_above_rest_j, energy_delay_js"},
     {"Resources", "event_rate, mean_power_w, peak_rss_mb, cpu_use"},
     {"Synchronization", "efficiency, rollbacks, gvt_rounds, null_messages"},
 };

@@ -1,5 +1,5 @@
 power_tests = test/power/governor test/power/profile test/power/cap test/power/runs
-power_tests += test/power/contention test/power/waiting
+power_tests += test/power/calibrate test/power/contention test/power/waiting
 check_PROGRAMS += $(power_tests)
 TESTS += $(power_tests)
 
@@ -14,6 +14,10 @@ test_power_profile_SOURCES = test/power/profile.c
 test_power_cap_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_cap_LDADD = $(TEST_LDADD)
 test_power_cap_SOURCES = test/power/cap.c
+
+test_power_calibrate_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_calibrate_LDADD = $(TEST_LDADD)
+test_power_calibrate_SOURCES = test/power/calibrate.c
 
 test_power_contention_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_contention_LDADD = $(TEST_LDADD)

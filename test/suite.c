@@ -9,6 +9,7 @@ static char *scratch;
 
 int run_suite(const char *name, TCase *tests)
 {
+    g_setenv("XDG_CONFIG_HOME", "/nonexistent", TRUE); /* the user may have calibrated a profile */
     tcase_set_timeout(tests, 300);
     Suite *const suite = suite_create(name);
     suite_add_tcase(suite, tests);

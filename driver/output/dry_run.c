@@ -57,7 +57,7 @@ static json_t *list_settings(const es_job *job, const es_power *power)
     for (size_t i = 0; sections[i]; i++)
         add_section(settings, job->config, sections[i]);
     /* A profile's file may be edited while its name stays. */
-    g_autofree char *checksum = es_power_profile_checksum(power);
+    const char *const checksum = es_power_profile_checksum(power);
     json_object_set_new(settings, "power.profile_checksum", json_string(checksum));
     return settings;
 }

@@ -186,6 +186,7 @@ static void describe_power(page *self)
 {
     self->label = "Energy";
     measure(self, number(self, "energy_j"), " J");
+    measure(self, number(self, "energy_above_rest_j"), " J above rest");
     measure(self, number(self, "mean_power_w"), " W");
     measure(self, number(self, "temperature_c"), " C at the hottest");
     const char *const source = string(self, "energy_source");

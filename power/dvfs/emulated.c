@@ -11,7 +11,7 @@ static void *emulated_open(const es_host *host, const es_profile *profile, es_do
 
 static void emulated_set_core(es_sim *sim, const es_profile *profile, uint32_t thread, double hz)
 {
-    es_sim_set_speed(sim, thread, hz / es_pstates_top(&profile->pstates));
+    es_sim_set_speed(sim, thread, es_profile_speed(profile, hz));
 }
 
 const es_dvfs_driver es_emulated_driver = {

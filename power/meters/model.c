@@ -3,14 +3,14 @@
 #include <math.h>
 
 typedef struct model {
-    double static_w;
+    double base_w;
 } model;
 
 static void *model_open(const es_profile *profile, GError **error)
 {
     (void)error;
     model *const self = g_new(model, 1);
-    self->static_w = profile->static_w;
+    self->base_w = es_profile_base_w(profile);
     return self;
 }
 
@@ -19,7 +19,7 @@ static bool model_read(void *state, double wall_s, es_energy *energy, GError **e
     (void)error;
     const model *const self = state;
     *energy = (es_energy){
-        .total_j = self->static_w * wall_s, .package_j = NAN, .dram_j = NAN, .psys_j = NAN};
+        .total_j = self->base_w * wall_s, .package_j = NAN, .dram_j = NAN, .psys_j = NAN};
     return true;
 }
 

@@ -73,7 +73,7 @@ void es_cap_start(es_cap *cap, bool meter_follows_profile)
 {
     cap->budget_w = 0;
     if (meter_follows_profile) {
-        cap->budget_w = AIM * cap->cap_w - cap->profile->static_w;
+        cap->budget_w = AIM * cap->cap_w - es_profile_base_w(cap->profile);
         for (uint32_t index = 0; index < cap->count; index++)
             cap->budget_w -= cap->knobs[index].cores * cap->profile->idle_w;
     }

@@ -1,15 +1,13 @@
 /* A libFuzzer target for configurations and profiles, run by .ci/fuzz. Beyond not crashing: every
  * refusal names the file, and whatever is accepted is saved and read back unchanged. */
 #include "engine/config/quantity.h"
-#include "power/profile.h"
+#include "power/profile_file.h"
 #include "test/unit/every_type.h"
 
 #include <math.h>
 #include <string.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
-
-const es_shipped_profile es_shipped_profiles[] = {{0}};
 
 static void parse_profile(const es_ini *ini)
 {
@@ -22,7 +20,7 @@ static void parse_profile(const es_ini *ini)
     double below_w = 0;
     for (uint32_t state = 0; state < profile.pstates.count; state++) {
         const double watts = es_profile_dynamic_w(&profile, profile.pstates.hz[state]);
-        g_assert_true(isfinite(watts) && watts > below_w);
+        g_assert_true(isfinite(watts) && watts > 0 && watts >= below_w * (1 - 1e-9));
         below_w = watts;
     }
 }

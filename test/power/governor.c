@@ -50,7 +50,7 @@ static double modelled_watts(const es_profile *profile, const double *mhz)
         ledger.cores[rank].hz = mhz[rank] * 1e6;
     es_ledger_update(&ledger, &(es_sample){.wall_s = 1, .thread_count = RANKS, .threads = awake});
     es_ledger_clear(&ledger);
-    return profile->static_w + ledger.energy_j;
+    return es_profile_base_w(profile) + ledger.energy_j;
 }
 
 START_TEST(steady_states_and_power_ratios_are_the_papers)

@@ -3,7 +3,7 @@
 
 #include "test/system/launch.h"
 
-#define RUN "run --json --quiet --power.meter=model "
+#define RUN "run --json --quiet --power.meter=model --power.profile=generic "
 #define EMULATED RUN "--power.dvfs=emulated "
 /* Sleeping in place of computing keeps each rank's pace the same on a loaded machine. */
 #define WAIT " --phold.grain_mode=wait --phold.grain="

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#include "power/profile.h"
+#include "power/profile_choice.h"
 
 static inline es_profile shipped_profile(const char *name)
 {

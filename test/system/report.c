@@ -16,10 +16,11 @@ static void set_runs(const char *stem, double wall_s, double step, double watts)
     for (int repeat = 1; repeat <= 3; repeat++) {
         const double time = wall_s + step * (repeat - 2);
         g_autofree char *folder = g_strdup_printf("out/runs/%s-%d", stem, repeat);
-        g_autofree char *fields = g_strdup_printf(
-            "{\"wall_s\": %g, \"energy_j\": %g, \"energy_source\": \"model\", \"cpu_s\": %g, "
-            "\"phase_s\": {\"events\": 3, \"wait\": 1}}",
-            time, time * watts, time / 2);
+        g_autofree char *fields =
+            g_strdup_printf("{\"wall_s\": %g, \"energy_j\": %g, \"energy_source\": \"model\", "
+                            "\"power_profile\": \"generic\", \"cpu_s\": %g, "
+                            "\"phase_s\": {\"events\": 3, \"wait\": 1}}",
+                            time, time * watts, time / 2);
         amend_summary(folder, fields);
     }
 }

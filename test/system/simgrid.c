@@ -40,6 +40,10 @@ static const struct {
 } machines[] = {
     {"--phold.lps=1", 1, 10 + 0.5 + 7.986},
     {"--phold.lps=1 --power.governor=fixed --power.frequency=1GHz", 3, 10 + 0.5 + 1.078},
+    {"--phold.lps=1 --power.governor=fixed --power.frequency=1GHz --power.stall_share=0.25",
+     0.25 + 0.75 * 3, 10 + 0.5 + 1.078},
+    {"--phold.lps=1 --simgrid.ranks=2 --run.idle=spin --power.profile=epyc-7502", 1,
+     111.37 + 1.344 + 1.072},
     {"--phold.lps=4 --simgrid.ranks=4 --simgrid.cores=2", 1, 2 * 10 + 4 * (0.5 + 7.986)},
     {"--phold.lps=1 --simgrid.ranks=2 --run.idle=spin", 1, 10 + 2 * (0.5 + 7.986)},
     {"--phold.lps=1 --simgrid.ranks=2 --run.idle=sleep --phold.grain=100ms", 10, 11 + 7.986},
@@ -47,7 +51,8 @@ static const struct {
 
 START_TEST(time_and_energy_follow_the_profile)
 {
-    g_autoptr(job) run = job_run(simulated, ONE_SECOND "%s", machines[_i].flags);
+    g_autoptr(job) run =
+        job_run(simulated, ONE_SECOND "--power.profile=generic %s", machines[_i].flags);
     assert_status(run, 0);
     ck_assert_str_eq(job_text(run, "energy_source"), "simgrid");
     ck_assert_double_ge(job_number(run, "wall_s"), machines[_i].wall_s);
@@ -59,7 +64,8 @@ END_TEST
 START_TEST(a_node_holds_its_cap)
 {
     g_autoptr(job) run =
-        job_run(simulated, ONE_SECOND "--phold.lps=4 --simgrid.ranks=4 --power.cap=25W");
+        job_run(simulated, ONE_SECOND
+                "--phold.lps=4 --simgrid.ranks=4 --power.profile=generic --power.cap=25W");
     assert_status(run, 0);
     ck_assert_str_eq(job_text(run, "dvfs"), "simgrid");
     ck_assert_double_le(job_number(run, "mean_power_w"), 25);
