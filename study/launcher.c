@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/config/names.h"
+#include "study/cpu_freq.h"
 
 static uint32_t count_cores(void)
 {
@@ -56,6 +57,8 @@ static char *look_up(const es_launch_context *context, const es_point *point, co
         return g_strdup_printf("%u", point->ranks);
     if (es_name_equal(name, "threads"))
         return g_strdup_printf("%u", count_threads(point));
+    if (es_name_equal(name, ES_CPU_FREQ))
+        return es_cpu_freq_value(point);
     if (es_name_equal(name, "study_dir"))
         return g_strdup(context->study_dir);
     if (es_name_equal(name, "ergosim_dir"))
@@ -87,10 +90,11 @@ static bool add_filled(const es_launch_context *context, const es_point *point,
         g_autofree char *name = g_strndup(at + 1, length);
         g_autofree char *value = look_up(context, point, name);
         if (!value)
-            return es_key_value_refuse(entry, error,
-                                       "unknown {%s}; use {ranks}, {threads}, {study_dir}, "
-                                       "{ergosim_dir}, or a {section.key} that the study sets",
-                                       name);
+            return es_key_value_refuse(
+                entry, error,
+                "unknown {%s}; use {ranks}, {threads}, {study_dir}, "
+                "{ergosim_dir}, or a {cpu_freq} or {section.key} that the study sets",
+                name);
         g_string_append(filled, value);
         at += length + 1;
     }
@@ -138,8 +142,10 @@ bool es_launcher_words(const es_launch_context *context, const es_point *point, 
     if (point->ranks > 1 && !strstr(lower, "{ranks}"))
         return es_key_value_refuse(entry, error, "it lacks {ranks}, so it cannot start %u ranks",
                                    point->ranks);
+    if (!es_cpu_freq_check(point, error))
+        return false;
     if (strcmp(lower, "none") == 0)
-        return true;
+        return es_cpu_freq_pass(point, words, error);
     g_auto(GStrv) template = NULL;
     if (!g_shell_parse_argv(entry->text, NULL, &template, NULL))
         return es_key_value_refuse(entry, error, "it is empty, or a quote is not closed");
@@ -147,7 +153,7 @@ bool es_launcher_words(const es_launch_context *context, const es_point *point, 
         if (!add_filled(context, point, entry, *word, words, error))
             return false;
     adapt(context, point, words);
-    return true;
+    return strstr(lower, "{" ES_CPU_FREQ "}") || es_cpu_freq_pass(point, words, error);
 }
 
 void es_flag_words(const es_point *point, GPtrArray *words)

@@ -1,5 +1,6 @@
 libcore_a_SOURCES += \
 	study/column.c study/column.h \
+	study/cpu_freq.c study/cpu_freq.h \
 	study/dry_run.c study/dry_run.h \
 	study/execution.c study/execution.h \
 	study/expand.c study/expand.h \

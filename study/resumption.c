@@ -51,7 +51,7 @@ static const char *launcher_of(const es_point *point)
 /* The effective settings count, so a file may be tidied, and a changed default is noticed. */
 static char *compare_points(const es_study *study, const es_point *before, const es_point *now)
 {
-    static const char *const names[] = {"variant", ES_RANKS, ES_PROGRAM};
+    static const char *const names[] = {"variant", ES_RANKS, ES_PROGRAM, ES_CPU_FREQ};
     char *change = tell_change("the program's version", before->version, now->version);
     change = change ? change : tell_change(ES_LAUNCHER, launcher_of(before), launcher_of(now));
     change = change ? change : compare_settings(study, now->effective, before, now);

@@ -20,7 +20,7 @@ typedef struct reader {
     layer layer;
 } reader;
 
-static const char *const launch_keys[] = {ES_RANKS, ES_LAUNCHER, ES_PROGRAM, NULL};
+static const char *const launch_keys[] = {ES_RANKS, ES_LAUNCHER, ES_PROGRAM, ES_CPU_FREQ, NULL};
 static const char *const labelled[] = {"variant", "size", "table", "published", NULL};
 
 /* What follows "section." in a name, or NULL. */

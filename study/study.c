@@ -30,6 +30,8 @@ static const es_option options[] = {
     {FIELD(launcher), .type = ES_TEXT, .preset = ES_DEFAULT_LAUNCHER,
      .help = "the command that starts a run's ranks"},
     {FIELD(program), .type = ES_TEXT, .help = "another program with the same run command"},
+    {FIELD(cpu_freq), .type = ES_TEXT, .preset = "none",
+     .help = "what srun --cpu-freq is given: a frequency such as 2.2GHz, or one of its words"},
     {0},
 };
 

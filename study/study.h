@@ -12,6 +12,7 @@
 #define ES_RANKS "ranks"
 #define ES_LAUNCHER "launcher"
 #define ES_PROGRAM "program"
+#define ES_CPU_FREQ "cpu_freq"
 
 /* Starts the name of another program's own flag, which has no section: "flags.nlp" is --nlp. */
 #define ES_FLAGS "flags."
@@ -36,7 +37,7 @@ typedef struct es_study_options {
     double timeout_s; /* 0 for none */
     /* Only to declare their keys: each configuration has its own. */
     uint64_t ranks;
-    const char *launcher, *program;
+    const char *launcher, *program, *cpu_freq;
 } es_study_options;
 
 extern const es_section es_study_section;
