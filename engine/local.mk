@@ -59,6 +59,7 @@ engine_sources = \
 	engine/results/results.c engine/results/results.h \
 	engine/run/caveats.c engine/run/caveats.h \
 	engine/run/execute.c \
+	engine/run/legs.c \
 	engine/run/internal.h \
 	engine/run/outcome.c \
 	engine/run/settings.c \

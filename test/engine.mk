@@ -2,7 +2,7 @@ engine_tests = \
 	test/unit/queue test/unit/memory test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
 	test/system/faults test/system/straggler test/system/threads test/system/model_calls \
-	test/system/cliffs test/unit/records test/unit/host_mpi
+	test/system/cliffs test/unit/records test/unit/host_mpi test/system/legs
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
@@ -11,7 +11,7 @@ test_rig_rig_CPPFLAGS = $(AM_CPPFLAGS) -DES_CHECK_INVARIANTS
 test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send \
 	-Wl,--wrap=es_platform_node -Wl,--wrap=es_shared_open
-test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c \
+test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c test/rig/pauses.c \
 	test/rig/alarm.c test/rig/cliff.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
 	$(engine_sources) $(protocols_sources)
 test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
@@ -43,6 +43,10 @@ test_system_agreement_SOURCES = test/system/agreement.c
 test_system_random_cases_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_random_cases_LDADD = $(TEST_LDADD)
 test_system_random_cases_SOURCES = test/system/random_cases.c
+
+test_system_legs_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_legs_LDADD = $(TEST_LDADD)
+test_system_legs_SOURCES = test/system/legs.c
 
 test_system_edges_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_edges_LDADD = $(TEST_LDADD)

@@ -34,10 +34,11 @@ static void commit(es_lp *lp, const es_event *event)
 {
     es_trace *const self = trace_of(lp);
     const es_lp_record *const record = lp->record;
+    uint64_t (*const sender_of)(const es_stamp *) = lp->setup->sender_of;
     const es_sorted_row row = {.time = event->time,
                                .lp = record->id,
                                .number = ++self->counts[record->index],
-                               .sender = event->sender,
+                               .sender = sender_of ? sender_of(lp->stamp) : event->sender,
                                .type = record->type,
                                .size = (uint32_t)event->size};
     if (!es_sorter_failure(self->sorter)) {

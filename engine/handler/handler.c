@@ -22,6 +22,7 @@ void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64
         .key_seed = es_hash_finish(seed),
         .params = setup->params,
         .lp_count = setup->lp_count,
+        .most_unhashed = setup->opaque_payloads ? SIZE_MAX : 0,
         .plain_delay = setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
         .links = setup->links->len > 0 ? (const es_link *)(void *)setup->links->data : NULL,
         .setup = setup,

@@ -82,8 +82,8 @@ typedef struct es_primed_digest {
 struct es_lp {
     es_lp_record *record;
     double now;
-    uint32_t depth;
-    uint32_t tag; /* given to the events that it sends */
+    const es_stamp *stamp; /* of the event that runs or commits; otherwise zeroed */
+    uint32_t tag;          /* given to the events that it sends */
     es_handler handler;
     bool has_spare; /* each block of the generator yields two draws */
     uint64_t spare;
@@ -98,6 +98,7 @@ struct es_lp {
     uint64_t seed, key_seed;
     const void *params;
     uint64_t lp_count;
+    size_t most_unhashed; /* the digest leaves out payloads of up to this size */
     double plain_delay;   /* the lookahead; infinite if links or a clock must be checked too */
     const es_link *links; /* NULL if the model has none */
     const es_setup *setup;
@@ -117,9 +118,10 @@ void es_lp_clear(es_lp *lp);
 /* Points the context at an LP, for a handler that is about to run. */
 static inline void es_lp_attach(es_lp *lp, es_lp_record *record, double now, es_handler handler)
 {
+    static const es_stamp none = {0};
     lp->record = record;
     lp->now = now;
-    lp->depth = 0;
+    lp->stamp = &none;
     lp->handler = handler;
     lp->has_spare = false;
 }
@@ -155,7 +157,7 @@ ES_INLINE uint64_t es_digest_after(const es_lp *lp, const es_lp_record *record,
                                    const es_stamp *stamp, const es_event *event)
 {
     const uint64_t before = es_digest_before_payload(record, stamp);
-    if (event->size == 0)
+    if (event->size <= lp->most_unhashed)
         return before;
     const es_primed_digest *const primed = &lp->digests[record->primed];
     if (event->size > ES_INLINE_PAYLOAD && primed->before == before && primed->tag == stamp->tag)
@@ -169,7 +171,7 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
 {
     const es_lp_type *const type = es_lps_type(lp->lps, record);
     es_lp_attach(lp, record, stamp->time, ES_IN_EVENT);
-    lp->depth = stamp->depth;
+    lp->stamp = stamp;
     es_outbox_empty(&lp->outbox);
     if (ES_UNLIKELY(type->undo_size))
         memset(event->undo, 0, type->undo_size);

@@ -75,12 +75,12 @@ static bool admit(es_lp *lp, uint64_t target, double delay, const void *payload,
         es_fail(lp, "it sent a payload of %zu bytes; the most is %d", size, ES_MAX_PAYLOAD);
     else if (size > 0 && !payload)
         es_fail(lp, "it sent a payload of %zu bytes from a NULL pointer", size);
-    else if (lp->depth >= STANDSTILL_DEPTH && delay > 0 && lp->now + delay == lp->now)
+    else if (lp->stamp->depth >= STANDSTILL_DEPTH && delay > 0 && lp->now + delay == lp->now)
         es_fail(lp,
                 "time stands still: a delay of %g is lost in rounding, as times this large are "
                 "%g apart; start nearer to 0, or use longer delays or a shorter run",
                 delay, nextafter(lp->now, INFINITY) - lp->now);
-    else if (lp->depth == UINT32_MAX && lp->now + delay == lp->now)
+    else if (lp->stamp->depth == UINT32_MAX && lp->now + delay == lp->now)
         es_fail(lp, "a chain of 2^32 zero-delay events keeps time from advancing");
     else
         return (target == lp->record->id || check_route(lp, target, delay)) &&
@@ -129,7 +129,7 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
 static void put_admitted(es_lp *lp, uint64_t target, double time, double delay, uint64_t key,
                          const void *payload, size_t size)
 {
-    put(lp, target, time, time > lp->now ? 0 : lp->depth + 1, key, payload, size);
+    put(lp, target, time, time > lp->now ? 0 : lp->stamp->depth + 1, key, payload, size);
     if (fabs(lp->now + delay - lp->now - delay) <= tolerance * delay)
         return;
     es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_ROUNDED, 0);
@@ -158,11 +158,11 @@ static __attribute__((noinline)) void post_routed(es_lp *lp, uint64_t target, do
                                                   uint64_t key, const void *payload, size_t size)
 {
     const double time = lp->now + delay;
-    const bool at_once = delay == 0 && lp->depth < UINT32_MAX;
+    const bool at_once = delay == 0 && lp->stamp->depth < UINT32_MAX;
     if (ES_LIKELY((delay > lp->now * safe_delay || at_once) &&
                   is_plain(lp, target, time, payload, size) &&
                   (target == lp->record->id || route_is_plain(lp, target, delay))))
-        put(lp, target, time, at_once ? lp->depth + 1 : 0, key, payload, size);
+        put(lp, target, time, at_once ? lp->stamp->depth + 1 : 0, key, payload, size);
     else
         post_checked(lp, target, delay, key, payload, size);
 }

@@ -39,8 +39,12 @@ void es_thread_init(es_thread *thread, es_idle_policy idle, bool crowded)
 void es_thread_start(es_thread *thread)
 {
     thread->slack_before_ns = thread->crowded ? 0 : es_clock_set_slack(slack_ns);
-    thread->queued_before_s = es_clock_queued_s();
-    start_clock(thread);
+    thread->queued_before_s = es_clock_queued_s() - thread->shown_queued_s;
+    if (thread->started)
+        thread->now = es_clock_now();
+    else
+        start_clock(thread);
+    thread->started = true;
 }
 
 void es_thread_stop(es_thread *thread)

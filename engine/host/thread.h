@@ -31,7 +31,8 @@ typedef struct es_thread {
     int32_t cpu;       /* the processor that the engine pinned it to, or -1 */
     double owed_s;     /* delay that the emulation has still to add; negative after oversleeping */
     double emulated_s; /* spent in es_thread_emulate since `now` */
-    bool emulated;     /* es_thread_emulate was called */
+    bool started;
+    bool emulated; /* es_thread_emulate was called */
     /* What other threads may touch. */
     _Atomic double speed;
     _Atomic double shown_waiting_s, shown_paused_s, shown_asleep_s, shown_queued_s;
@@ -39,7 +40,7 @@ typedef struct es_thread {
 
 void es_thread_init(es_thread *thread, es_idle_policy idle, bool crowded);
 
-/* The thread itself calls these, around a run. Starting forgets the time so far. */
+/* The thread itself calls these, around a run. The first start forgets the time so far. */
 void es_thread_start(es_thread *thread);
 void es_thread_stop(es_thread *thread);
 

@@ -8,6 +8,8 @@
 #include "engine/error.h"
 #include "engine/model/links.h"
 
+struct es_stamp;
+
 /* The LPs from the end of the previous range up to `end` have one type. */
 typedef struct es_lp_range {
     uint64_t end;
@@ -42,8 +44,11 @@ struct es_setup {
     double stop_notice; /* infinite unless it may stop itself */
     void (*cleanup)(void *params);
     uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks);
-    GArray *types;   /* es_lp_type */
-    GArray *ranges;  /* es_lp_range */
+    /* For other model interfaces. */
+    bool opaque_payloads; /* they may hold pointers or rubbish, so the digest leaves them out */
+    uint64_t (*sender_of)(const struct es_stamp *stamp); /* if it writes its own stamps */
+    GArray *types;                                       /* es_lp_type */
+    GArray *ranges;                                      /* es_lp_range */
     GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
     GArray *results; /* es_result_spec */
     GArray *ignored; /* es_idle_setting */

@@ -68,7 +68,7 @@ void es_pe_warm_up(es_pe *pe)
     }
     for (ptrdiff_t i = 0; pe->lp.links && i < count; i++)
         __builtin_prefetch(pe->lp.links + pe->lps.links[records[i]->index].first);
-    if (laden_count > 1)
+    if (laden_count > 1 && !pe->lp.most_unhashed)
         prime_digests(pe, laden, laden_count);
     es_random_prime(&pe->lp, records, (size_t)count);
     queue->warmed = queue->at + count;
@@ -102,6 +102,7 @@ bool es_pe_commit(es_pe *pe, es_lp_record *record, const es_stamp *stamp, const 
     if (!es_stamp_before(stamp, &pe->fault))
         return false;
     es_lp_attach(&pe->lp, record, event->time, ES_IN_COMMIT);
+    pe->lp.stamp = stamp;
     es_lps_type(&pe->lps, record)->commit(&pe->lp, event);
     es_lp_detach(&pe->lp);
     if (!pe->lp.error)

@@ -19,7 +19,7 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
     MPI_Comm_size(pe->comm, &ranks);
     pe->rank = (uint32_t)rank;
     pe->ranks = (uint32_t)ranks;
-    pe->stop_time = pe->rounded.time = INFINITY;
+    pe->stop_time = pe->pause_time = pe->rounded.time = INFINITY;
     pe->staged_stops = g_array_new(FALSE, FALSE, sizeof(double));
     pe->timers.queue = &pe->queue;
     pe->lvt = NAN;
@@ -104,6 +104,8 @@ void es_pe_close(es_pe *pe)
 
 void es_pe_add_threads(es_pe *pe, uint32_t count)
 {
+    if (pe->extra_threads) /* in an earlier leg */
+        return;
     pe->extra_thread_count = count;
     pe->thread.crowded = is_crowded(pe);
     pe->extra_threads = g_new(es_thread *, count);
@@ -128,7 +130,8 @@ void es_pe_add_threads(es_pe *pe, uint32_t count)
 void es_pe_report_sum(const es_pe *pe, json_t *details, const char *name, uint64_t count)
 {
     MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_UINT64_T, MPI_SUM, pe->comm);
-    json_object_set_new(details, name, json_integer((json_int_t)count));
+    const json_int_t earlier = json_integer_value(json_object_get(details, name));
+    json_object_set_new(details, name, json_integer(earlier + (json_int_t)count));
 }
 
 void es_pe_warn(es_pe *pe, const char *format, ...)

@@ -56,9 +56,10 @@ typedef struct es_pe {
     es_model_facts model;
 
     uint32_t rank, ranks;
-    double end;   /* falls when the model stops itself */
-    es_stamp gvt; /* from the latest round: nothing earlier can happen any more */
-    bool over;    /* the latest round ended the run */
+    double end;       /* of this leg of the run; falls when the model stops itself */
+    es_stamp gvt;     /* from the latest round: nothing earlier can happen any more */
+    bool over;        /* the latest round ended the run */
+    double leg_start; /* 0, or the time of the latest pause */
     double lvt;
     double last_committed; /* the time of this rank's latest committed event, or -1 */
     uint32_t batch;        /* how many events to run between polls */
@@ -81,6 +82,8 @@ typedef struct es_pe {
     es_node node;
     double first_end; /* events from this time on are counted, and not kept */
     uint64_t beyond_end;
+    double pause_time;    /* or infinite */
+    uint64_t pause_round; /* the count of rounds at which to set that time, or 0 */
     double stop_time;     /* of the earliest committed es_stop that is known here, or infinite */
     GArray *staged_stops; /* the times of those that may yet be rolled back */
     es_timers timers;
@@ -242,7 +245,7 @@ void es_pe_commit_stop(es_pe *pe, double time);
 
 static inline bool es_pe_was_stopped(const es_pe *pe)
 {
-    return pe->end < pe->first_end;
+    return es_pe_end_after_stop(pe, pe->stop_time) < pe->first_end;
 }
 
 /* The stamp of this rank's earliest pending event, or never. */

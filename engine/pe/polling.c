@@ -86,6 +86,8 @@ static void conclude(es_pe *pe, const es_tally *tally)
     ES_ASSERT(!es_stamp_before(&tally->earliest, &pe->gvt));
     if (tally->model_stop < tally->earliest.time)
         es_pe_commit_stop(pe, tally->model_stop);
+    if (pe->counters[ES_GVT_ROUNDS] + 1 == pe->pause_round && tally->earliest.time < pe->end)
+        pe->end = pe->pause_time = nextafter(tally->earliest.time, INFINITY);
     pe->gvt = tally->earliest.time < pe->end ? tally->earliest : es_stamp_at(pe->end);
     pe->over =
         tally->stops > 0 || pe->gvt.time >= pe->end || es_stamp_before(&tally->fault, &pe->gvt);

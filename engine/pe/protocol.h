@@ -95,7 +95,7 @@ static inline uint32_t es_pe_runners(const es_pe *pe)
     return MAX(pe->extra_thread_count, 1);
 }
 
-/* Collective. Adds the sum of a count over the ranks to a protocol's details. */
+/* Collective. Adds the sum of a count over the ranks, and the legs, to a protocol's details. */
 void es_pe_report_sum(const es_pe *pe, json_t *details, const char *name, uint64_t count);
 
 /* Says, in `open`, something that the user should know about a run that goes ahead. */

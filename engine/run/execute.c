@@ -86,8 +86,7 @@ static void run_protocol(es_sim *sim)
             observer->begin(observer->self);
     }
 
-    sim->job.protocol->run(&sim->pe, sim->protocol_state);
-    es_pe_settle(&sim->pe);
+    es_sim_run_legs(sim);
 
     es_thread_stop(&sim->pe.thread);
     sim->pe.next_tick = INFINITY;
@@ -101,6 +100,7 @@ static void run_protocol(es_sim *sim)
 
 const es_outcome *es_sim_run(es_sim *sim)
 {
+    sim->outcome.details = json_object();
     es_crash_watch(&sim->pe.lp);
     initialise_lps(sim);
     run_protocol(sim);

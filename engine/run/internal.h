@@ -17,10 +17,21 @@ struct es_sim {
     guint notes_taken;
     es_thread_sample *thread_samples;
     double started;
+    struct {
+        es_pause_handler *handler;
+        void *self;
+        uint64_t rounds;
+    } legs;
     es_outcome outcome;
 };
 
 void es_sim_note(es_sim *sim, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/* Collective. Runs the protocol to the end, through every pause, and empties the network. */
+void es_sim_run_legs(es_sim *sim);
+
+/* In a pause: this rank's earliest pending event, or NULL. Those that were cancelled are gone. */
+es_pending *es_sim_first_pending(es_sim *sim);
 
 /* Collective, once the protocol has returned. Fills all of the outcome but `own`. */
 void es_sim_conclude(es_sim *sim);

@@ -37,8 +37,8 @@ static bool agree_on_fault(es_sim *sim, es_stamp bound)
 /* Collective. An interrupt that came too late to cut the run short does not spoil it. */
 static bool ended_early(es_sim *sim)
 {
-    const bool interrupted =
-        sim->pe.stop_status == ES_INTERRUPTED && sim->pe.gvt.time < sim->pe.end;
+    const bool interrupted = sim->pe.stop_status == ES_INTERRUPTED &&
+                             (sim->pe.gvt.time < sim->pe.end || !isinf(sim->pe.pause_time));
     return agree_on_fault(sim, sim->pe.gvt) ||
            agree_on_ending(sim, ES_FAILED,
                            sim->pe.stop_status == ES_FAILED ? sim->pe.stop_reason : NULL) ||
@@ -148,7 +148,6 @@ void es_sim_conclude(es_sim *sim)
 {
     es_outcome *const outcome = &sim->outcome;
     outcome->results = json_object();
-    outcome->details = json_object();
     outcome->tables = json_object();
     outcome->inputs = sim->setup.inputs;
     outcome->end_time = sim->pe.first_end;

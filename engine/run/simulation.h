@@ -71,6 +71,16 @@ typedef struct es_observer {
     void (*end)(void *self, const es_sample *sample);
 } es_observer;
 
+/* A cut: every event before `time` is committed, no other has run, none is in transit, and no
+ * protocol is open. */
+typedef struct es_pause {
+    double time; /* beyond the end, if that is what was asked for */
+    double next; /* of the earliest event on any rank, or infinite if none is left to run */
+} es_pause;
+
+/* Called on every rank. It may change LPs and pending events, and must add none before the cut. */
+typedef void es_pause_handler(void *self, const es_pause *pause);
+
 /* Collective. Checks the job and lays out the LPs, but runs no handler. Every rank gets the same
  * error. What the job points to must outlive the simulation. */
 es_sim *es_sim_open(const es_job *job, GError **error);
@@ -89,6 +99,15 @@ void es_sim_ignore(es_sim *sim, const char *section, const char *key, const char
 
 /* Observers are called in the order in which they were added. */
 void es_sim_observe(es_sim *sim, es_observer observer);
+
+/* Every rank must ask for the same pauses: before the run or in a pause, or, under a protocol of
+ * one rank, from an event. A pause that finds no event left, and adds none, is the last. */
+void es_sim_on_pause(es_sim *sim, es_pause_handler *handler, void *self);
+/* One pause at this time, in place of any that was asked for. An infinite time means none. */
+void es_sim_pause_at(es_sim *sim, double time);
+/* A pause just after GVT whenever a leg has had so many rounds; 0 means none. It replaces a later
+ * pause. It is not for CMB, which commits events beyond GVT. */
+void es_sim_pause_after(es_sim *sim, uint64_t rounds);
 
 /* Collective, and called once. Initialises the LPs, then runs. */
 const es_outcome *es_sim_run(es_sim *sim);

@@ -119,9 +119,9 @@ void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts)
         channels->peers[channels->count++] = (es_peer){
             .rank = rank,
             .lookahead_in = in[rank],
-            .clock = in[rank],
+            .clock = pe->leg_start + in[rank],
             .lookahead_out = out[rank],
-            .promised = out[rank],
+            .promised = pe->leg_start + out[rank],
             .unseen = forecasts && !isinf(in[rank]) ? g_array_new(FALSE, FALSE, sizeof(unseen_span))
                                                     : NULL};
     }

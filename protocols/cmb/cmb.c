@@ -160,6 +160,8 @@ static void *open_cmb(es_pe *pe, const es_config *config, GError **error)
                          .gate = es_stamp_never(),
                          .by_edges = pe->model.period > 0 &&
                                      (policy == ES_NULLS_BASELINE || policy == ES_NULLS_SAFE)};
+    if (cmb->by_edges)
+        cmb->edge = (uint64_t)ceil(2 * pe->leg_start / pe->model.period);
     es_channels_init(&cmb->channels, pe, policy == ES_NULLS_FORECAST);
     if (policy == ES_NULLS_FORECAST)
         cmb->forecaster = es_forecaster_new(&cmb->channels);

@@ -52,7 +52,7 @@ static void *open_steps(es_pe *pe, const es_config *config, GError **error)
 static void run(es_pe *pe, void *state)
 {
     const double step = ((const settings *)state)->step;
-    double boundary = 0;
+    double boundary = pe->leg_start;
     while (!pe->over) {
         if (pe->gvt.time >= boundary)
             boundary += step;

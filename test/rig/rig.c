@@ -55,8 +55,10 @@ static json_t *run_and_describe(es_sim *sim, MPI_Comm comm)
     const uint64_t lps = sim->setup.tables->len > 0 ? sim->setup.lp_count : 0;
     g_autofree uint64_t *hashes = g_new0(uint64_t, lps);
     sim->pe.rows = (es_row_sink){.self = hashes, .take = hash_row};
+    pauses_start(sim);
     const es_outcome *const outcome = es_sim_run(sim);
     json_t *const row = describe(outcome, comm);
+    json_object_set_new(row, "pauses", json_integer((json_int_t)pauses_taken()));
     uint64_t sum = 0;
     for (uint64_t lp = 0; lp < lps; lp++)
         sum += hashes[lp];
@@ -95,6 +97,7 @@ static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
     uint32_t ranks = 1;
     jitter_start(0);
     jitter_set_nodes(1);
+    pauses_choose(0, 0);
     for (char **word = words; *word; word++) {
         char *const value = strchr(*word, '=');
         if (!value)
@@ -106,6 +109,10 @@ static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
             jitter_set_nodes((uint32_t)strtoul(value + 1, NULL, 10));
         else if (g_str_equal(*word, "jitter"))
             jitter_start((uint32_t)strtoul(value + 1, NULL, 10) * 64 + (uint32_t)rank + 1);
+        else if (g_str_equal(*word, "pause"))
+            pauses_choose(g_ascii_strtod(value + 1, NULL), 0);
+        else if (g_str_equal(*word, "pause_rounds"))
+            pauses_choose(0, strtoull(value + 1, NULL, 10));
         else if (!es_config_assign(config, *word, value + 1, &error))
             g_error("%s", error->message);
     }

@@ -4,11 +4,12 @@
  *     rig batch FILE    a case on each line; prints {"cases": [...]}
  *
  * A case is words of the form section.key=value, with `ranks=N` (it runs on the job's first N),
- * `nodes=N` and `jitter=SEED` (messages are delayed and regrouped). */
+ * `nodes=N` and `jitter=SEED` (messages are delayed and regrouped), and `pause=TIME` or
+ * `pause_rounds=N` (it pauses so often, and checks each cut). */
 #ifndef TEST_RIG_H
 #define TEST_RIG_H
 
-#include "engine/ergosim.h"
+#include "engine/run/simulation.h"
 
 extern const es_model tangle_model, trial_model, script_model, alarm_model, trap_model, cliff_model;
 
@@ -17,5 +18,11 @@ void jitter_start(uint32_t seed);
 
 /* Deals the ranks out to so many nodes, so that they use both shared memory and MPI. */
 void jitter_set_nodes(uint32_t nodes);
+
+/* For the cases that follow. Zeros turn it off. */
+void pauses_choose(double interval, uint64_t rounds);
+void pauses_start(es_sim *sim);
+/* Of the latest run. */
+uint64_t pauses_taken(void);
 
 #endif

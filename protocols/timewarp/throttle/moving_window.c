@@ -137,7 +137,8 @@ static void report(void *self, json_t *details)
 es_warp_policy es_moving_window_throttle(es_pe *pe, double width)
 {
     window *const state = g_new(window, 1);
-    *state = (window){.pe = pe, .width = width > 0 ? width : pe->model.lookahead};
+    *state =
+        (window){.pe = pe, .width = width > 0 ? width : pe->model.lookahead, .gvt = pe->leg_start};
     es_warp_policy policy = {.self = state, .limit = limit, .report = report, .close = g_free};
     if (width == 0) {
         policy.after_batch = after_batch;
