@@ -1,5 +1,5 @@
 power_tests = test/power/governor test/power/profile test/power/cap test/power/runs
-power_tests += test/power/calibrate test/power/contention test/power/waiting
+power_tests += test/power/calibrate test/power/contention test/power/loops test/power/waiting
 check_PROGRAMS += $(power_tests)
 TESTS += $(power_tests)
 
@@ -27,6 +27,14 @@ test_power_waiting_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_waiting_LDADD = $(TEST_LDADD)
 test_power_waiting_SOURCES = test/power/waiting.c
 
+test_power_loops_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_loops_LDADD = $(TEST_LDADD)
+test_power_loops_SOURCES = test/power/loops.c
+
+check_PROGRAMS += test/power/ranks_rig
+test_power_ranks_rig_LDADD = libcore.a $(CORE_LIBS)
+test_power_ranks_rig_SOURCES = test/power/ranks_rig.c test/power/stand_in.c test/power/stand_in.h
+
 test_power_runs_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_runs_LDADD = $(TEST_LDADD)
 test_power_runs_SOURCES = test/power/runs.c
@@ -53,7 +61,7 @@ test_power_libtree_a_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_libtree_a_SOURCES = test/power/tree.c test/power/tree.h
 
 test_power_threads_rig_LDADD = libcore.a $(CORE_LIBS)
-test_power_threads_rig_SOURCES = test/power/threads_rig.c
+test_power_threads_rig_SOURCES = test/power/threads_rig.c test/power/stand_in.c test/power/stand_in.h
 
 test_power_rapl_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_rapl_LDADD = $(TREE_LDADD)

@@ -5,9 +5,24 @@
 /* The share of the cap to aim for. The rest absorbs the ripple of the mean over a second. */
 static const double AIM = 0.97;
 
+/* Only the cores' power ripples, and only it can be steered. Where they have less than this share
+ * of the cap, the margin and the errors are reckoned on a cap of which they would have it. */
+static const double LEAST_STEERED = 0.3;
+
 /* The share of an error that one period corrects, if power is proportional to the budget. Below 1,
  * because readings come late and the true law may be steeper than the profile's. */
 static const double GAIN = 0.7;
+
+static double reckoned_w(const es_cap *cap)
+{
+    return cap->cap_w > cap->base_w ? fmin(cap->cap_w, (cap->cap_w - cap->base_w) / LEAST_STEERED)
+                                    : cap->cap_w;
+}
+
+static double aim_w(const es_cap *cap)
+{
+    return cap->cap_w - (1 - AIM) * reckoned_w(cap);
+}
 
 static double estimate(const es_cap *cap)
 {
@@ -71,11 +86,12 @@ static void slow_to_fit(es_cap *cap, bool spare_controllers)
 
 void es_cap_start(es_cap *cap, bool meter_follows_profile)
 {
-    cap->budget_w = 0;
+    cap->budget_w = cap->base_w = 0;
     if (meter_follows_profile) {
-        cap->budget_w = AIM * cap->cap_w - es_profile_base_w(cap->profile);
+        cap->base_w = es_profile_base_w(cap->profile);
         for (uint32_t index = 0; index < cap->count; index++)
-            cap->budget_w -= cap->knobs[index].cores * cap->profile->idle_w;
+            cap->base_w += cap->knobs[index].cores * cap->profile->idle_w;
+        cap->budget_w = aim_w(cap) - cap->base_w;
     }
     grant_wishes(cap);
     slow_to_fit(cap, !splits_by_idle_share(cap));
@@ -85,7 +101,7 @@ void es_cap_start(es_cap *cap, bool meter_follows_profile)
 
 void es_cap_step(es_cap *cap, double power_w, double span_s)
 {
-    const double error = fmax(1 - power_w / (AIM * cap->cap_w), -2);
+    const double error = fmax((aim_w(cap) - power_w) / (AIM * reckoned_w(cap)), -2);
     /* An error that no knob can answer must not pile up. */
     if (error > 0 ? cap->slowing : !cap->floored)
         cap->budget_w *= exp(GAIN * error * fmin(span_s / ES_CAP_PERIOD_S, 1.5));

@@ -19,6 +19,7 @@ typedef struct es_cap {
     double cap_w;
     double controller_w; /* for each controller thread, or 0 to follow the idle shares */
 
+    double base_w; /* what no frequency changes, as far as that is known */
     double budget_w;
     double wished_w; /* the estimate with nothing slowed */
     bool slowing;    /* some knob is below its wish */

@@ -56,6 +56,9 @@ START_TEST(modelled_energy_follows_the_profile_and_adds_up)
     assert_close(job_number(run, "energy_per_event_j"),
                  joules / job_number(run, "events_committed"), 1e-4);
     ck_assert_str_eq(job_text(run, "energy_source"), "model");
+    ck_assert_double_eq(job_number(run, "rest_power_w"), 7 + 2 * 1);
+    ck_assert((job_number(run, "energy_rolled_back_j") > 0) ==
+              (job_count(run, "events_rolled_back") > 0));
     ck_assert(json_is_null(job_field(run, "energy_package_j")));
 }
 END_TEST
@@ -82,56 +85,44 @@ START_TEST(an_emulated_frequency_slows_the_work)
 }
 END_TEST
 
-#define HOT_SPOT                                                                                   \
-    EMULATED "--power.profile=phenom-ii-x6 --phold.lps=2 --phold.events=16 --phold.hotspot=10 "    \
-             "--phold.remote=1 --end=15 --power.interval=200ms --out out" WAIT "1ms "
+/* What governors decide is tested in made-up time (loops.c). Here the real engine must feed one. A
+ * rank without an LP is blocked whatever else the machine does. */
+START_TEST(a_governor_slows_a_rank_that_has_no_work)
+{
+    g_autoptr(job) run =
+        job_run(two, EMULATED "--power.profile=phenom-ii-x6 --protocol=treebarrier --phold.lps=1 "
+                              "--phold.events=1 --phold.lookahead=1 --end=11 --run.idle=sleep "
+                              "--power.governor=lowpower" WAIT "50ms");
+    assert_status(run, 0);
+    ck_assert_double_eq(job_number(run, "frequency_mhz.1"), 1500);
+    ck_assert_double_eq(job_number(run, "energy_rolled_back_j"), 0);
+}
+END_TEST
 
 static const struct {
-    const char *arguments;
-    double hot_mhz;
-} hot_spots[] = {
-    {"--protocol=timewarp --timewarp.throttle=none --power.governor=lowpower", 2200},
-    {"--protocol=timewarp --timewarp.throttle=none --power.governor=hybrid "
-     "--power.metric=utilization",
-     2800},
-    /* Few barriers, and no yielding: on a busy machine, either would keep both ranks blocked. */
-    {"--protocol=treebarrier --power.governor=performance --phold.lookahead=1 --run.idle=sleep",
-     2800},
-};
+    const char *idle;
+    bool pauses, sleeps;
+} manners[] = {{"spin", false, false}, {"pause", true, false}, {"sleep", false, true}};
 
-static bool rank_1_undid_more(void)
+/* The watts are those of the default profile. */
+START_TEST(energy_follows_the_way_that_ranks_wait)
 {
-    return last_value("out/ranks.csv", "events_rolled_back", 1) >
-           last_value("out/ranks.csv", "events_rolled_back", 0);
-}
-
-/* A governor sees real time, which other processes can distort. A broken one fails every attempt.
- */
-static job *run_hot_spot(const char *arguments, double hot_mhz)
-{
-    for (int attempts = 1;; attempts++) {
-        job *const run = job_run(two, HOT_SPOT "--overwrite %s", arguments);
-        assert_status(run, 0);
-        if (attempts == 8 || (job_number(run, "frequency_mhz.0") == hot_mhz &&
-                              job_number(run, "frequency_mhz.1") == 1500 &&
-                              (!strstr(arguments, "timewarp") || rank_1_undid_more())))
-            return run;
-        job_free(run);
-    }
-}
-
-START_TEST(a_governor_slows_the_rank_off_the_critical_path)
-{
-    g_autoptr(job) run = run_hot_spot(hot_spots[_i].arguments, hot_spots[_i].hot_mhz);
-    ck_assert_double_eq(job_number(run, "frequency_mhz.0"), hot_spots[_i].hot_mhz);
-    ck_assert_double_eq(job_number(run, "frequency_mhz.1"), 1500);
-    const double wasted_j = job_number(run, "energy_rolled_back_j");
-    if (strstr(hot_spots[_i].arguments, "timewarp")) {
-        ck_assert(rank_1_undid_more());
-        ck_assert(wasted_j > 0 && wasted_j < job_number(run, "energy_j"));
-    } else {
-        ck_assert_double_eq(wasted_j, 0);
-    }
+    g_autoptr(job) run = job_run(two,
+                                 "run --json --out out --power.meter=model --protocol=treebarrier "
+                                 "--phold.lps=1 --phold.events=1 "
+                                 "--phold.lookahead=1 --end=3 --run.idle=%s" WAIT "50ms",
+                                 manners[_i].idle);
+    assert_status(run, 0);
+    ck_assert_str_eq(job_text(run, "power_profile"), "epyc-7502");
+    const double paused_s = job_number(run, "activity_s.pausing");
+    const double asleep_s = job_number(run, "activity_s.sleeping");
+    ck_assert((paused_s > 0) == manners[_i].pauses && (asleep_s > 0) == manners[_i].sleeps);
+    ck_assert_double_gt(job_number(run, "activity_s.computing"), 0.099);
+    const double cores_j = 1.344 * job_number(run, "activity_s.computing") +
+                           1.072 * job_number(run, "activity_s.spinning") + 0.3401 * paused_s +
+                           0.09276 * asleep_s;
+    assert_close(job_number(run, "energy_j"),
+                 cores_j + (77.1 + 34.27) * last_value("out/ranks.csv", "wall_s", 0), 1e-5);
 }
 END_TEST
 
@@ -160,48 +151,6 @@ START_TEST(the_digest_is_the_same_under_every_power_setting)
 }
 END_TEST
 
-#define CAPPED EMULATED "--protocol=treebarrier --run.idle=yield --phold.lps=32" WAIT "1ms "
-
-/* Two awake cores draw 13.2 W at the lowest frequency and 27 W at the highest. */
-START_TEST(a_cap_is_held_from_the_start)
-{
-    g_autoptr(job) run = job_run(two, CAPPED "--end=40 --power.cap=20W");
-    assert_status(run, 0);
-    ck_assert(json_is_true(job_field(run, "cap_met")));
-    ck_assert_double_gt(job_number(run, "mean_power_w"), 0.9 * 20);
-    ck_assert_double_le(job_number(run, "cap_peak_w"), 1.02 * 20);
-}
-END_TEST
-
-/* Under 20 W, a node with one rank needs no slowing: it draws 18.5 W. */
-START_TEST(each_node_has_its_own_static_power_and_cap)
-{
-    const job_spec spec = {.ranks = 3,
-                           .env = "ASAN_OPTIONS=verify_asan_link_order=0 LD_PRELOAD='" BUILD_DIR
-                                  "/test/power/.libs/two_per_node.so'"};
-    g_autoptr(job) run = job_run(spec, CAPPED "--end=20 --power.cap=20W --out out");
-    assert_status(run, 0);
-    ck_assert(json_is_true(job_field(run, "cap_met")));
-    assert_close(last_value("out/ranks.csv", "mean_power_w", 0) +
-                     last_value("out/ranks.csv", "mean_power_w", 1),
-                 19, 0.06);
-    assert_close(last_value("out/ranks.csv", "mean_power_w", 2), 18.486, 1e-3);
-    assert_close(job_number(run, "mean_power_w"), 19 + 18.486, 0.1);
-}
-END_TEST
-
-START_TEST(a_cap_out_of_reach_is_reported_with_the_power_reached)
-{
-    g_autoptr(job) run = job_run(two, CAPPED "--end=5 --power.cap=12W");
-    assert_status(run, 0);
-    ck_assert(json_is_false(job_field(run, "cap_met")));
-    ck_assert_double_eq(job_number(run, "frequency_mhz.1"), 1000);
-    assert_close(job_number(run, "cap_over_s"), job_number(run, "wall_s"), 0.5);
-    assert_contains(run->err,
-                    "cap of 12 W cannot be met: at the lowest frequency the node drew 13.");
-}
-END_TEST
-
 static const struct {
     const char *arguments;
     int status;
@@ -213,6 +162,8 @@ static const struct {
     {"--power.frequency=fast", 2, "power.frequency: "},
     {"--power.profile=generik", 2, "did you mean generic?"},
     {"--power.profile=./missing.ini", 2, "power.profile: "},
+    {"--power.stall_share=20", 2, "out of range"},
+    {"--power.rest=1kW", 0, "less than the 1000 W given for rest"},
     {"--power.cap=30W --power.meter=none", 2, "a cap needs a meter"},
     {"--power.cap=30W --power.cap_mode=rapl", 2, "set power.meter=rapl"},
     {"--power.cap=30W --power.controller_power=30W", 2, "leaves nothing"},
@@ -236,11 +187,9 @@ int main(void)
     tcase_add_test(tests, modelled_energy_follows_the_profile_and_adds_up);
     tcase_add_test(tests, without_a_meter_energy_is_unknown);
     tcase_add_test(tests, an_emulated_frequency_slows_the_work);
-    add_table_test(tests, a_governor_slows_the_rank_off_the_critical_path, hot_spots);
+    tcase_add_test(tests, a_governor_slows_a_rank_that_has_no_work);
+    add_table_test(tests, energy_follows_the_way_that_ranks_wait, manners);
     add_table_test(tests, the_digest_is_the_same_under_every_power_setting, power_settings);
-    tcase_add_test(tests, a_cap_is_held_from_the_start);
-    tcase_add_test(tests, each_node_has_its_own_static_power_and_cap);
-    tcase_add_test(tests, a_cap_out_of_reach_is_reported_with_the_power_reached);
     add_table_test(tests, a_mistake_is_never_silent, mistakes);
     return run_suite("power runs", tests);
 }

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "power/power.h"
 #include "power/sysfs.h"
+#include "test/power/stand_in.h"
 #include "test/power/synthetic.h"
 
 enum {
@@ -17,35 +17,6 @@ enum {
 
 static const double TICK_S = 0.01;
 static const double TOP_HZ = 2.2e9;
-
-struct es_sim {
-    double speed[CORES];
-};
-
-uint32_t es_sim_thread_count(const es_sim *sim)
-{
-    return G_N_ELEMENTS(sim->speed);
-}
-
-int32_t es_sim_thread_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t thread)
-{
-    return 100 + (int32_t)thread;
-}
-
-void es_sim_ignore(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED const char *section,
-                   G_GNUC_UNUSED const char *key, G_GNUC_UNUSED const char *why)
-{
-}
-
-void es_sim_set_speed(es_sim *sim, uint32_t thread, double speed)
-{
-    sim->speed[thread] = speed;
-}
-
-void es_sim_stop(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED es_status status, const char *reason)
-{
-    g_error("%s", reason);
-}
 
 static double core_hz(const es_sim *sim, uint32_t core)
 {
@@ -88,20 +59,6 @@ static void run(es_sim *sim, es_observer observer, const pipeline *work, es_samp
     observer.end(observer.self, sample);
 }
 
-static es_config *configure(char **settings)
-{
-    es_config *const config = es_config_new();
-    g_autoptr(GError) error = NULL;
-    es_config_declare(config, &es_power_section);
-    for (; *settings && !error; settings++) {
-        g_auto(GStrv) parts = g_strsplit(*settings, "=", 2);
-        es_config_assign(config, parts[0], parts[1], &error);
-    }
-    if (error || !es_config_resolve(config, &error))
-        g_error("%s", error->message);
-    return config;
-}
-
 int main(G_GNUC_UNUSED int argc, char **argv)
 {
     int provided = 0;
@@ -110,7 +67,7 @@ int main(G_GNUC_UNUSED int argc, char **argv)
     const es_protocol protocol = {.optimistic = true};
     const es_job job = {.comm = MPI_COMM_WORLD, .config = config, .protocol = &protocol};
     const pipeline work = {CORES - 1, g_ascii_strtod(argv[1], NULL), 2e6};
-    es_sim sim = {0};
+    es_sim sim = {.threads = CORES};
     g_autoptr(GError) error = NULL;
     es_power *const power = es_power_open(&job, &sim, &error);
     if (!power)
@@ -121,8 +78,7 @@ int main(G_GNUC_UNUSED int argc, char **argv)
                           .own = {.thread_count = CORES, .threads = cores}};
     run(&sim, es_power_observer(power), &work, &outcome.own, cores);
     json_dumpf(es_power_finish(power, &outcome)->summary, stdout, 0);
-    for (const char *note; (note = es_power_next_note(power));)
-        fprintf(stderr, "%s\n", note);
+    print_notes(power);
     es_power_close(power);
     MPI_Finalize();
     return EXIT_SUCCESS;
