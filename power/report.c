@@ -14,7 +14,7 @@ typedef struct role {
 typedef struct totals {
     es_energy energy;
     double wasted_j;
-    double rest_w;
+    double rest_w, rest_j;
     double activity_s[ES_ACTIVITIES];
     double cap_missed;
     role roles[2]; /* controllers, then processing threads */
@@ -83,6 +83,7 @@ static void add_up(es_power *power, const es_sample *sample, totals *sum, extrem
         own.energy = power->energy;
         own.energy.total_j = node_j;
         own.rest_w = rest_power(power);
+        own.rest_j = own.rest_w * sample->wall_s;
         if (power->settings->cap_w > 0)
             cap = es_leader_finish(es_control_leader(power->control), sample->wall_s, node_j);
     }
@@ -125,7 +126,7 @@ static void set_energy(json_t *summary, const es_power *power, const es_outcome 
 
 static void set_rest(json_t *summary, const es_power *power, double wall_s, const totals *sum)
 {
-    const double above_j = sum->energy.total_j - sum->rest_w * wall_s;
+    const double above_j = sum->energy.total_j - sum->rest_j;
     if (above_j < 0)
         es_note(power->notes,
                 "the run drew %.4g W, which is less than the %.4g W given for rest, so the energy "

@@ -206,6 +206,14 @@ GPtrArray *es_aggregates_matching(const GPtrArray *aggregates, const es_key_valu
     return found;
 }
 
+const char *es_aggregate_text(const es_aggregate *aggregate, const char *field)
+{
+    const es_trial *trial = aggregate->trials;
+    while (aggregate->completed > 0 && trial->state != ES_TRIAL_COMPLETED)
+        trial++;
+    return aggregate->completed > 0 ? es_json_text(trial->summary, field) : NULL;
+}
+
 const es_aggregate *es_aggregates_doubtful(const GPtrArray *aggregates, const char *source)
 {
     for (guint i = 0; i < aggregates->len; i++) {

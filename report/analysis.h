@@ -54,6 +54,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(es_analysis, es_analysis_free)
 /* Takes the marks and the caveats of a run, whose summary must outlive the aggregate. */
 void es_aggregate_mark(es_aggregate *aggregate, const json_t *summary);
 
+/* A field of text, from its first completed run; or NULL. */
+const char *es_aggregate_text(const es_aggregate *aggregate, const char *field);
+
 /* The first of those rows that has a caveat on its time, or if a source is given, on its energy
  * from that source; or NULL. */
 const es_aggregate *es_aggregates_doubtful(const GPtrArray *aggregates, const char *source);

@@ -144,7 +144,8 @@ static GArray *all_columns(const es_analysis *analysis)
             const es_column *const each = &g_array_index(own, es_column, j);
             const es_column column =
                 each->relation == ES_RATIO ? es_analysis_column(analysis, each->field) : *each;
-            g_array_append_val(columns, column);
+            if (!(column.traits & ES_WORD))
+                g_array_append_val(columns, column);
         }
     }
     const es_column results = es_analysis_column(analysis, "results");
@@ -186,10 +187,8 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
     static const char *const staleness[] = {
         [ES_CURRENT] = "false", [ES_UNCHECKED] = "", [ES_STALE] = "true"};
     const bool disagrees = analysis->workloads[point->workload].dissent;
-    const json_t *summary = NULL;
-    for (uint32_t round = 0; aggregate->source && round < es_study_rounds(analysis->study); round++)
-        if (aggregate->trials[round].state == ES_TRIAL_COMPLETED)
-            summary = aggregate->trials[round].summary;
+    const char *const source =
+        aggregate->source ? es_aggregate_text(aggregate, "energy_source") : NULL;
     g_autofree char *seeds = g_strdup_printf("%u", count_seeds(analysis->study, aggregate));
     g_autofree char *caveats = caveat_kinds(aggregate->trials, es_study_rounds(analysis->study));
     const char *const facts[][2] = {
@@ -201,12 +200,12 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
         {"digest_mismatch", disagrees ? "true" : "false"},
         {"oversubscribed", aggregate->oversubscribed ? "true" : "false"},
         {"emulated_work", aggregate->emulated ? "true" : "false"},
-        {"energy_source",
-         aggregate->mixed_sources ? "mixed" : es_json_text(summary, "energy_source")},
-        {"power_profile", es_json_text(summary, "power_profile")},
+        {"energy_source", aggregate->mixed_sources ? "mixed" : source},
+        {"power_profile", source ? es_aggregate_text(aggregate, "power_profile") : NULL},
         {"seeds", seeds},
         {"stale", staleness[aggregate->currency]},
         {"caveats", caveats},
+        {"mapping", es_aggregate_text(aggregate, "mapping")},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)
         if (!es_key_values_find(analysis->study->sweep, facts[i][0]))

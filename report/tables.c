@@ -11,7 +11,7 @@
 typedef struct shown {
     es_column column;
     es_scale scale;
-    bool with_ratio;
+    bool known, with_ratio;
     int decimals; /* in the group of rows under way */
 } shown;
 
@@ -66,7 +66,9 @@ static shown plan_column(const builder *self, const es_column *column, bool rati
     double largest = 0;
     for (guint row = 0; row < self->rows->len; row++) {
         const es_aggregate *const aggregate = row_at(self, row);
-        largest = fmax(largest, es_analysis_estimate(self->analysis, aggregate, column).mean);
+        const double mean = es_analysis_estimate(self->analysis, aggregate, column).mean;
+        largest = fmax(largest, mean);
+        result.known |= !isnan(mean);
         result.with_ratio |= ratios && column->traits & ES_COMPARED &&
                              aggregate->baseline != aggregate &&
                              !isnan(es_analysis_ratio(self->analysis, aggregate, column).mean);
@@ -81,7 +83,8 @@ static void choose_columns(builder *self, const es_table_plan *plan)
     g_autoptr(GPtrArray) sources = es_aggregates_sources(self->rows);
     for (guint i = 0; i < columns->len; i++) {
         const shown next = plan_column(self, &g_array_index(columns, es_column, i), plan->ratios);
-        g_array_append_val(self->columns, next);
+        if (next.known || !(next.column.traits & ES_IF_KNOWN))
+            g_array_append_val(self->columns, next);
         self->with_energy |= (next.column.traits & ES_ENERGY) != 0;
     }
     self->source = sources->len == 1 ? sources->pdata[0] : NULL;
@@ -190,9 +193,14 @@ static void add_row(const builder *self, const es_aggregate *aggregate, bool sta
     add_labels(self, aggregate, starts_group);
     for (guint i = 0; i < self->columns->len; i++) {
         const shown *const each = &g_array_index(self->columns, shown, i);
-        es_cell_add(self->document, self->table,
-                    es_analysis_estimate(self->analysis, aggregate, &each->column),
-                    each->scale.factor, each->decimals, es_marks(aggregate, &each->column));
+        const char *const word =
+            each->column.traits & ES_WORD ? es_aggregate_text(aggregate, each->column.field) : NULL;
+        if (word)
+            es_table_add(self->table, word, "");
+        else
+            es_cell_add(self->document, self->table,
+                        es_analysis_estimate(self->analysis, aggregate, &each->column),
+                        each->scale.factor, each->decimals, es_marks(aggregate, &each->column));
         if (each->with_ratio)
             add_ratio(self, aggregate, &each->column);
     }

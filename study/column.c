@@ -32,6 +32,7 @@ static const measure measures[] = {
     {"setup_s", "Set-up", "s", ES_TIMED},
     {"cpu_s", "CPU time", "s", ES_TIMED},
     {"lps", "LPs", "", ES_COUNT},
+    {"mapping", "Mapping", "", ES_WORD},
     {"links_cut", "Links cut", "%", 0},
     {"end_time", "End time", "", ES_EXACT},
     {"committed_time", "Committed time", "", ES_EXACT},
@@ -256,6 +257,9 @@ static bool parse_name(es_study *study, const char *name, es_column *column, GEr
         return true;
     if (column->traits & ES_GROUP)
         return es_error(error, ES_ERROR_USAGE, "'%s' is of several columns; name one", name);
+    if (column->traits & ES_WORD)
+        return es_error(error, ES_ERROR_USAGE, "%s is not a number, and has no ratio",
+                        column->name);
     g_autofree char *full = g_strconcat(prefix, column->field, NULL);
     g_autofree char *heading = g_strconcat(column->heading, " ratio", NULL);
     *column = (es_column){.name = speedup ? "speedup" : es_study_keep(study, full),

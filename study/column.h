@@ -14,7 +14,9 @@ enum {
     ES_COUNT = 1 << 4,    /* its mean needs no places after the point */
     ES_GROUP = 1 << 5,    /* stands for every number inside that field */
     ES_OF_MODEL = 1 << 6, /* depends on the workload and the seed alone */
-    ES_BRIEF = 1 << 7     /* of a distribution, the group has only the mean */
+    ES_BRIEF = 1 << 7,    /* of a distribution, the group has only the mean */
+    ES_WORD = 1 << 8,     /* is text, and the same in all the runs of a configuration */
+    ES_IF_KNOWN = 1 << 9  /* is left out of a table in which no row has it */
 };
 
 typedef enum es_relation {

@@ -67,6 +67,8 @@ static bool read_columns(es_study *study, const es_key_value *entry, bool groups
         if (!groups && column.traits & ES_GROUP)
             es_error(&fault, ES_ERROR_USAGE, "%s is several columns; name one, as %s.NAME", *item,
                      *item);
+        else if (!groups && column.traits & ES_WORD)
+            es_error(&fault, ES_ERROR_USAGE, "%s is not a number", *item);
         g_array_append_val(columns, column);
     }
     return !fault || es_key_value_refuse(entry, error, "%s", fault->message);
@@ -176,7 +178,11 @@ static void add_usual_tables(es_study *study, es_layout *layout)
     g_array_append_val(add_table(layout, "The model's results")->columns, results);
     for (size_t i = 0; i < G_N_ELEMENTS(usual_tables); i++) {
         const es_key_value usual = option_entry(study, "columns", usual_tables[i].columns);
-        read_columns(study, &usual, true, add_table(layout, usual_tables[i].title)->columns, NULL);
+        GArray *const columns = add_table(layout, usual_tables[i].title)->columns;
+        read_columns(study, &usual, true, columns, NULL);
+        for (guint j = 0; j < columns->len; j++)
+            if (strcmp(g_array_index(columns, es_column, j).name, "energy_above_rest_j") == 0)
+                g_array_index(columns, es_column, j).traits |= ES_IF_KNOWN;
     }
 }
 

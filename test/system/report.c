@@ -94,6 +94,12 @@ START_TEST(tables_hold_the_right_figures)
     assert_status(other, 0);
     assert_file_contains("out/table.md",
                          "| timewarp   | 11.5 \u00B1 2.5 | \u22481.15 |       75.0 |");
+    amend_summary("out/runs/002-cmb-1", "{\"mapping\": \"graph\"}");
+    g_autoptr(job) words = ergosim("report out --columns mapping");
+    assert_file_contains("out/table.md", "| cmb        |   graph |");
+    assert_file_contains("out/table.csv", ",graph,");
+    g_autoptr(job) ratio = ergosim("report out --columns links_cut,ratio.mapping");
+    assert_contains(ratio->err, "mapping is not a number");
     check_sources();
 }
 
