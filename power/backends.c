@@ -1,5 +1,6 @@
 #include "power/backends.h"
 
+#include "power/coverage.h"
 #include "power/restore/journal.h"
 
 bool es_backends_agree(const es_power *power, GError **error)
@@ -93,6 +94,27 @@ static bool demand_meter(es_power *power, const es_meter *meter, const char *key
     return true;
 }
 
+/* The first that every node has, and that covers the same on all. The last cannot fail. */
+static void take_best_meter(es_power *power)
+{
+    for (const es_meter *const *next = es_meters; !power->meter; next++) {
+        g_autoptr(GError) reason = NULL;
+        if ((*next)->on_request || !try_meter(power, *next, &reason))
+            continue;
+        const es_coverage coverage = es_coverage_of(power);
+        if (coverage.scope == coverage.other)
+            continue;
+        es_note(power->notes, "%s is passed over: it covers %s on one node, but %s on another",
+                (*next)->name, es_scope_text(coverage.scope), es_scope_text(coverage.other));
+        close_meter(power);
+    }
+    if (power->meter->modelled)
+        es_note(power->notes,
+                "energy is modelled, not measured: no meter is available%s (`ergosim probe` says "
+                "why)",
+                power->host.alone ? "" : " on every node");
+}
+
 static bool choose_meter(es_power *power, GError **error)
 {
     const es_power_settings *const settings = power->settings;
@@ -108,15 +130,7 @@ static bool choose_meter(es_power *power, GError **error)
         es_note(power->notes, "energy is modelled, not measured, as frequencies are emulated");
         return try_meter(power, &es_model_meter, error);
     }
-    /* The last meter cannot fail. */
-    for (const es_meter *const *next = es_meters; !power->meter; next++) {
-        g_autoptr(GError) reason = NULL;
-        if (!try_meter(power, *next, &reason))
-            es_note(
-                power->notes,
-                "energy is modelled, not measured: %s is unavailable (`ergosim probe` says why)",
-                (*next)->name);
-    }
+    take_best_meter(power);
     return true;
 }
 
@@ -138,7 +152,11 @@ static bool take_over(es_power *power, GError **error)
         g_prefix_error(error, "power.cap_mode: ");
         return false;
     }
-    return es_journal_commit(power->journal, error);
+    if (!es_journal_commit(power->journal, error))
+        return false;
+    const bool amended =
+        sets_hardware && power->driver->survey(power->driver_state, &power->domains, power->notes);
+    return !amended || es_journal_commit(power->journal, error);
 }
 
 bool es_backends_open(es_power *power, GError **error)

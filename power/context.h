@@ -52,13 +52,21 @@ struct es_power {
     double temperature_c, hottest_c, next_temperature_s;
     es_energy energy; /* the meter's reading at the end; NaN until then */
 
-    struct es_steering *steering; /* NULL unless a governor decides */
-    struct es_control *control;   /* NULL without a driver or a cap */
+    struct es_steering *steering;       /* NULL unless a governor decides */
+    struct es_control *control;         /* NULL without a driver or a cap */
+    struct es_frequencies *frequencies; /* NULL unless the kernel tells them */
     double wish_hz;
     bool ended;
     es_power_mark mark;
     es_power_report report;
 };
+
+/* All zero on the other ranks than a leader, and for a meter that measures nothing. */
+static inline es_meter_facts es_power_meter_facts(const es_power *power)
+{
+    return power->meter_state && power->meter->facts ? power->meter->facts(power->meter_state)
+                                                     : (es_meter_facts){0};
+}
 
 /* Whether our own controller holds a cap. */
 static inline bool es_power_steers_cap(const es_power *power)

@@ -11,6 +11,7 @@ struct es_control {
     es_mailbox *orders;  /* of a frequency for each thread */
     es_rank_report *report;
     double next_report_s;
+    double *hz; /* each thread's setting */
     es_leader *leader;
 };
 
@@ -28,6 +29,7 @@ es_control *es_control_open(es_power *power, double wish_hz, GError **error)
         .reports = es_mailbox_open(host->comm, ES_TAG_REPORT, report_size(power)),
         .orders = es_mailbox_open(host->comm, ES_TAG_ORDER, host->threads * sizeof(double)),
         .report = g_malloc0(report_size(power)),
+        .hz = g_new0(double, host->threads),
         .next_report_s = power->settings->cap_w > 0 ? ES_CAP_PERIOD_S : INFINITY,
     };
     self->report->wish_hz = wish_hz;
@@ -40,26 +42,25 @@ es_control *es_control_open(es_power *power, double wish_hz, GError **error)
         return self;
 
     const int threads = (int)host->threads;
-    g_autofree double *hz = g_new(double, host->threads);
     MPI_Scatter(self->leader ? es_leader_frequencies(self->leader, 0) : NULL, threads, MPI_DOUBLE,
-                hz, threads, MPI_DOUBLE, 0, host->comm);
+                self->hz, threads, MPI_DOUBLE, 0, host->comm);
     for (uint32_t thread = 0; thread < host->threads; thread++)
-        power->ledger.cores[thread].hz = hz[thread];
+        power->ledger.cores[thread].hz = self->hz[thread];
     return self;
 }
 
-static void apply_frequencies(es_power *power)
+static void apply_frequencies(const es_control *self)
 {
+    const es_power *const power = self->power;
     if (!power->driver || !power->driver->set_core)
         return;
     for (uint32_t thread = 0; thread < power->host.threads; thread++)
-        power->driver->set_core(power->sim, &power->profile, thread,
-                                power->ledger.cores[thread].hz);
+        power->driver->set_core(power->sim, &power->profile, thread, self->hz[thread]);
 }
 
 void es_control_begin(es_control *self)
 {
-    apply_frequencies(self->power);
+    apply_frequencies(self);
 }
 
 static void send_report(es_control *self, const es_sample *sample, double wish_hz)
@@ -104,9 +105,15 @@ void es_control_tick(es_control *self, const es_sample *sample, double wish_hz)
     for (const double *hz; (hz = es_mailbox_poll(self->orders, NULL));) {
         es_ledger_update(&power->ledger, sample);
         for (uint32_t thread = 0; thread < power->host.threads; thread++)
-            power->ledger.cores[thread].hz = hz[thread];
-        apply_frequencies(power);
+            if (hz[thread] != self->hz[thread])
+                power->ledger.cores[thread].hz = self->hz[thread] = hz[thread];
+        apply_frequencies(self);
     }
+}
+
+double es_control_setting(const es_control *self, uint32_t thread)
+{
+    return self->hz[thread];
 }
 
 es_leader *es_control_leader(const es_control *self)
@@ -121,5 +128,6 @@ void es_control_close(es_control *self)
     if (self->leader)
         es_leader_close(self->leader);
     g_free(self->report);
+    g_free(self->hz);
     g_free(self);
 }

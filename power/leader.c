@@ -11,8 +11,11 @@ static const double LAG_S = 0.2 * ES_CAP_PERIOD_S;
 /* The weight of the latest period in a core's useful work. */
 static const double SMOOTHING = 0.25;
 
-/* A cap cannot be held blind. After this long without a reading, all goes to its lowest state. */
+/* A cap cannot be held blind. When a reading is this long overdue, all goes to its lowest state. */
 static const double BLIND_S = 0.5;
+
+/* The time between two sharings of a hardware limit. */
+static const double SHARING_S = 0.25;
 
 /* Hardware holds a limit on average, so the mean of a run may fall just above it. */
 static const double LIMITER_TOLERANCE = 1.02;
@@ -40,6 +43,7 @@ struct es_leader {
     bool heard; /* a report has come since the states were last chosen */
     bool broken;
     double next_look_s;
+    double periods; /* from one look to the next: more than one for a slow meter */
     es_watch watch;
     double floor_s, floor_j; /* spent with every domain at its lowest state */
     double dram_s, dram_j;   /* when the limit was last set */
@@ -81,7 +85,7 @@ static bool apply_states(es_leader *self, GError **error)
         if (hz == self->hz[index])
             continue;
         if (power->driver->set_domain &&
-            !power->driver->set_domain(power->driver_state, domain, hz, power->notes, error)) {
+            !power->driver->set_domain(power->driver_state, domain, hz, error)) {
             g_prefix_error(error, "power.dvfs: ");
             return false;
         }
@@ -93,7 +97,7 @@ static bool apply_states(es_leader *self, GError **error)
 
 static bool set_limit(const es_leader *self, double watts, GError **error)
 {
-    if (self->power->limiter->set(self->power->meter_state, watts, error))
+    if (self->power->limiter->set(self->power->meter_state, watts, self->power->notes, error))
         return true;
     g_prefix_error(error, "power.cap_mode: ");
     return false;
@@ -137,13 +141,20 @@ static bool start_driver(es_leader *self, GError **error)
         if (power->host.threads > 1)
             note_split(self);
     }
-    return apply_states(self, error);
+    if (!apply_states(self, error))
+        return false;
+    if (!power->driver->confirm || power->driver->confirm(power->driver_state, power->notes, error))
+        return true;
+    g_prefix_error(error, "power.dvfs: ");
+    return false;
 }
 
 es_leader *es_leader_open(es_power *power, const double *wishes_hz, GError **error)
 {
     const es_host *const host = &power->host;
     const double cap_w = power->settings->cap_w;
+    const double periods =
+        fmax(round(es_power_meter_facts(power).least_span_s / ES_CAP_PERIOD_S), 1);
     es_leader *const self = g_new(es_leader, 1);
     *self = (es_leader){
         .power = power,
@@ -155,7 +166,8 @@ es_leader *es_leader_open(es_power *power, const double *wishes_hz, GError **err
                 .count = power->domains.count,
                 .cap_w = cap_w,
                 .controller_w = power->settings->controller_w},
-        .next_look_s = cap_w > 0 ? ES_CAP_PERIOD_S + LAG_S : INFINITY,
+        .next_look_s = cap_w > 0 ? periods * ES_CAP_PERIOD_S + LAG_S : INFINITY,
+        .periods = periods,
         .watch = {.cap_w = cap_w},
     };
     for (uint32_t rank = 0; rank < host->ranks; rank++)
@@ -215,10 +227,11 @@ static double record(es_leader *self, double wall_s, double energy_j)
 }
 
 /* The hardware limits packages only, so they get what memory leaves of the cap. */
-static bool follow_dram(es_leader *self, double wall_s, double dram_j, GError **error)
+static bool share_limit(es_leader *self, double wall_s, double dram_j, GError **error)
 {
-    if (isnan(dram_j) || (self->dram_s > 0 && wall_s - self->dram_s < ES_CAP_WINDOW_S))
+    if (self->dram_s > 0 && wall_s - self->dram_s < SHARING_S)
         return true;
+    dram_j = isnan(dram_j) ? self->dram_j : dram_j;
     const double dram_w = (dram_j - self->dram_j) / (wall_s - self->dram_s);
     self->dram_s = wall_s;
     self->dram_j = dram_j;
@@ -240,16 +253,16 @@ static bool look(es_leader *self, double wall_s, GError **error)
     es_energy energy;
     g_autoptr(GError) fault = NULL;
     if (!power->meter->read(power->meter_state, wall_s, &energy, &fault)) {
-        if (!power->limiter && span_s > BLIND_S)
+        if (!power->limiter && span_s > BLIND_S + (self->periods - 1) * ES_CAP_PERIOD_S)
             go_blind(self, fault);
         return true;
     }
     const double cores_j = power->meter->modelled ? modelled_cores_j(self, wall_s) : 0;
     const double power_w = record(self, wall_s, energy.total_j + cores_j);
     if (power->limiter)
-        return follow_dram(self, wall_s, energy.dram_j, error);
+        return share_limit(self, wall_s, energy.dram_j, error);
     update_knobs(self);
-    es_cap_step(&self->cap, power_w, span_s);
+    es_cap_step(&self->cap, power_w, span_s / self->periods);
     return true;
 }
 
@@ -265,7 +278,7 @@ bool es_leader_tick(es_leader *self, double wall_s)
         grant_wishes(self);
     if (due) /* at least half a period ahead, however late this look is */
         self->next_look_s =
-            (round((wall_s - LAG_S) / ES_CAP_PERIOD_S) + 1) * ES_CAP_PERIOD_S + LAG_S;
+            (round((wall_s - LAG_S) / ES_CAP_PERIOD_S) + self->periods) * ES_CAP_PERIOD_S + LAG_S;
 
     g_autoptr(GError) error = NULL;
     if ((due && !look(self, wall_s, &error)) || (power->driver && !apply_states(self, &error))) {

@@ -4,6 +4,8 @@ libcore_a_SOURCES += \
 	power/backends.c power/backends.h \
 	power/context.h \
 	power/control.c power/control.h \
+	power/coverage.c power/coverage.h \
+	power/frequencies.c power/frequencies.h \
 	power/host.c power/host.h \
 	power/pstates.c power/pstates.h \
 	power/leader.c power/leader.h \
@@ -27,6 +29,7 @@ libcore_a_SOURCES += \
 	power/dvfs/driver.h \
 	power/meters/meter.h \
 	power/meters/model.c \
+	power/meters/scope.c \
 	power/meters/thermal.c power/meters/thermal.h \
 	power/policy/allot.c power/policy/allot.h \
 	power/policy/cap.c power/policy/cap.h \
@@ -41,8 +44,19 @@ libcore_a_SOURCES += \
 	power/restore/store.c power/restore/store.h
 
 if !WITH_SIMGRID
+libcore_a_SOURCES += \
+	power/meters/battery.c \
+	power/meters/hwmon.c \
+	power/meters/perf.c \
+	power/meters/pm_counters.c \
+	power/meters/sampler.c power/meters/sampler.h \
+	power/meters/tally.c power/meters/tally.h
+
 if HAVE_CPUPOWER
-libcore_a_SOURCES += power/dvfs/cpufreq.c power/dvfs/cpufreq_policy.c power/dvfs/cpufreq_policy.h
+libcore_a_SOURCES += \
+	power/dvfs/cpufreq.c \
+	power/dvfs/cpufreq_policy.c power/dvfs/cpufreq_policy.h \
+	power/dvfs/cpufreq_states.c power/dvfs/cpufreq_states.h
 else
 libcore_a_SOURCES += power/dvfs/cpufreq_absent.c
 endif
@@ -51,6 +65,7 @@ if HAVE_POWERCAP
 libcore_a_SOURCES += \
 	power/meters/rapl.c \
 	power/meters/rapl_limit.c power/meters/rapl_limit.h \
+	power/meters/rapl_share.c power/meters/rapl_share.h \
 	power/meters/rapl_zones.c power/meters/rapl_zones.h
 else
 libcore_a_SOURCES += power/meters/rapl_absent.c

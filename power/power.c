@@ -5,6 +5,7 @@
 #include "engine/host/platform.h"
 #include "power/backends.h"
 #include "power/control.h"
+#include "power/frequencies.h"
 #include "power/meters/thermal.h"
 #include "power/profile_choice.h"
 #include "power/report.h"
@@ -57,13 +58,17 @@ static bool read_settings(es_power *power, const es_job *job, double *hz, GError
     return es_error_agree(power->comm, error);
 }
 
-/* Collective over the node. The P-states of this rank's main thread. */
+/* Collective over the node. The P-states of the fastest of this rank's cores. */
 static es_pstates own_pstates(const es_power *power)
 {
     const es_host *const host = &power->host;
     g_autofree es_pstates *all = g_new(es_pstates, host->leader ? host->ranks : 1);
-    for (uint32_t rank = 0; host->leader && rank < host->ranks; rank++)
-        all[rank] = power->domains.pstates[power->domains.of_core[rank * host->threads]];
+    for (uint32_t core = 0; host->leader && core < host->cores; core++) {
+        const es_pstates *const next = &power->domains.pstates[power->domains.of_core[core]];
+        es_pstates *const best = &all[core / host->threads];
+        if (core % host->threads == 0 || es_pstates_top(next) > es_pstates_top(best))
+            *best = *next;
+    }
     es_pstates own;
     MPI_Scatter(all, sizeof own, MPI_BYTE, &own, sizeof own, MPI_BYTE, 0, host->comm);
     return own;
@@ -102,6 +107,7 @@ static bool start(es_power *power, const es_job *job, GError **error)
     power->wish_hz = hz;
     if (power->driver || power->limiter)
         power->control = es_control_open(power, hz, error);
+    power->frequencies = es_frequencies_open(power);
     if (power->host.leader && power->meter && !es_platform_simulated) {
         power->sensors = es_thermal_find();
         power->next_temperature_s = power->sensors->len > 0 ? 0 : INFINITY;
@@ -153,6 +159,8 @@ static void tick(void *self, const es_sample *sample)
     es_power *const power = self;
     if (sample->wall_s >= power->next_temperature_s)
         take_temperature(power, sample->wall_s);
+    if (power->frequencies)
+        es_frequencies_tick(power->frequencies, sample, false);
     if (power->steering)
         power->wish_hz = es_steering_tick(power->steering, sample);
     if (power->steering || power->settings->cap_w > 0)
@@ -167,7 +175,11 @@ static void end(void *self, const es_sample *sample)
         !power->meter->read(power->meter_state, sample->wall_s, &power->energy, &error)) {
         power->energy = unknown_energy;
         es_note(power->notes, "energy is unknown: %s", error->message);
+    } else if (power->meter_state && power->meter->note_gaps) {
+        power->meter->note_gaps(power->meter_state, power->notes);
     }
+    if (power->frequencies)
+        es_frequencies_tick(power->frequencies, sample, true);
     if (power->sensors)
         take_temperature(power, sample->wall_s);
     power->ended = true;
@@ -197,12 +209,13 @@ es_power_reading es_power_read(es_power *power, const es_sample *sample)
     es_ledger_update(&power->ledger, sample);
     const double energy_j = own_energy(power, sample);
     const double span_s = sample->wall_s - power->mark.wall_s;
-    if (!isnan(energy_j) && span_s > power->meter->least_span_s)
+    if (!isnan(energy_j) && span_s > es_power_meter_facts(power).least_span_s)
         power->mark = (es_power_mark){.wall_s = sample->wall_s,
                                       .energy_j = energy_j,
                                       .power_w = (energy_j - power->mark.energy_j) / span_s};
     return (es_power_reading){
-        .frequency_mhz = power->driver ? power->ledger.cores[0].hz / 1e6 : NAN,
+        .frequency_mhz = power->driver ? es_control_setting(power->control, 0) / 1e6 : NAN,
+        .measured_mhz = es_frequencies_mhz(power->frequencies, false),
         .power_w = isnan(energy_j) ? NAN : power->mark.power_w,
         .energy_j = energy_j,
         .temperature_c = power->temperature_c,
@@ -216,8 +229,10 @@ const es_power_report *es_power_finish(es_power *power, const es_outcome *outcom
     es_power_reading *const own = &power->report.own;
     *own = es_power_read(power, &outcome->own);
     own->power_w = outcome->own.wall_s > 0 ? own->energy_j / outcome->own.wall_s : NAN;
+    own->measured_mhz = es_frequencies_mhz(power->frequencies, true);
     own->temperature_c = power->hottest_c;
     power->report.summary = es_power_summarise(power, outcome);
+    es_frequencies_report(power, power->report.summary);
     es_notes_gather(power->notes, power->comm);
     return &power->report;
 }
@@ -236,6 +251,7 @@ void es_power_close(es_power *power)
         es_control_close(power->control);
     if (power->sensors)
         g_ptr_array_unref(power->sensors);
+    es_frequencies_close(power->frequencies);
     json_decref(power->report.summary);
     es_ledger_clear(&power->ledger);
     es_notes_free(power->notes);

@@ -15,6 +15,7 @@ extern const es_section es_power_section;
  * only, so power and energy add up over ranks. */
 typedef struct es_power_reading {
     double frequency_mhz; /* the setting of the rank's main thread; NaN if nothing sets it */
+    double measured_mhz;  /* what the kernel says that its core ran at */
     double power_w;
     double energy_j; /* from the start of the run */
     double temperature_c;
@@ -23,17 +24,9 @@ typedef struct es_power_reading {
 
 /* The power module owns it. */
 typedef struct es_power_report {
-    es_power_reading own; /* last frequency, mean power, total energy, highest temperature */
-    /* On rank 0, fields for summary.json; NULL elsewhere. Each is null where it is unknown or does
-     * not apply.
-     *   strings: energy_source ("rapl", "model"), power_profile, dvfs ("off", "cpufreq",
-     *     "emulated"), governor
-     *   numbers: energy_j, mean_power_w, energy_package_j, energy_dram_j, energy_psys_j,
-     *     energy_per_event_j, energy_rolled_back_j, energy_above_rest_j, rest_power_w,
-     * energy_delay_js, temperature_c, cap_w, cap_over_s, cap_peak_w activity_s: {computing,
-     * spinning, pausing, sleeping}, summed over threads cap_met: a boolean frequency_mhz: an array
-     * with each rank's last setting roles: {controller, processing}, each {threads, idle_share,
-     * mean_frequency_mhz, energy_j}, if ranks have several threads */
+    es_power_reading own; /* last setting, means, total energy, highest temperature */
+    /* On rank 0, the fields for summary.json that doc/power.md lists; NULL elsewhere. Each is null
+     * where it is unknown or does not apply. */
     json_t *summary;
 } es_power_report;
 

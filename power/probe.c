@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "power/dvfs/driver.h"
+#include "power/frequencies.h"
 #include "power/meters/meter.h"
 #include "power/meters/thermal.h"
 #include "power/policy/governor.h"
@@ -16,16 +17,22 @@ static void add_verdict(GString *text, const char *name, const char *help, const
         g_string_append_printf(text, "    %s\n", error->message);
 }
 
-static void probe_meter(GString *text, const es_meter *meter)
+/* Returns whether `auto` would take it. */
+static bool probe_meter(GString *text, const es_meter *meter)
 {
     g_autoptr(GError) error = NULL;
     void *const state = meter->open(&(es_profile){0}, &error);
     add_verdict(text, meter->name, meter->help, error);
     if (!state)
-        return;
+        return false;
+    if (meter->facts) {
+        const es_meter_facts facts = meter->facts(state);
+        g_string_append_printf(text, "    covers %s, in steps of %g ms\n",
+                               es_scope_text(facts.scope), 1e3 * facts.step_s);
+        meter->probe(state, text);
+    }
     meter->close(state);
-    if (meter->probe)
-        meter->probe(text);
+    return !meter->on_request;
 }
 
 static void probe_driver(GString *text, const es_dvfs_driver *driver)
@@ -69,11 +76,15 @@ static void probe_journals(GString *text)
 char *es_power_probe(void)
 {
     GString *const text = g_string_new("Energy (power.meter)\n");
+    const char *best = NULL;
     for (const es_meter *const *meter = es_meters; *meter; meter++)
-        probe_meter(text, *meter);
+        if (probe_meter(text, *meter) && !best)
+            best = (*meter)->name;
+    g_string_append_printf(text, "  auto takes %s\n", best);
     g_string_append(text, "Frequency (power.dvfs)\n");
     for (const es_dvfs_driver *const *driver = es_dvfs_drivers; *driver; driver++)
         probe_driver(text, *driver);
+    es_frequencies_probe(text);
     g_string_append(text, "Governors (power.governor)\n");
     for (const es_governor *const *governor = es_governors; *governor; governor++)
         g_string_append_printf(text, "  %s: %s\n", (*governor)->name, (*governor)->help);

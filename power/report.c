@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "power/control.h"
+#include "power/coverage.h"
 
 typedef struct role {
     double threads;
@@ -68,25 +69,30 @@ static void add_threads(const es_power *power, const es_sample *sample, double s
         own->threads++;
         own->wall_s += sample->wall_s;
         own->waiting_s += sample->threads[thread].waiting_s;
-        own->cycles += power->driver ? power->ledger.cores[thread].cycles : NAN;
+        own->cycles +=
+            power->driver || power->frequencies ? power->ledger.cores[thread].cycles : NAN;
         own->energy_j += scale * power->ledger.cores[thread].energy_j;
     }
 }
 
-static void add_up(es_power *power, const es_sample *sample, totals *sum, extremes *most)
+static void add_up(es_power *power, const es_sample *sample, bool alike, totals *sum,
+                   extremes *most)
 {
     double scale = 0;
     const double node_j = node_energy(power, &scale);
+    scale = alike ? scale : NAN;
     totals own = {.wasted_j = scale * power->ledger.wasted_j};
     es_cap_record cap = {.over_s = NAN, .peak_w = NAN};
     if (power->host.leader) {
         own.energy = power->energy;
         own.energy.total_j = node_j;
-        own.rest_w = rest_power(power);
+        own.rest_w = alike ? rest_power(power) : NAN;
         own.rest_j = own.rest_w * sample->wall_s;
         if (power->settings->cap_w > 0)
             cap = es_leader_finish(es_control_leader(power->control), sample->wall_s, node_j);
     }
+    if (!alike)
+        own.energy = (es_energy){.total_j = NAN, .package_j = NAN, .dram_j = NAN, .psys_j = NAN};
     own.cap_missed = cap.missed;
     add_threads(power, sample, scale, own.roles);
     for (uint32_t thread = 0; thread < power->ledger.count; thread++)
@@ -169,7 +175,8 @@ json_t *es_power_summarise(es_power *power, const es_outcome *outcome)
 {
     totals sum = {0};
     extremes most = {0};
-    add_up(power, &outcome->own, &sum, &most);
+    const es_coverage coverage = es_coverage_of(power);
+    add_up(power, &outcome->own, coverage.scope == coverage.other, &sum, &most);
     g_autofree double *mhz = g_new(double, power->rank == 0 ? power->ranks : 1);
     MPI_Gather(&power->report.own.frequency_mhz, 1, MPI_DOUBLE, mhz, 1, MPI_DOUBLE, 0, power->comm);
     if (power->rank != 0)
@@ -179,6 +186,7 @@ json_t *es_power_summarise(es_power *power, const es_outcome *outcome)
     set_energy(summary, power, outcome, &sum);
     set_rest(summary, power, outcome->totals.wall_s, &sum);
     json_object_set_new(summary, "activity_s", describe_activities(sum.activity_s));
+    es_coverage_report(&coverage, power, outcome->totals.wall_s, summary);
     json_object_set_new(summary, "temperature_c", number(most.temperature_c));
     set_control(summary, power, mhz);
     set_cap(summary, power->settings->cap_w, &sum, &most);

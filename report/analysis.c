@@ -11,6 +11,9 @@ char *es_energy_source(const json_t *summary)
     const char *const profile = es_json_text(summary, "power_profile");
     if (!source)
         return NULL;
+    const char *const scope = es_json_text(summary, "energy_scope");
+    if (scope && strcmp(scope, "profile") != 0)
+        return g_strdup_printf("measured, %s (scope: %s)", source, scope);
     if (strcmp(source, "rapl") == 0)
         return g_strdup("measured");
     const char *const word = strcmp(source, "model") == 0     ? "modelled"

@@ -97,6 +97,9 @@ void es_source_explain(es_document *document, GPtrArray *notes, const char *sour
     const char *const word = source_word(document, source);
     if (strcmp(source, "measured") == 0)
         es_document_add(document, notes, "Energy is measured, with RAPL.");
+    else if (g_str_has_prefix(source, "measured, "))
+        es_document_add(document, notes, "Energy is measured, with %s.",
+                        source + strlen("measured, "));
     else if (profile)
         es_document_add(document, notes, "Energy is %s from the machine profile %s, not measured.",
                         word, profile + strlen(", profile "));

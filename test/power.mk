@@ -47,14 +47,16 @@ test_power_two_per_node_la_LDFLAGS = $(PRELOAD_FLAGS)
 test_power_two_per_node_la_SOURCES = test/power/two_per_node.c
 
 if HAVE_FAKE_SYSFS
-sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles
-check_PROGRAMS += $(sysfs_tests) test/power/threads_rig
+sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles \
+	test/power/tally test/power/meters test/power/frequencies
+check_PROGRAMS += $(sysfs_tests) test/power/machine_rig test/power/threads_rig
 TESTS += $(sysfs_tests)
 check_LTLIBRARIES += test/power/kernel.la
 check_LIBRARIES += test/power/libtree.a
 TREE_LDADD = test/power/libtree.a $(TEST_LDADD)
 
 test_power_kernel_la_LDFLAGS = $(PRELOAD_FLAGS)
+test_power_kernel_la_LIBADD = -ldl
 test_power_kernel_la_SOURCES = test/power/kernel.c
 
 test_power_libtree_a_CPPFLAGS = $(TEST_CPPFLAGS)
@@ -62,6 +64,23 @@ test_power_libtree_a_SOURCES = test/power/tree.c test/power/tree.h
 
 test_power_threads_rig_LDADD = libcore.a $(CORE_LIBS)
 test_power_threads_rig_SOURCES = test/power/threads_rig.c test/power/stand_in.c test/power/stand_in.h
+
+test_power_machine_rig_LDADD = libcore.a $(CORE_LIBS)
+test_power_machine_rig_LDFLAGS = -Wl,--wrap=es_clock_now,--wrap=es_clock_sleep \
+	-Wl,--wrap=g_thread_new,--wrap=g_async_queue_timeout_pop
+test_power_machine_rig_SOURCES = test/power/machine_rig.c
+
+test_power_tally_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_tally_LDADD = $(TEST_LDADD)
+test_power_tally_SOURCES = test/power/tally.c
+
+test_power_meters_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_meters_LDADD = $(TREE_LDADD)
+test_power_meters_SOURCES = test/power/meters.c
+
+test_power_frequencies_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_frequencies_LDADD = $(TREE_LDADD)
+test_power_frequencies_SOURCES = test/power/frequencies.c
 
 test_power_rapl_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_rapl_LDADD = $(TREE_LDADD)

@@ -39,6 +39,7 @@ static void add_row(es_csv_row row, const es_finished_run *report, uint32_t rank
     es_csv_row_real(row, "energy_j", figures->power.energy_j);
     es_csv_row_real(row, "temperature_c", figures->power.temperature_c);
     es_csv_row_text(row, "energy_source", source ? source : "");
+    es_csv_row_real(row, "measured_frequency_mhz", figures->power.measured_mhz);
     es_csv_row_end(row);
 }
 

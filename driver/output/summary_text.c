@@ -191,9 +191,9 @@ static void describe_power(page *self)
     measure(self, number(self, "temperature_c"), " C at the hottest");
     const char *const source = string(self, "energy_source");
     if (source && isnan(number(self, "energy_j")))
-        item(self, "unknown: %s gave no reading", source);
-    else if (g_strcmp0(source, "rapl") == 0)
-        item(self, "measured with RAPL");
+        item(self, "unknown: %s gave no total", source);
+    else if (source && number(self, "energy_step_s") > 0)
+        item(self, "measured with %s (scope: %s)", source, string(self, "energy_scope"));
     else if (g_strcmp0(source, "model") == 0 && string(self, "power_profile"))
         item(self, "modelled (profile %s), not measured", string(self, "power_profile"));
     else if (g_strcmp0(source, "simgrid") == 0 && string(self, "power_profile"))
@@ -216,6 +216,7 @@ static void describe_power(page *self)
             item(self, "governor %s", string(self, "governor"));
         describe_frequencies(self);
     }
+    measure(self, number(self, "mean_frequency_mhz"), " MHz measured, on average");
     self->label = "Cap";
     measure(self, number(self, "cap_w"), " W a node");
     const json_t *const met = json_object_get(self->summary, "cap_met");

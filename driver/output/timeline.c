@@ -39,6 +39,7 @@ static void add_row(const es_timeline *self, bool header, const es_sample *sampl
     es_csv_row_real(row, "energy_j", power.energy_j);
     es_csv_row_text(row, "energy_source", power.source ? power.source : "");
     es_csv_row_real(row, "temperature_c", power.temperature_c);
+    es_csv_row_real(row, "measured_frequency_mhz", power.measured_mhz);
     es_csv_row_end(row);
 }
 

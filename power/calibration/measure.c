@@ -39,7 +39,7 @@ static bool open_meter(machine *self, GError **error)
         return (self->meter_state = request->meter->open(&unused, error)) != NULL;
     for (const es_meter *const *next = es_meters; *next && !self->meter_state; next++) {
         request->meter = *next;
-        if (!(*next)->modelled)
+        if (!(*next)->modelled && !(*next)->on_request)
             self->meter_state = (*next)->open(&unused, NULL);
     }
     return self->meter_state ||
@@ -93,7 +93,9 @@ static bool take_frequencies(machine *self, GError **error)
     self->journal = es_journal_new();
     g_autoptr(es_notes) about_ranks = es_notes_new();
     return self->driver->save(self->driver_state, self->journal, about_ranks, error) &&
-           es_journal_commit(self->journal, error);
+           es_journal_commit(self->journal, error) &&
+           (!self->driver->survey(self->driver_state, &self->domains, notes) ||
+            es_journal_commit(self->journal, error));
 }
 
 static uint32_t count_frequencies(const machine *self)
@@ -108,10 +110,10 @@ static bool set_frequency(const machine *self, uint32_t setting, GError **error)
     for (uint32_t domain = 0; self->driver && domain < self->domains.count; domain++) {
         const es_pstates *const pstates = &self->domains.pstates[domain];
         const double hz = pstates->hz[(pstates->count - 1) * (steps - setting) / steps];
-        if (!self->driver->set_domain(self->driver_state, domain, hz, self->request->notes, error))
+        if (!self->driver->set_domain(self->driver_state, domain, hz, error))
             return false;
     }
-    return true;
+    return !self->driver || self->driver->confirm(self->driver_state, self->request->notes, error);
 }
 
 static bool release(machine *self, GError **error)
@@ -201,7 +203,8 @@ static bool measure_rows(machine *self, GArray *rows, GError **error)
 {
     es_measurement *const request = self->request;
     if (request->row_s == 0)
-        request->row_s = usual_row_s;
+        request->row_s = fmax(usual_row_s, ES_LEAST_METER_STEPS *
+                                               request->meter->facts(self->meter_state).step_s);
     self->began_s = es_clock_now();
     if (request->meter->begin)
         request->meter->begin(self->meter_state);

@@ -5,8 +5,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/host/clock.h"
 #include "power/dvfs/cpufreq_policy.h"
 #include "power/sysfs.h"
+
+enum {
+    READ_BACK_TRIES = 50
+};
+
+static const double READ_BACK_PAUSE_S = 0.004;
 
 typedef struct domain {
     hwloc_bitmap_t cpus;
@@ -17,6 +24,7 @@ typedef struct domain {
 typedef struct cpufreq {
     uint32_t count;
     domain *domains;
+    GPtrArray *policies; /* of all the domains */
     bool unbound;
 } cpufreq;
 
@@ -103,8 +111,31 @@ static void cpufreq_close(void *state)
         if (next->policies)
             g_array_unref(next->policies);
     }
+    g_ptr_array_unref(self->policies);
     g_free(self->domains);
     g_free(self);
+}
+
+/* A domain may hold big and little cores. It has the states of the fastest, and those of the others
+ * that are lower still. Each policy takes the nearest of its own. */
+static es_pstates domain_states(const domain *self)
+{
+    const es_policy *const policies = &g_array_index(self->policies, es_policy, 0);
+    const es_policy *const end = policies + self->policies->len;
+    es_pstates all = policies->pstates;
+    for (const es_policy *next = policies; next < end; next++)
+        if (es_pstates_top(&next->pstates) > es_pstates_top(&all))
+            all = next->pstates;
+    for (const es_policy *next = policies; next < end; next++) {
+        for (uint32_t state = next->pstates.count; state-- > 0 && all.count < ES_MAX_STATES;) {
+            if (next->pstates.hz[state] >= all.hz[0])
+                continue;
+            memmove(all.hz + 1, all.hz, all.count++ * sizeof(double));
+            all.hz[0] = next->pstates.hz[state];
+            all.nominal++;
+        }
+    }
+    return all;
 }
 
 static void *cpufreq_open(const es_host *host, const es_profile *profile, es_domains *domains,
@@ -113,6 +144,7 @@ static void *cpufreq_open(const es_host *host, const es_profile *profile, es_dom
     (void)profile;
     cpufreq *const self = g_new0(cpufreq, 1);
     self->domains = g_new0(domain, host->cores);
+    self->policies = g_ptr_array_new();
     self->unbound = host->unbound;
     for (uint32_t core = 0; core < host->cores; core++)
         add_thread(self, host->cpus[core]);
@@ -125,7 +157,9 @@ static void *cpufreq_open(const es_host *host, const es_profile *profile, es_dom
             cpufreq_close(self);
             return NULL;
         }
-        domains->pstates[index] = g_array_index(next->policies, es_policy, 0).pstates;
+        domains->pstates[index] = domain_states(next);
+        for (unsigned place = 0; place < next->policies->len; place++)
+            g_ptr_array_add(self->policies, &g_array_index(next->policies, es_policy, place));
         for (uint32_t core = 0; core < host->cores; core++) {
             if (hwloc_bitmap_intersects(host->cpus[core], next->cpus)) {
                 domains->of_core[core] = index;
@@ -162,13 +196,89 @@ static bool cpufreq_save(void *state, es_journal *journal, es_notes *notes, GErr
     return true;
 }
 
-static bool cpufreq_set_domain(void *state, uint32_t which, double hz, es_notes *notes,
-                               GError **error)
+/* Limits apply late. All the policies share one wait, however many of them never answer. */
+static void await(const cpufreq *self, bool (*shows)(const es_policy *policy))
+{
+    uint32_t tries = 1;
+    for (unsigned index = 0; index < self->policies->len; index++)
+        for (; tries < READ_BACK_TRIES && !shows(self->policies->pdata[index]); tries++)
+            es_clock_sleep(READ_BACK_PAUSE_S);
+}
+
+/* One note for all the processors that are held below what they should reach. */
+typedef struct held {
+    hwloc_bitmap_t cpus;
+    double most_hz, wanted_hz; /* of the last of them */
+} held;
+
+static void add_held(held *self, const es_policy *policy, double most_hz, double wanted_hz)
+{
+    if (most_hz + 1e3 * ES_STEP_KHZ > wanted_hz)
+        return;
+    es_cpu_add_related(policy->cpu, self->cpus);
+    self->most_hz = most_hz;
+    self->wanted_hz = wanted_hz;
+}
+
+static void note_held(held *self, es_notes *notes)
+{
+    char cpus[128];
+    hwloc_bitmap_list_snprintf(cpus, sizeof cpus, self->cpus);
+    if (self->wanted_hz > 0)
+        es_note(notes, "a thermal or firmware limit holds %s %s to %.0f MHz, not %.0f",
+                hwloc_bitmap_weight(self->cpus) == 1 ? "processor" : "processors", cpus,
+                self->most_hz / 1e6, self->wanted_hz / 1e6);
+    hwloc_bitmap_free(self->cpus);
+}
+
+static bool cpufreq_survey(void *state, es_domains *domains, es_notes *notes)
+{
+    const cpufreq *const self = state;
+    for (unsigned index = 0; index < self->policies->len; index++)
+        es_policy_lower(self->policies->pdata[index]);
+    await(self, es_policy_is_lowered);
+    for (unsigned index = 0; index < self->policies->len; index++)
+        es_policy_release(self->policies->pdata[index]);
+    await(self, es_policy_is_released);
+
+    bool amended = false;
+    held low = {.cpus = hwloc_bitmap_alloc()};
+    for (unsigned index = 0; index < self->policies->len; index++) {
+        es_policy *const policy = self->policies->pdata[index];
+        const double top_hz = es_pstates_top(&policy->pstates);
+        amended |= es_policy_learn(policy);
+        if (!es_turbo_is_off(policy->cpu))
+            add_held(&low, policy, es_pstates_top(&policy->pstates), top_hz);
+    }
+    note_held(&low, notes);
+    for (uint32_t index = 0; index < self->count; index++)
+        domains->pstates[index] = domain_states(&self->domains[index]);
+    return amended;
+}
+
+static bool cpufreq_confirm(void *state, es_notes *notes, GError **error)
+{
+    const cpufreq *const self = state;
+    await(self, es_policy_shows_setting);
+    bool whole = true;
+    held low = {.cpus = hwloc_bitmap_alloc()};
+    for (unsigned index = 0; whole && index < self->policies->len; index++) {
+        const es_policy *const policy = self->policies->pdata[index];
+        unsigned long most_khz = 0;
+        whole = es_policy_explain(policy, &most_khz, error);
+        if (whole)
+            add_held(&low, policy, 1e3 * (double)most_khz, 1e3 * (double)policy->khz);
+    }
+    note_held(&low, notes);
+    return whole;
+}
+
+static bool cpufreq_set_domain(void *state, uint32_t which, double hz, GError **error)
 {
     const cpufreq *const self = state;
     GArray *const policies = self->domains[which].policies;
     for (unsigned index = 0; index < policies->len; index++)
-        if (!es_policy_set(&g_array_index(policies, es_policy, index), hz, notes, error))
+        if (!es_policy_set(&g_array_index(policies, es_policy, index), hz, error))
             return false;
     return true;
 }
@@ -176,9 +286,12 @@ static bool cpufreq_set_domain(void *state, uint32_t which, double hz, es_notes 
 static char *describe(const es_policy *policy)
 {
     g_autofree char *states = es_pstates_text(&policy->pstates);
-    return g_strdup_printf("%s, set through %s; nominal %g MHz; states %s", policy->driver,
+    return g_strdup_printf("%s, set through %s; nominal %g MHz; states %s%s", policy->driver,
                            policy->userspace ? "the userspace governor" : "equal limits",
-                           policy->pstates.hz[policy->pstates.nominal] / 1e6, states);
+                           policy->pstates.hz[policy->pstates.nominal] / 1e6, states,
+                           es_states_top_boosts(&policy->pstates, policy->cpu, policy->hardware)
+                               ? "; the top one lets the processor boost"
+                               : "");
 }
 
 /* A line for each run of like policies. */
@@ -217,7 +330,9 @@ const es_dvfs_driver es_cpufreq_driver = {
     .setting = &es_policy_setting,
     .open = cpufreq_open,
     .save = cpufreq_save,
+    .survey = cpufreq_survey,
     .set_domain = cpufreq_set_domain,
+    .confirm = cpufreq_confirm,
     .close = cpufreq_close,
     .probe = cpufreq_probe,
 };

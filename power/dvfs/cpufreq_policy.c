@@ -6,10 +6,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "engine/host/clock.h"
 #include "power/sysfs.h"
 
 /* Exported by libcpupower, whose header for it is not installed. */
@@ -19,15 +17,13 @@ typedef struct cpufreq_policy kernel_policy;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(kernel_policy, cpufreq_put_policy)
 
 enum {
-    STEP_KHZ = 100000, /* between states, where the driver lists none */
-    TURBO_MARK_KHZ = 1000,
     MOST_KHZ = 100000000,
     MOST_CPU = 65535,
     GOVERNOR_SIZE = 20,
-    READ_BACK_TRIES = 50
+    /* The requests that a policy has if nobody has made one. */
+    NO_MIN_KHZ = 0,
+    NO_MAX_KHZ = INT32_MAX
 };
-
-static const double READ_BACK_PAUSE_S = 0.004;
 
 static char *policy_file(unsigned cpu, const char *file)
 {
@@ -72,53 +68,6 @@ void es_cpu_add_related(unsigned cpu, hwloc_bitmap_t cpus)
     cpufreq_put_related_cpus(related);
 }
 
-static int ascending(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
-/* Finds no P-state if the driver has no list, or one too long to hold. */
-static void list_states(es_pstates *pstates, unsigned cpu)
-{
-    errno = 0;
-    struct cpufreq_available_frequencies *const list = cpufreq_get_available_frequencies(cpu);
-    const struct cpufreq_available_frequencies *item = list;
-    uint32_t count = 0;
-    for (; item && count < ES_MAX_STATES; item = item->next)
-        if (item->frequency > 0)
-            pstates->hz[count++] = 1e3 * (double)item->frequency;
-    count = item ? 0 : count;
-    cpufreq_put_available_frequencies(list);
-
-    qsort(pstates->hz, count, sizeof(double), ascending);
-    /* An entry just above its neighbour is a duplicate, or stands for the whole turbo range. */
-    for (uint32_t state = 0; state < count; state++)
-        if (state == 0 ||
-            pstates->hz[state] - pstates->hz[pstates->count - 1] > 1e3 * TURBO_MARK_KHZ)
-            pstates->hz[pstates->count++] = pstates->hz[state];
-}
-
-static void make_states(es_pstates *pstates, unsigned long least_khz, unsigned long most_khz)
-{
-    const unsigned long step =
-        STEP_KHZ * (1 + (most_khz - least_khz) / STEP_KHZ / (ES_MAX_STATES - 2));
-    pstates->hz[pstates->count++] = 1e3 * (double)least_khz;
-    for (unsigned long khz = (least_khz / step + 1) * step; khz < most_khz; khz += step)
-        pstates->hz[pstates->count++] = 1e3 * (double)khz;
-    if (most_khz > least_khz)
-        pstates->hz[pstates->count++] = 1e3 * (double)most_khz;
-}
-
-/* Without a base frequency, start low enough that a governor can move a rank either way. */
-static uint32_t nominal_state(const es_pstates *pstates, unsigned cpu)
-{
-    g_autofree char *text = es_sysfs_read(ES_CPU_ROOT "/cpu%u/cpufreq/base_frequency", cpu);
-    const double base_hz = text ? 1e3 * g_ascii_strtod(text, NULL) : 0;
-    return es_pstates_nearest(pstates, base_hz > 0 ? base_hz : 0.8 * es_pstates_top(pstates));
-}
-
 /* Other drivers lack the governor, or take its speed as a floor or a hint. */
 static bool obeys_userspace(const es_policy *policy)
 {
@@ -149,14 +98,12 @@ bool es_policy_read(es_policy *policy, unsigned cpu, GError **error)
         !check_file(cpu, "cpuinfo_max_freq", O_RDONLY, error))
         return false;
     errno = 0;
-    if (cpufreq_get_hardware_limits(cpu, &policy->least_khz, &policy->most_khz) != 0 ||
-        policy->least_khz > policy->most_khz || policy->most_khz > MOST_KHZ)
+    if (cpufreq_get_hardware_limits(cpu, &policy->hardware.least, &policy->hardware.most) != 0 ||
+        policy->hardware.least > policy->hardware.most || policy->hardware.most > MOST_KHZ)
         return fail_on(cpu, "read", "cpuinfo_{min,max}_freq", errno, error);
 
-    list_states(&policy->pstates, cpu);
-    if (policy->pstates.count == 0)
-        make_states(&policy->pstates, policy->least_khz, policy->most_khz);
-    policy->pstates.nominal = nominal_state(&policy->pstates, cpu);
+    policy->pstates =
+        es_states_find(cpu, policy->hardware, es_states_guess_open(cpu, policy->hardware));
     policy->userspace = obeys_userspace(policy);
     return true;
 }
@@ -215,7 +162,7 @@ static bool write_speed(unsigned cpu, unsigned long khz, GError **error)
            fail_on(cpu, "write", "scaling_setspeed", errno, error);
 }
 
-bool es_policy_save(const es_policy *policy, es_journal *journal, GError **error)
+bool es_policy_save(es_policy *policy, es_journal *journal, GError **error)
 {
     g_autofree char *lock_file = policy_file(policy->cpu, "scaling_governor");
     if (!es_journal_claim(journal, lock_file, error))
@@ -226,49 +173,97 @@ bool es_policy_save(const es_policy *policy, es_journal *journal, GError **error
     g_autofree char *speed =
         es_sysfs_read(ES_CPU_ROOT "/cpu%u/cpufreq/scaling_setspeed", policy->cpu);
     const bool has_speed = speed && strcmp(found->governor, "userspace") == 0;
-    es_journal_add(journal, &es_policy_setting,
-                   json_pack("{si ss sI sI sI}", "cpu", (int)policy->cpu, "governor",
-                             found->governor, "min_khz", (json_int_t)found->min, "max_khz",
-                             (json_int_t)found->max, "speed_khz",
-                             (json_int_t)(has_speed ? g_ascii_strtoll(speed, NULL, 10) : 0)));
+    policy->limited = found->min > policy->hardware.least || found->max < policy->hardware.most;
+    policy->entry =
+        json_pack("{si ss sI sI sI}", "cpu", (int)policy->cpu, "governor", found->governor,
+                  "min_khz", (json_int_t)found->min, "max_khz", (json_int_t)found->max, "speed_khz",
+                  (json_int_t)(has_speed ? g_ascii_strtoll(speed, NULL, 10) : 0));
+    es_journal_add(journal, &es_policy_setting, policy->entry);
     return true;
+}
+
+static double shown_khz(const es_policy *policy, const char *file)
+{
+    return es_sysfs_number(ES_CPU_ROOT "/cpu%u/cpufreq/%s", policy->cpu, file);
+}
+
+/* A write that fails here fails again, with its error, when the frequency is set. */
+void es_policy_lower(const es_policy *policy)
+{
+    if (policy->limited)
+        write_limits(policy->cpu, NO_MIN_KHZ, policy->hardware.least, NULL);
+}
+
+static bool is_at_lowest(const es_policy *policy)
+{
+    return shown_khz(policy, "scaling_max_freq") < (double)(policy->hardware.least + ES_STEP_KHZ);
+}
+
+bool es_policy_is_lowered(const es_policy *policy)
+{
+    return !policy->limited || is_at_lowest(policy);
+}
+
+void es_policy_release(es_policy *policy)
+{
+    policy->answers = es_policy_is_lowered(policy);
+    write_limits(policy->cpu, NO_MIN_KHZ, NO_MAX_KHZ, NULL);
+}
+
+bool es_policy_is_released(const es_policy *policy)
+{
+    return !policy->limited || !policy->answers || !is_at_lowest(policy);
+}
+
+static bool withdraw_if_unasked(json_t *entry, const char *key, double khz, json_int_t none)
+{
+    return (double)json_integer_value(json_object_get(entry, key)) == khz &&
+           json_object_set_new(entry, key, json_integer(none)) == 0;
+}
+
+bool es_policy_learn(es_policy *policy)
+{
+    const double most = shown_khz(policy, "scaling_max_freq");
+    const double least = shown_khz(policy, "scaling_min_freq");
+    if (!policy->answers || !es_policy_is_released(policy) ||
+        !(least >= 0 && least <= most && most <= NO_MAX_KHZ))
+        return false;
+    policy->pstates = es_states_find(policy->cpu, policy->hardware,
+                                     (es_khz_range){(unsigned long)least, (unsigned long)most});
+    const bool no_min = withdraw_if_unasked(policy->entry, "min_khz", least, NO_MIN_KHZ);
+    const bool no_max = withdraw_if_unasked(policy->entry, "max_khz", most, NO_MAX_KHZ);
+    return no_min || no_max;
 }
 
 /* Limits are rounded, hence the margins. A maximum that is too low may be the firmware's doing. */
 static const char *ignored_file(const es_policy *policy, const kernel_policy *now)
 {
-    const bool min_too_high = now->min >= policy->khz + STEP_KHZ;
-    const bool min_too_low = now->min + STEP_KHZ <= MIN(policy->khz, now->max);
+    const bool min_too_high = now->min >= policy->khz + ES_STEP_KHZ;
+    const bool min_too_low = now->min + ES_STEP_KHZ <= MIN(policy->khz, now->max);
     if (policy->userspace && strcmp(now->governor, "userspace") != 0)
         return "scaling_governor";
     if (min_too_high || (!policy->userspace && min_too_low))
         return "scaling_min_freq";
-    return !policy->userspace && now->max >= policy->khz + STEP_KHZ ? "scaling_max_freq" : NULL;
+    return !policy->userspace && now->max >= policy->khz + ES_STEP_KHZ ? "scaling_max_freq" : NULL;
 }
 
-/* A write can succeed and do nothing. Limits apply late, hence the patience. */
-static bool read_back(const es_policy *policy, es_notes *notes, GError **error)
+bool es_policy_shows_setting(const es_policy *policy)
 {
-    for (uint32_t tries = 1;; tries++) {
-        g_autoptr(kernel_policy) now = read_kernel_policy(policy->cpu, error);
-        if (!now)
-            return false;
-        const char *const ignored = ignored_file(policy, now);
-        if (!ignored && now->max + STEP_KHZ > policy->khz)
-            return true;
-        if (tries < READ_BACK_TRIES) {
-            es_clock_sleep(READ_BACK_PAUSE_S);
-        } else if (ignored) {
-            return fail_on(policy->cpu, "change", ignored, ENOTSUP, error);
-        } else {
-            es_note(notes, "a thermal or firmware limit holds processor %u to %lu MHz, not %lu",
-                    policy->cpu, now->max / 1000, policy->khz / 1000);
-            return true;
-        }
-    }
+    g_autoptr(kernel_policy) now = read_kernel_policy(policy->cpu, NULL);
+    return now && !ignored_file(policy, now) && now->max + ES_STEP_KHZ > policy->khz;
 }
 
-bool es_policy_set(es_policy *policy, double hz, es_notes *notes, GError **error)
+bool es_policy_explain(const es_policy *policy, unsigned long *most_khz, GError **error)
+{
+    g_autoptr(kernel_policy) now = read_kernel_policy(policy->cpu, error);
+    if (!now)
+        return false;
+    const char *const ignored = ignored_file(policy, now);
+    *most_khz = now->max;
+    return !ignored || fail_on(policy->cpu, "change", ignored, ENOTSUP, error);
+}
+
+bool es_policy_set(es_policy *policy, double hz, GError **error)
 {
     const unsigned cpu = policy->cpu;
     const double state_hz = policy->pstates.hz[es_pstates_nearest(&policy->pstates, hz)];
@@ -279,12 +274,10 @@ bool es_policy_set(es_policy *policy, double hz, es_notes *notes, GError **error
     policy->khz = khz;
     /* The userspace governor's speed is clamped to the limits, so those are opened first. */
     if (first && policy->userspace &&
-        !(write_limits(cpu, policy->least_khz, policy->most_khz, error) &&
+        !(write_limits(cpu, policy->hardware.least, policy->hardware.most, error) &&
           write_governor(cpu, "userspace", error)))
         return false;
-    const bool written =
-        policy->userspace ? write_speed(cpu, khz, error) : write_limits(cpu, khz, khz, error);
-    return written && (!first || read_back(policy, notes, error));
+    return policy->userspace ? write_speed(cpu, khz, error) : write_limits(cpu, khz, khz, error);
 }
 
 typedef struct saved_policy {
@@ -299,9 +292,10 @@ static bool parse_entry(json_t *entry, saved_policy *saved)
     return json_unpack(entry, "{ss sI ss sI sI sI !}", "kind", &kind, "cpu", &saved->cpu,
                        "governor", &saved->governor, "min_khz", &saved->min_khz, "max_khz",
                        &saved->max_khz, "speed_khz", &saved->speed_khz) == 0 &&
-           saved->cpu >= 0 && saved->cpu <= MOST_CPU && saved->min_khz > 0 &&
-           saved->min_khz <= saved->max_khz && saved->max_khz <= MOST_KHZ &&
-           saved->speed_khz >= 0 && saved->speed_khz <= MOST_KHZ &&
+           saved->cpu >= 0 && saved->cpu <= MOST_CPU && saved->min_khz >= NO_MIN_KHZ &&
+           saved->min_khz <= MIN(saved->max_khz, MOST_KHZ) && saved->max_khz > 0 &&
+           (saved->max_khz <= MOST_KHZ || saved->max_khz == NO_MAX_KHZ) && saved->speed_khz >= 0 &&
+           saved->speed_khz <= MOST_KHZ &&
            g_regex_match_simple("\\A[A-Za-z_-]{1,19}\\z", saved->governor, 0, 0);
 }
 

@@ -30,14 +30,20 @@ static inline void es_domains_per_core(es_domains *domains, const es_host *host,
 typedef struct es_dvfs_driver {
     const char *name;
     const char *help;
-    /* What it changes on the machine. Such a driver has `save`, and its node is located first. */
+    /* What it changes on the machine. Such a driver has `save` and `survey`, and its node is
+     * located first. */
     const es_setting_kind *setting;
     bool emulated; /* no meter but the model can see its effect */
     /* Fills `domains`, and changes nothing. An error names the file at fault and the remedy. */
     void *(*open)(const es_host *host, const es_profile *profile, es_domains *domains,
                   GError **error);
     bool (*save)(void *state, es_journal *journal, es_notes *notes, GError **error);
-    bool (*set_domain)(void *state, uint32_t domain, double hz, es_notes *notes, GError **error);
+    /* Once the journal is committed, finds out what only a change shows: it narrows the domains to
+     * the states that can be reached. Returns whether it has corrected entries of the journal. */
+    bool (*survey)(void *state, es_domains *domains, es_notes *notes);
+    bool (*set_domain)(void *state, uint32_t domain, double hz, GError **error);
+    /* Checks that the first settings of all the domains have taken effect. */
+    bool (*confirm)(void *state, es_notes *notes, GError **error);
     /* Called on the rank that has the thread. */
     void (*set_core)(es_sim *sim, const es_profile *profile, uint32_t thread, double hz);
     void (*close)(void *state);

@@ -6,6 +6,7 @@
 #include <powercap-sysfs.h>
 #include <string.h>
 
+#include "power/meters/rapl_share.h"
 #include "power/policy/watch.h"
 #include "power/sysfs.h"
 
@@ -24,7 +25,7 @@ typedef struct limit {
     uint64_t found_uw;
     uint64_t found_window_us; /* 0 if the window cannot be read, and so is left alone */
     uint32_t found_enabled;
-    bool taken;
+    double watts; /* the last setting, or 0 */
 } limit;
 
 static char *limit_file(const limit *self)
@@ -116,8 +117,11 @@ static bool find_long_term(limit *self, GError **error)
                     path);
 }
 
-GArray *es_limits_find(const GArray *zones, GError **error)
+GArray *es_limits_find(GError **error)
 {
+    g_autoptr(GArray) zones = es_zones_find(error);
+    if (!zones)
+        return NULL;
     g_autoptr(GArray) limits = g_array_new(false, false, sizeof(limit));
     for (unsigned index = 0; index < zones->len; index++) {
         limit found = {.zone = g_array_index(zones, es_zone, index)};
@@ -131,6 +135,11 @@ GArray *es_limits_find(const GArray *zones, GError **error)
         g_array_append_val(limits, found);
     }
     return g_steal_pointer(&limits);
+}
+
+const es_zone *es_limits_zone(const GArray *limits, unsigned index)
+{
+    return &g_array_index(limits, limit, index).zone;
 }
 
 static bool save_one(limit *self, es_journal *journal, GError **error)
@@ -175,15 +184,29 @@ bool es_limits_save(GArray *limits, double watts, es_journal *journal, es_notes 
     return true;
 }
 
-static bool set_one(limit *self, double watts, GError **error)
+/* Without its clamp bit, a limit does not take a package below its base frequency. The kernel does
+ * not show that bit, and sets it only when 1 is written to `enabled`, whatever that reads. */
+static bool switch_on(const limit *self, es_notes *notes, GError **error)
+{
+    const int result = powercap_sysfs_zone_set_enabled(ES_RAPL_TYPE, self->zone.index, 1, 1);
+    if (result == 0 || !self->found_enabled)
+        return check(self, "switch", result, error);
+    es_note(notes,
+            "the cap may not take a package below its base frequency, as `enabled` cannot be "
+            "written in its RAPL zone: %s",
+            g_strerror(-result));
+    return true;
+}
+
+static bool set_one(limit *self, double watts, es_notes *notes, GError **error)
 {
     const uint64_t limit_uw = (uint64_t)llround(1e6 * fmin(fmax(watts, LEAST_W), ceiling_w(self)));
     if (!write_limit(self, limit_uw, error))
         return false;
-    if (!self->taken && (!write_window(self, (uint64_t)(ES_CAP_WINDOW_S * 1e6), error) ||
-                         !write_enabled(self, 1, error)))
+    if (self->watts == 0 && (!write_window(self, (uint64_t)(ES_CAP_WINDOW_S * 1e6), error) ||
+                             !switch_on(self, notes, error)))
         return false;
-    self->taken = true;
+    self->watts = (double)limit_uw / 1e6;
 
     uint64_t held_uw = 0;
     if (!check(self, "read", read_limit(self, &held_uw), error))
@@ -195,11 +218,25 @@ static bool set_one(limit *self, double watts, GError **error)
                     (double)held_uw / 1e6, (double)limit_uw / 1e6, "Use power.cap_mode=dvfs");
 }
 
-bool es_limits_set(GArray *limits, double watts, GError **error)
+bool es_limits_set(GArray *limits, double watts, const double *drawn_w, es_notes *notes,
+                   GError **error)
 {
-    for (unsigned index = 0; index < limits->len; index++)
-        if (!set_one(&g_array_index(limits, limit, index), watts / limits->len, error))
-            return false;
+    g_autofree es_package_share *shares = g_new(es_package_share, limits->len);
+    for (unsigned index = 0; index < limits->len; index++) {
+        const limit *const self = &g_array_index(limits, limit, index);
+        shares[index] = (es_package_share){
+            .drawn_w = drawn_w[index], .ceiling_w = ceiling_w(self), .limit_w = self->watts};
+    }
+    es_share_watts(shares, limits->len, fmax(watts, 0));
+    /* The limits that fall go first, so that the sum is never too high. */
+    for (int rising = 0; rising < 2; rising++) {
+        for (unsigned index = 0; index < limits->len; index++) {
+            limit *const self = &g_array_index(limits, limit, index);
+            const bool falls = self->watts == 0 || shares[index].limit_w < self->watts;
+            if ((rising || falls) && !set_one(self, shares[index].limit_w, notes, error))
+                return false;
+        }
+    }
     return true;
 }
 

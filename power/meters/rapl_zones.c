@@ -89,8 +89,7 @@ static bool add_package(GArray *zones, const es_zone *package, GError **error)
 /* AMD's zones are also the only ones that have no power limit. */
 static bool is_amd(const es_zone *zone)
 {
-    g_autofree char *info = es_sysfs_read("/proc/cpuinfo");
-    return (info && (strstr(info, "AuthenticAMD") || strstr(info, "HygonGenuine"))) ||
+    return es_sysfs_is_amd() ||
            powercap_sysfs_constraint_exists(ES_RAPL_TYPE, zone->index, zone->depth, 0) != 0;
 }
 

@@ -12,13 +12,19 @@ bool es_journal_commit(es_journal *journal, GError **error)
     if (file < 0)
         return false;
     g_array_append_val(journal->locks, file);
-    if (es_guard_start(&journal->guard, path, journal->locks, error)) {
-        journal->path = path;
-        return true;
+    es_guard guard = {0};
+    if (!es_guard_start(&guard, path, journal->locks, error)) {
+        unlink(path);
+        g_free(path);
+        return false;
     }
-    unlink(path);
-    g_free(path);
-    return false;
+    if (journal->path)
+        unlink(journal->path);
+    es_guard_stop(&journal->guard);
+    g_free(journal->path);
+    journal->path = path;
+    journal->guard = guard;
+    return true;
 }
 
 bool es_journal_close(es_journal *journal, GError **error)

@@ -9,7 +9,8 @@
 #include "power/notes.h"
 #include "power/restore/claims.h"
 
-/* Writes the file and starts the guard. Only after this may the settings be changed. */
+/* Writes the file and starts the guard. Only after this may the settings be changed. Called
+ * again once entries have changed, it replaces both, and leaves no moment without them. */
 bool es_journal_commit(es_journal *journal, GError **error);
 
 /* Puts back what was committed, and frees the journal. After a failure its file stays. */

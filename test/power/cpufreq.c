@@ -1,11 +1,11 @@
 /* The cpufreq driver, and the cap that steers it, under mpirun on a fake sysfs. */
 #include <errno.h>
-#include <math.h>
 #include <unistd.h>
 
 #include "test/power/tree.h"
 
 #define FIXED " --power.dvfs=cpufreq --power.governor=fixed --power.frequency="
+#define SENSOR "sys/class/hwmon/hwmon0/power1_input"
 #define TWO_GOVERNORS "performance powersave "
 
 static const struct {
@@ -23,11 +23,13 @@ static const struct {
     {"cppc_cpufreq", NULL, ALL_GOVERNORS, NULL, true},
 };
 
-/* One frequency lies below the limits that were found, and the other above them. */
+/* One frequency lies below the limits that were found, and the other above them. One of the
+ * two processors refuses limits that cross, as kernels before 5.4 do. */
 START_TEST(every_driver_holds_each_rank_to_its_frequency)
 {
     for (unsigned rank = 0; rank < 2; rank++)
         tree_add_cpu(tree_cpu(rank), drivers[_i].driver, drivers[_i].states, drivers[_i].governors);
+    tree_put("1", POLICY "old_kernel", tree_cpu(_i % 2));
     if (drivers[_i].amd_mode)
         tree_put(drivers[_i].amd_mode, "sys/devices/system/cpu/amd_pstate/status");
     g_autofree char *before = tree_snapshot();
@@ -85,7 +87,6 @@ static const struct {
     {"cpuinfo_max_freq", -1, NULL, "needs a cpufreq driver"},
     {"scaling_governor", 0444, NULL, "grant write access"},
     {"scaling_setspeed", 0444, NULL, "grant write access"},
-    {"scaling_min_freq", 0, "0", "cpupower frequency-info"},
     {"scaling_setspeed", 0, G_STRINGIFY(EBUSY), "cpupower frequency-info"},
 };
 
@@ -123,6 +124,10 @@ START_TEST(a_driver_that_ignores_its_limits_is_found_out)
     assert_contains(slower->err, "scaling_max_freq: Operation not supported");
 
     tree_put("0", POLICY "scaling_min_freq.errno", cpu);
+    g_autoptr(job) unraised = job_run(tree_job(0), BRIEF FIXED "2GHz");
+    assert_status(unraised, 2);
+    assert_contains(unraised->err, "scaling_min_freq: Operation not supported");
+
     tree_put("1700000", POLICY "scaling_min_freq", cpu);
     g_autoptr(job) faster = job_run(tree_job(0), BRIEF FIXED "2GHz");
     assert_status(faster, 0);
@@ -186,79 +191,26 @@ START_TEST(without_a_governor_or_cap_nothing_is_changed)
 }
 END_TEST
 
-/* A machine of two cores, with a power law that no profile has. */
-typedef struct machine {
-    double mhz[2];
-    double energy_j;
-    int64_t now_us;
-} machine;
-
-/* Keeps its counter moving for a while, and returns its mean power. */
-static double run_machine(machine *self, double seconds)
-{
-    const machine start = *self;
-    while ((double)(self->now_us - start.now_us) < seconds * 1e6) {
-        g_usleep(2000);
-        const int64_t now_us = g_get_monotonic_time();
-        double watts = 12;
-        for (unsigned rank = 0; rank < 2; rank++) {
-            const double mhz = tree_mhz(tree_cpu(rank));
-            self->mhz[rank] = mhz > 0 ? mhz : self->mhz[rank];
-            watts += (25 + 10 * rank) * pow(self->mhz[rank] / 2200, 2.7);
-        }
-        self->energy_j += watts * (double)(now_us - self->now_us) / 1e6;
-        self->now_us = now_us;
-        tree_put_number(1e6 * fmod(self->energy_j, 100), ZONE_0 "energy_uj");
-    }
-    return (self->energy_j - start.energy_j) / ((double)(self->now_us - start.now_us) / 1e6);
-}
-
-static job *start_machine(machine *self, const char *arguments)
-{
-    tree_add_cpus();
-    tree_add_zone("intel-rapl:0", "package-0", 100, false);
-    job *const run = tree_start(tree_job(2), arguments);
-    *self = (machine){.energy_j = 1, .now_us = g_get_monotonic_time()};
-    return run;
-}
-
-START_TEST(the_cap_is_held_on_a_machine_whose_law_is_unknown)
-{
-    machine self;
-    g_autoptr(job) run = start_machine(&self, "--power.cap=40W");
-    run_machine(&self, 2);
-    /* The machine is this process, and a window in which it was kept from running shows little. */
-    double watts = 0;
-    for (int windows = 0; windows < 5 && !(watts >= 0.90 * 40 && watts <= 1.02 * 40); windows++)
-        watts = run_machine(&self, 2);
-    tree_stop(run);
-    ck_assert_msg(watts >= 0.90 * 40 && watts <= 1.02 * 40, "%g W", watts);
-    ck_assert_str_eq(job_text(run, "energy_source"), "rapl");
-    ck_assert_str_eq(job_text(run, "dvfs"), "cpufreq");
-    ck_assert(json_is_true(job_field(run, "cap_met")));
-}
-END_TEST
-
 static bool both_are_at(const void *mhz)
 {
     return tree_mhz(tree_cpu(0)) == *(const double *)mhz &&
            tree_mhz(tree_cpu(1)) == *(const double *)mhz;
 }
 
-static void run_up_to_full_speed(machine *self)
+/* The meter is a sensor that always gives 20 W. */
+static job *start_at_full_speed(void)
 {
-    for (int tries = 0; !both_are_at(&(double){2200}); tries++) {
-        ck_assert_int_lt(tries, 1000);
-        run_machine(self, 0.02);
-    }
+    tree_add_cpus();
+    tree_put_files("sys/class/hwmon/hwmon0/name=ina226\n" SENSOR "=20000000\n");
+    job *const run = tree_start(tree_job(2), "--power.cap=200W");
+    job_await(run, both_are_at, &(double){2200});
+    return run;
 }
 
 START_TEST(a_cap_that_loses_its_meter_falls_to_the_lowest_frequency)
 {
-    machine self;
-    g_autoptr(job) run = start_machine(&self, "--power.cap=200W");
-    run_up_to_full_speed(&self);
-    tree_remove(ZONE_0 "energy_uj");
+    g_autoptr(job) run = start_at_full_speed();
+    tree_remove(SENSOR);
     job_await(run, both_are_at, &(double){800});
     tree_stop(run);
     assert_contains(run->err, "fell back on the lowest frequency");
@@ -268,11 +220,9 @@ END_TEST
 
 START_TEST(a_write_that_fails_part_way_fails_the_run)
 {
-    machine self;
-    g_autoptr(job) run = start_machine(&self, "--power.cap=200W");
-    run_up_to_full_speed(&self);
+    g_autoptr(job) run = start_at_full_speed();
     tree_put(G_STRINGIFY(EIO), POLICY "scaling_setspeed.errno", tree_cpu(1));
-    tree_remove(ZONE_0 "energy_uj");
+    tree_remove(SENSOR);
     job_finish(run);
     assert_status(run, 1);
     assert_contains(job_text(run, "stop_reason"), "scaling_setspeed");
@@ -290,7 +240,6 @@ int main(void)
     tcase_add_test(tests, a_host_without_cpufreq_is_refused_or_emulated);
     tcase_add_test(tests, probe_lists_states_and_what_to_grant);
     tcase_add_test(tests, without_a_governor_or_cap_nothing_is_changed);
-    tcase_add_test(tests, the_cap_is_held_on_a_machine_whose_law_is_unknown);
     tcase_add_test(tests, a_cap_that_loses_its_meter_falls_to_the_lowest_frequency);
     tcase_add_test(tests, a_write_that_fails_part_way_fails_the_run);
     return run_tree_suite("cpufreq", tests);

@@ -96,6 +96,30 @@ void tree_stop(job *run)
     ck_assert_str_eq(job_text(run, "status"), "interrupted");
 }
 
+job *tree_rig(const char *machine, const char *arguments, ...)
+{
+    FORMAT_PATH(arguments);
+    write_text("machine", machine);
+    g_auto(GStrv) lines = g_strsplit(machine, "\n", -1);
+    for (char **line = lines; *line && **line; line++) {
+        g_auto(GStrv) words = g_strsplit(*line, " ", -1);
+        if (strchr(words[1], '/') && access(words[1], F_OK) != 0)
+            tree_put(strcmp(words[0], "scan") == 0 ? "1 J" : "1000000", "%s", words[1]);
+    }
+    job_spec spec = tree_job(0);
+    spec.program = "test/power/machine_rig";
+    return job_run(spec, "%s", arguments);
+}
+
+void tree_put_files(const char *lines)
+{
+    g_auto(GStrv) all = g_strsplit(lines, "\n", -1);
+    for (char **line = all; *line && **line; line++) {
+        g_auto(GStrv) parts = g_strsplit(*line, "=", 2);
+        tree_put(parts[1], "%s", parts[0]);
+    }
+}
+
 /* By renaming, so that no reader sees half a value. */
 void tree_put(const char *value, const char *path, ...)
 {
@@ -149,6 +173,8 @@ void tree_add_cpu(unsigned cpu, const char *driver, const char *states, const ch
     tree_put("2201000", POLICY "cpuinfo_max_freq", cpu);
     tree_put("1300000", POLICY "scaling_min_freq", cpu);
     tree_put("1700000", POLICY "scaling_max_freq", cpu);
+    tree_put("1300000", POLICY "scaling_min_freq.request", cpu);
+    tree_put("1700000", POLICY "scaling_max_freq.request", cpu);
     if (states)
         tree_put(states, POLICY "scaling_available_frequencies", cpu);
 }

@@ -39,6 +39,13 @@ job *tree_start(job_spec spec, const char *arguments);
 /* Interrupts it, and waits for its summary. */
 void tree_stop(job *run);
 
+/* Runs machine_rig, which describes `machine` and the arguments. It makes the files of counters and
+ * sensors that the tree lacks. */
+job *tree_rig(const char *machine, const char *arguments, ...) G_GNUC_PRINTF(2, 3);
+
+/* Lines of PATH=VALUE. */
+void tree_put_files(const char *lines);
+
 void tree_put(const char *value, const char *path, ...) G_GNUC_PRINTF(2, 3);
 void tree_put_number(double value, const char *path, ...) G_GNUC_PRINTF(2, 3);
 void tree_remove(const char *path, ...) G_GNUC_PRINTF(1, 2);
@@ -47,7 +54,8 @@ void tree_chmod(unsigned mode, const char *path, ...) G_GNUC_PRINTF(2, 3);
 /* Without its newline. It lasts as long as the test. */
 const char *tree_get(const char *path, ...) G_GNUC_PRINTF(1, 2);
 
-/* A processor from 800 to 2,201 MHz with a policy of its own. `states` may be NULL. */
+/* A processor from 800 to 2,201 MHz with a policy of its own, which somebody has limited to from
+ * 1,300 to 1,700. `states` may be NULL. */
 void tree_add_cpu(unsigned cpu, const char *driver, const char *states, const char *governors);
 
 /* The two processors of tree_job, under acpi-cpufreq. */
