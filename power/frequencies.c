@@ -54,6 +54,12 @@ static const char *find_file(int32_t cpu)
     return *file;
 }
 
+double es_frequencies_read_hz(int32_t cpu)
+{
+    const char *const file = find_file(cpu);
+    return file ? read_hz(file, cpu) : NAN;
+}
+
 void es_frequencies_probe(GString *text)
 {
     const char *const file = find_file(-1);

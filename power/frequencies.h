@@ -20,6 +20,9 @@ double es_frequencies_mhz(const es_frequencies *self, bool mean);
 /* Collective. Adds the means to rank 0's summary, with a note if one is far from what was set. */
 void es_frequencies_report(const es_power *power, json_t *summary);
 
+/* One reading of a processor, or NaN. */
+double es_frequencies_read_hz(int32_t cpu);
+
 /* For `ergosim probe`. */
 void es_frequencies_probe(GString *text);
 

@@ -129,10 +129,10 @@ char *es_runs_csv(const es_analysis *analysis)
  * field stands for it. */
 static GArray *all_columns(const es_analysis *analysis)
 {
-    static const char *const always[] = {"wall_s",     "event_rate",      "peak_rss_mb",
-                                         "cpu_use",    "efficiency",      "rollbacks",
-                                         "gvt_rounds", "null_messages",   "mean_power_w",
-                                         "energy_j",   "energy_delay_js", "energy_above_rest_j"};
+    static const char *const always[] = {
+        "wall_s",          "event_rate",          "peak_rss_mb",       "cpu_use",      "efficiency",
+        "rollbacks",       "gvt_rounds",          "null_messages",     "mean_power_w", "energy_j",
+        "energy_delay_js", "energy_above_rest_j", "mean_frequency_mhz"};
     g_autoptr(GArray) columns = g_array_new(FALSE, FALSE, sizeof(es_column));
     for (size_t i = 0; i < G_N_ELEMENTS(always); i++) {
         const es_column column = es_analysis_column(analysis, always[i]);
@@ -205,6 +205,7 @@ static void add_facts(GString *out, const es_analysis *analysis, const es_aggreg
         {"seeds", seeds},
         {"stale", staleness[aggregate->currency]},
         {"caveats", caveats},
+        {"energy_scope", source ? es_aggregate_text(aggregate, "energy_scope") : NULL},
         {"mapping", es_aggregate_text(aggregate, "mapping")},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(facts); i++)

@@ -87,7 +87,7 @@ static void describe(es_document *document, es_study *owner, json_t *summary)
     add_table(document, owner, "Time and energy",
               "wall_s setup_s event_rate cpu_use peak_rss_mb energy_j energy_above_rest_j "
               "mean_power_w energy_delay_js "
-              "energy_per_event_j temperature_c cap_w cap_peak_w cap_over_s",
+              "energy_per_event_j mean_frequency_mhz temperature_c cap_w cap_peak_w cap_over_s",
               summary);
     add_table(
         document, owner, "Events and synchronization",

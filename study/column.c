@@ -55,6 +55,8 @@ static const measure measures[] = {
     {"energy_per_event_j", "Energy per event", "J", POWERED},
     {"energy_rolled_back_j", "Energy rolled back", "J", POWERED},
     {"rest_power_w", "Power at rest", "W", ES_ENERGY},
+    {"mean_frequency_mhz", "Frequency", "MHz", 0},
+    {"energy_scope", "Energy scope", "", ES_WORD},
     {"temperature_c", "Temperature", "\u00B0C", 0},
     {"cap_w", "Cap", "W", 0},
     {"cap_met", "Cap met", "%", 0},
@@ -66,6 +68,7 @@ static const measure measures[] = {
     {"activity_s", "", "s", ES_GROUP | ES_TIMED},
     {"phase_share", "", "%", ES_GROUP | ES_TIMED},
     {"frequency_mhz", "Rank ", "MHz", ES_GROUP},
+    {"measured_frequency_mhz", "Core ", "MHz", ES_GROUP},
     {"roles", "", "", ES_GROUP | ES_TIMED},
 };
 
@@ -201,9 +204,9 @@ static bool check_member(const measure *group, const char *name, GError **error)
         return check_name("activity", name, activities, error);
     if (strcmp(group->name, "roles") == 0)
         return check_role(name, error);
-    return strcmp(group->name, "frequency_mhz") != 0 ||
+    return !g_str_has_suffix(group->name, "frequency_mhz") ||
            g_ascii_string_to_unsigned(name, 10, 0, G_MAXINT32, NULL, NULL) ||
-           es_error(error, ES_ERROR_USAGE, "'%s' is no rank; write frequency_mhz.0, say", name);
+           es_error(error, ES_ERROR_USAGE, "'%s' is no rank; write %s.0, say", name, group->name);
 }
 
 static void describe_member(es_study *study, es_column *column, const char *name)

@@ -11,7 +11,8 @@
 static const struct {
     const char *title, *columns;
 } usual_tables[] = {
-    {"Time and energy", "wall_s, energy_j, energy_above_rest_j, energy_delay_js"},
+    {"Time and energy",
+     "mean_frequency_mhz, wall_s, energy_j, energy_above_rest_j, energy_delay_js"},
     {"Resources", "event_rate, mean_power_w, peak_rss_mb, cpu_use"},
     {"Synchronization", "efficiency, rollbacks, gvt_rounds, null_messages"},
 };
@@ -172,6 +173,7 @@ static bool read_table(es_study *study, const es_key_values *list, es_layout *la
 
 static void add_usual_tables(es_study *study, es_layout *layout)
 {
+    static const char *const seldom_known[] = {"mean_frequency_mhz", "energy_above_rest_j", NULL};
     es_column results;
     es_column_parse(study, "results", &results, NULL);
     results.traits |= ES_BRIEF;
@@ -181,7 +183,7 @@ static void add_usual_tables(es_study *study, es_layout *layout)
         GArray *const columns = add_table(layout, usual_tables[i].title)->columns;
         read_columns(study, &usual, true, columns, NULL);
         for (guint j = 0; j < columns->len; j++)
-            if (strcmp(g_array_index(columns, es_column, j).name, "energy_above_rest_j") == 0)
+            if (g_strv_contains(seldom_known, g_array_index(columns, es_column, j).name))
                 g_array_index(columns, es_column, j).traits |= ES_IF_KNOWN;
     }
 }

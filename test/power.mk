@@ -48,7 +48,7 @@ test_power_two_per_node_la_SOURCES = test/power/two_per_node.c
 
 if HAVE_FAKE_SYSFS
 sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles \
-	test/power/tally test/power/meters test/power/frequencies
+	test/power/tally test/power/meters test/power/frequencies test/power/metered
 check_PROGRAMS += $(sysfs_tests) test/power/machine_rig test/power/threads_rig
 TESTS += $(sysfs_tests)
 check_LTLIBRARIES += test/power/kernel.la
@@ -81,6 +81,10 @@ test_power_meters_SOURCES = test/power/meters.c
 test_power_frequencies_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_frequencies_LDADD = $(TREE_LDADD)
 test_power_frequencies_SOURCES = test/power/frequencies.c
+
+test_power_metered_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_metered_LDADD = $(TREE_LDADD)
+test_power_metered_SOURCES = test/power/metered.c
 
 test_power_rapl_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_rapl_LDADD = $(TREE_LDADD)

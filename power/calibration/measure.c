@@ -5,8 +5,8 @@
 #include "engine/host/clock.h"
 #include "power/calibration/load.h"
 #include "power/dvfs/driver.h"
+#include "power/frequencies.h"
 #include "power/restore/journal.h"
-#include "power/sysfs.h"
 
 enum {
     MOST_SETTINGS = 4, /* of the frequency, and of the number of cores */
@@ -134,13 +134,10 @@ static bool release(machine *self, GError **error)
 
 static double present_mhz(const machine *self, uint32_t cores)
 {
-    double sum_khz = 0;
-    for (uint32_t core = 0; core < cores; core++) {
-        g_autofree char *text = es_sysfs_read(
-            "/sys/devices/system/cpu/cpu%d/cpufreq/scaling_cur_freq", self->cpus[core]);
-        sum_khz += text ? g_ascii_strtod(text, NULL) : NAN;
-    }
-    return sum_khz / cores / 1e3;
+    double sum_hz = 0;
+    for (uint32_t core = 0; core < cores; core++)
+        sum_hz += es_frequencies_read_hz(self->cpus[core]);
+    return sum_hz / cores / 1e6;
 }
 
 static bool read_meter(const machine *self, double *wall_s, double *joules, GError **error)
@@ -225,6 +222,8 @@ static bool measure_rows(machine *self, GArray *rows, GError **error)
         g_array_append_val(rows, row);
         request->tell(&row, done + 2, working + 1);
     }
+    if (request->meter->note_gaps)
+        request->meter->note_gaps(self->meter_state, request->notes);
     return true;
 }
 

@@ -94,7 +94,12 @@ START_TEST(tables_hold_the_right_figures)
     assert_status(other, 0);
     assert_file_contains("out/table.md",
                          "| timewarp   | 11.5 \u00B1 2.5 | \u22481.15 |       75.0 |");
-    amend_summary("out/runs/002-cmb-1", "{\"mapping\": \"graph\"}");
+    for (int repeat = 1; repeat <= 3; repeat++) {
+        g_autofree char *folder = g_strdup_printf("out/runs/002-cmb-%d", repeat);
+        amend_summary(folder, "{\"mapping\": \"graph\", \"mean_frequency_mhz\": 1500}");
+    }
+    g_autoptr(job) usual = ergosim("report out");
+    assert_file_contains("out/table.md", "| Frequency (MHz) |");
     g_autoptr(job) words = ergosim("report out --columns mapping");
     assert_file_contains("out/table.md", "| cmb        |   graph |");
     assert_file_contains("out/table.csv", ",graph,");
