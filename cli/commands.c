@@ -22,9 +22,11 @@ static const es_syntax help_syntax = {
 static const es_command help_command = {.syntax = &help_syntax, .run = help};
 
 static const es_command *const commands[] = {
-    &es_run_command,     &es_compare_command, &es_report_command,
-    &es_check_command,   &es_probe_command,   &es_calibrate_command,
-    &es_restore_command, &help_command,       NULL,
+    &es_run_command,       &es_compare_command,
+    &es_report_command,    &es_check_command,
+    &es_probe_command,     &es_selftest_command,
+    &es_calibrate_command, &es_restore_command,
+    &help_command,         NULL,
 };
 
 static int help(const es_call *call)

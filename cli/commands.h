@@ -16,6 +16,7 @@ extern const es_command es_report_command;
 extern const es_command es_check_command;
 extern const es_command es_probe_command;
 extern const es_command es_calibrate_command;
+extern const es_command es_selftest_command;
 extern const es_command es_restore_command;
 
 #endif

@@ -7,7 +7,9 @@ libcore_a_SOURCES += \
 	cli/probe.c \
 	cli/report.c \
 	cli/restore.c \
-	cli/run.c
+	cli/run.c \
+	cli/selftest.c \
+	cli/selftest_trial.c cli/selftest_trial.h
 
 bin_PROGRAMS += ergosim
 ergosim_SOURCES = cli/main.c

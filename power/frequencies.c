@@ -24,8 +24,9 @@ static const double SETTLED_S = 0.02;
 /* Doubles only. A reading is of the recent past, so it stands for the time since the one before. */
 typedef struct core {
     double hz; /* the latest */
-    double known_s;
-    double cycles, set_cycles;
+    double known_s, cycles;
+    double set_hz;                          /* at the latest reading */
+    double held_s, held_cycles, set_cycles; /* where the setting held from reading to reading */
 } core;
 
 struct es_frequencies {
@@ -33,6 +34,7 @@ struct es_frequencies {
     const char *file;
     double batch_hz; /* what Slurm was asked for, or NaN */
     double read_s, next_s;
+    double cost_s; /* of the latest reading */
     core *cores;
 };
 
@@ -117,14 +119,21 @@ void es_frequencies_tick(es_frequencies *self, const es_sample *sample, bool las
         next->hz = power->ledger.cores[thread].hz = hz;
         next->known_s += span_s;
         next->cycles += span_s * hz;
-        next->set_cycles +=
-            span_s * (power->driver ? es_control_setting(power->control, thread) : self->batch_hz);
+        const double set_hz =
+            power->driver ? es_control_setting(power->control, thread) : self->batch_hz;
+        if (set_hz == next->set_hz) {
+            next->held_s += span_s;
+            next->held_cycles += span_s * hz;
+            next->set_cycles += span_s * set_hz;
+        }
+        next->set_hz = set_hz;
     }
     es_ledger_update(&power->ledger, sample);
-    /* One slow reading may only mean that the rank lost its processor, hence the bound. */
-    const double rest_s = fmin((es_clock_now() - start_s) / MOST_COST, 1 + sample->wall_s / 100);
+    /* One slow reading may only mean that the rank lost its processor. */
+    const double cost_s = es_clock_now() - start_s;
+    self->next_s = sample->wall_s + fmax(PERIOD_S, fmin(cost_s, self->cost_s) / MOST_COST);
     self->read_s = sample->wall_s;
-    self->next_s = sample->wall_s + fmax(PERIOD_S, rest_s);
+    self->cost_s = cost_s;
 }
 
 static double mean_mhz(const core *self)
@@ -141,7 +150,7 @@ double es_frequencies_mhz(const es_frequencies *self, bool mean)
 
 static double departure(const core *self)
 {
-    return self->known_s >= SETTLED_S ? fabs(self->cycles / self->set_cycles - 1) : 0;
+    return self->held_s >= SETTLED_S ? fabs(self->held_cycles / self->set_cycles - 1) : 0;
 }
 
 static void note_departure(const es_power *power, const core *cores, uint32_t count)
@@ -156,7 +165,7 @@ static void note_departure(const es_power *power, const core *cores, uint32_t co
     }
     if (!worst)
         return;
-    const char *const cause = worst->cycles > worst->set_cycles
+    const char *const cause = worst->held_cycles > worst->set_cycles
                                   ? "Boost, or a faster core nearby, can do that"
                                   : "A thermal or power limit, or a smaller core, can do that";
     es_note(
@@ -164,8 +173,8 @@ static void note_departure(const es_power *power, const core *cores, uint32_t co
         "%u of %u cores did not run at the frequency that %s: one of rank %u ran at %.0f MHz on "
         "average, not %.0f. %s",
         departed, count, power->driver ? "was set" : "Slurm was asked for",
-        (uint32_t)(worst - cores) / power->host.threads, mean_mhz(worst),
-        worst->set_cycles / worst->known_s / 1e6, cause);
+        (uint32_t)(worst - cores) / power->host.threads, worst->held_cycles / worst->held_s / 1e6,
+        worst->set_cycles / worst->held_s / 1e6, cause);
 }
 
 static json_t *number(double value)

@@ -48,7 +48,8 @@ test_power_two_per_node_la_SOURCES = test/power/two_per_node.c
 
 if HAVE_FAKE_SYSFS
 sysfs_tests = test/power/rapl test/power/cpufreq test/power/restore test/power/roles \
-	test/power/tally test/power/meters test/power/frequencies test/power/metered
+	test/power/tally test/power/meters test/power/frequencies test/power/metered \
+	test/power/selftest
 check_PROGRAMS += $(sysfs_tests) test/power/machine_rig test/power/threads_rig
 TESTS += $(sysfs_tests)
 check_LTLIBRARIES += test/power/kernel.la
@@ -68,7 +69,7 @@ test_power_threads_rig_SOURCES = test/power/threads_rig.c test/power/stand_in.c 
 test_power_machine_rig_LDADD = libcore.a $(CORE_LIBS)
 test_power_machine_rig_LDFLAGS = -Wl,--wrap=es_clock_now,--wrap=es_clock_sleep \
 	-Wl,--wrap=g_thread_new,--wrap=g_async_queue_timeout_pop
-test_power_machine_rig_SOURCES = test/power/machine_rig.c
+test_power_machine_rig_SOURCES = test/power/machine_rig.c test/power/stand_in.c test/power/stand_in.h
 
 test_power_tally_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_tally_LDADD = $(TEST_LDADD)
@@ -85,6 +86,10 @@ test_power_frequencies_SOURCES = test/power/frequencies.c
 test_power_metered_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_metered_LDADD = $(TREE_LDADD)
 test_power_metered_SOURCES = test/power/metered.c
+
+test_power_selftest_CPPFLAGS = $(TEST_CPPFLAGS)
+test_power_selftest_LDADD = $(TREE_LDADD)
+test_power_selftest_SOURCES = test/power/selftest.c
 
 test_power_rapl_CPPFLAGS = $(TEST_CPPFLAGS)
 test_power_rapl_LDADD = $(TREE_LDADD)

@@ -65,7 +65,7 @@ START_TEST(forty_clamped_processors_cost_one_note_and_keep_no_limit)
     tree_put("100-139", CPU "topology/thread_siblings_list", 100);
     g_autofree char *before = tree_snapshot();
     g_autoptr(job) run = tree_rig("", "1 1 power.meter=model power.cap=9000W");
-    ck_assert_str_eq(run->err, "note: a thermal or firmware limit holds processors 100-139 to 1900 "
+    ck_assert_str_eq(run->err, "a thermal or firmware limit holds processors 100-139 to 1900 "
                                "MHz, not 3100\n");
     ck_assert_double_eq(job_number(run, "frequency_mhz.0"), 1900);
     ck_assert_double_eq(job_number(run, "setup_s"), 0);
@@ -80,7 +80,7 @@ START_TEST(forty_clamped_processors_cost_one_note_and_keep_no_limit)
     for (unsigned cpu = 100; cpu < 140; cpu++)
         tree_put("0", POLICY "scaling_max_freq.errno", cpu);
     g_autoptr(job) deaf = tree_rig("", "0.1 1 power.meter=none power.frequency=2.2GHz" FIXED);
-    ck_assert_uint_eq(occurrences(deaf->err, "note:"), 1);
+    ck_assert_uint_eq(occurrences(deaf->err, "\n"), 1);
     ck_assert_double_lt(job_number(deaf, "setup_s"), 0.5);
 }
 END_TEST

@@ -1,6 +1,6 @@
 /* Usage: machine_rig SECONDS THREADS [power.KEY=VALUE ...]
  * The power module on a fake sysfs, in made-up time: this program is the engine, the clock and the
- * hardware. It prints the summary. Thread N is pinned to processor 100 + N. The file `machine` has
+ * hardware. It prints the summary. The file `machine` has
  * a line for each thing that the hardware does:
  *     count PATH WATTS RANGE_J    a counter of microjoules, which obeys a RAPL limit beside it
  *     pmu PATH WATTS              a counter of 2^-32 J
@@ -16,8 +16,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "power/power.h"
 #include "power/sysfs.h"
+#include "test/power/stand_in.h"
 
 static const double TICK_S = 0.02;
 static const double SCAN_S = 0.1;
@@ -28,10 +28,6 @@ typedef struct line {
     double joules;
     double shown_s, shown_j;
 } line;
-
-struct es_sim {
-    uint32_t threads;
-};
 
 /* The meter's thread runs only while the main one waits for it, so that every run is the same. */
 static struct {
@@ -83,31 +79,6 @@ static void let_thread_run(bool over)
     while (world.thread_runs && !over)
         g_cond_wait(&world.changed, &world.lock);
     g_mutex_unlock(&world.lock);
-}
-
-uint32_t es_sim_thread_count(const es_sim *sim)
-{
-    return sim->threads;
-}
-
-int32_t es_sim_thread_cpu(G_GNUC_UNUSED const es_sim *sim, uint32_t thread)
-{
-    return 100 + (int32_t)thread;
-}
-
-void es_sim_ignore(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED const char *section,
-                   G_GNUC_UNUSED const char *key, G_GNUC_UNUSED const char *why)
-{
-}
-
-void es_sim_set_speed(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED uint32_t thread,
-                      G_GNUC_UNUSED double speed)
-{
-}
-
-void es_sim_stop(G_GNUC_UNUSED es_sim *sim, G_GNUC_UNUSED es_status status, const char *reason)
-{
-    g_error("%s", reason);
 }
 
 static GArray *read_machine(void)
@@ -222,20 +193,6 @@ static void run(es_observer observer, line *lines, double seconds, es_sample *sa
     observer.end(observer.self, sample);
 }
 
-static es_config *configure(char **settings)
-{
-    es_config *const config = es_config_new();
-    g_autoptr(GError) error = NULL;
-    es_config_declare(config, &es_power_section);
-    for (; *settings && !error; settings++) {
-        g_auto(GStrv) parts = g_strsplit(*settings, "=", 2);
-        es_config_assign(config, parts[0], parts[1], &error);
-    }
-    if (error || !es_config_resolve(config, &error))
-        g_error("%s", error->message);
-    return config;
-}
-
 static void run_and_print(es_power *power, double seconds, uint32_t threads)
 {
     const double setup_s = world.now_s;
@@ -254,8 +211,7 @@ static void run_and_print(es_power *power, double seconds, uint32_t threads)
     json_object_set_new(summary, "watched", seen);
     json_object_set_new(summary, "setup_s", json_real(setup_s));
     json_dumpf(summary, stdout, 0);
-    for (const char *note; (note = es_power_next_note(power));)
-        fprintf(stderr, "note: %s\n", note);
+    print_notes(power);
     let_thread_run(true);
     es_power_close(power);
 }
