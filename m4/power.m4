@@ -19,7 +19,7 @@ have_powercap=no
 AS_IF([test "$with_powercap" != no],
     [PKG_CHECK_MODULES([POWERCAP], [powercap],
         [have_powercap=yes POWER_CFLAGS=$POWERCAP_CFLAGS POWER_LIBS="$POWER_LIBS $POWERCAP_LIBS"], [:])])
-ES_POWER_VERDICT([powercap], [HAVE_POWERCAP], [energy can only be modelled])
+ES_POWER_VERDICT([powercap], [HAVE_POWERCAP], [there is no rapl meter])
 
 AC_SUBST([POWER_CFLAGS])
 AC_SUBST([POWER_LIBS])
