@@ -71,7 +71,8 @@ void es_ross_attachments_undo(es_ross_undo *undo)
 void es_ross_keep_pair(tw_rng_stream *stream)
 {
     if (may_be_undone() &&
-        (uintptr_t)stream - (uintptr_t)es_ross.lp->streams < es_ross.streams * sizeof *stream)
+        (uintptr_t)stream - (uintptr_t)es_ross_lp_of(es_ross.event.dest_lp)->streams <
+            es_ross.streams * sizeof *stream)
         keep(PAIR, &(pair){.stream = stream, .before = *stream}, sizeof(pair));
 }
 

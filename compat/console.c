@@ -4,6 +4,10 @@
 
 #include "driver/console.h"
 
+enum {
+    BYTES_PER_LINE = 16
+};
+
 static G_GNUC_NORETURN void abort_ranks(void)
 {
     int running = 0;
@@ -64,6 +68,26 @@ void es_ross_exit_on_error(GError **error)
     es_ross_exit((*error)->code);
 }
 
+bool es_ross_check_agreement(const char *name, double value, GError **error)
+{
+    double extremes[] = {value, -value};
+    MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_ROSS);
+    return (extremes[0] == -extremes[1] && !isnan(value)) ||
+           es_error(error, ES_ERROR_FAILED,
+                    "%s must be one number on all ranks, but runs from %.15g to %.15g", name,
+                    -extremes[1], extremes[0]);
+}
+
+void es_ross_require_stage(es_ross_stage stage, const char *function, const char *when)
+{
+    if (es_ross.stage == ES_ROSS_FINISHED)
+        es_ross_abort("%s was called after tw_run had finished; a process can hold only one ROSS "
+                      "simulation, so start a process for each",
+                      function);
+    if (es_ross.stage != stage)
+        es_ross_abort("%s must %s", function, when);
+}
+
 /* One write, so that the lines of several ranks do not mingle. */
 G_GNUC_PRINTF(4, 0)
 static void report(const char *level, const char *file, int line, const char *format,
@@ -89,6 +113,16 @@ void tw_warning(const char *file, int line, const char *format, ...)
     va_start(arguments, format);
     report("warning", file, line, format, arguments);
     va_end(arguments);
+}
+
+void tw_fprint_binary_array(FILE *out, const char *prefix, const void *bytes, size_t size)
+{
+    for (size_t line = 0; line < size; line += BYTES_PER_LINE) {
+        fprintf(out, "%s%08zx ", prefix, line);
+        for (size_t at = line; at < MIN(size, line + BYTES_PER_LINE); at++)
+            fprintf(out, " %02x", ((const uint8_t *)bytes)[at]);
+        fputc('\n', out);
+    }
 }
 
 void tw_printf(const char *file, int line, const char *format, ...)

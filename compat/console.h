@@ -17,4 +17,10 @@ G_GNUC_NORETURN void es_ross_exit(int status);
 /* Collective. If any rank holds an error, says it once and exits with its code. */
 void es_ross_exit_on_error(GError **error);
 
+/* Collective. Sets the error unless the value is one number on all ranks. */
+bool es_ross_check_agreement(const char *name, double value, GError **error);
+
+/* Aborts unless the program is at this stage. `when` ends the sentence "FUNCTION must ...". */
+void es_ross_require_stage(es_ross_stage stage, const char *function, const char *when);
+
 #endif

@@ -1,5 +1,6 @@
 /* Where every LP is. The engine numbers LPs from 0 without gaps, so an LP's id there is the place
- * of its gid among all gids: for most models, the gid itself. */
+ * of its gid among all gids: for most models, the gid itself. A rank lists the others' LPs only if
+ * the gids have gaps, or the model's `map` does not tell where they are. */
 #ifndef ES_ROSS_DIRECTORY_H
 #define ES_ROSS_DIRECTORY_H
 
@@ -12,17 +13,26 @@ typedef struct es_ross_address {
 
 typedef struct es_ross_directory {
     uint64_t count, local_count;
-    bool dense;                 /* every gid is its LP's id */
-    es_mapping_choice mapping;  /* ES_MAPPING_MODEL unless one of the engine's own fits */
-    es_ross_address *addresses; /* by id, and only for ES_MAPPING_MODEL */
+    bool dense;                /* every gid is its LP's id */
+    es_mapping_choice mapping; /* ES_MAPPING_MODEL unless one of the engine's own fits */
+    /* The rest is for ES_MAPPING_MODEL. */
+    es_ross_address *own; /* this rank's, in order of gid */
+    map_f map;            /* if it was found right for every LP; or else */
+    es_ross_address *all; /* by id */
 } es_ross_directory;
 
 extern es_ross_directory es_ross_all;
 
-/* Collective, once the counts are set and g_tw_lp is filled. */
-bool es_ross_directory_build(GError **error);
+/* Both are collective: once the counts are set and g_tw_lp is filled, and once the LPs have types.
+ */
+bool es_ross_directory_start(GError **error);
+bool es_ross_directory_complete(GError **error);
 
-es_ross_address es_ross_address_of(uint64_t id);
+uint32_t es_ross_rank_of(uint64_t id);
+/* This rank's LP with that gid, or NULL. */
+tw_lp *es_ross_own_lp(tw_lpid gid);
+/* The LP that has this index in the engine. */
+tw_lp *es_ross_lp_in_order(uint64_t index);
 uint64_t es_ross_search(tw_lpid gid);
 
 /* The LP's id, or `count` or more if no LP has this gid. */

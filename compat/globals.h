@@ -12,8 +12,7 @@ extern ES_API unsigned nkp_per_pe;
 
 /* With one stream, this is two cache lines. */
 typedef struct es_ross_lp {
-    tw_lp model; /* first, so that a pointer to either serves for both */
-    bool suspended;
+    tw_lp model;      /* first, so that a pointer to either serves for both */
     uint32_t ties[4]; /* the hidden stream, which orders events of equal time */
     tw_rng_stream streams[];
 } es_ross_lp;
@@ -26,10 +25,20 @@ typedef struct es_ross_undo {
     bool irreversible; /* its `revent` must not run */
     bool suspends;
     struct es_ross_attachment *attachments; /* the newest first */
-    _Alignas(8) uint8_t message[];          /* the model's writable copy */
+    _Alignas(8) uint8_t message[];          /* the model's writable copy, where it needs one */
 } es_ross_undo;
 
-/* What the program is doing. The first four come in this order. */
+/* Of a tw_event. */
+enum {
+    ES_ROSS_OPEN,
+    ES_ROSS_DISCARDED, /* past the end, or refused: sending it does nothing */
+    ES_ROSS_SENT,
+    ES_ROSS_ROUTED,    /* the engine has it */
+    ES_ROSS_ABANDONED, /* its handler returned without sending it */
+    ES_ROSS_HELD       /* by the model, which took it from the queue */
+};
+
+/* What the program is doing. The first four come in this order, and the last is last. */
 typedef enum es_ross_stage {
     ES_ROSS_LOADED,
     ES_ROSS_STARTED, /* tw_init has returned */
@@ -38,6 +47,7 @@ typedef enum es_ross_stage {
     ES_ROSS_FORWARD,
     ES_ROSS_REVERSING,
     ES_ROSS_COMMITTING,
+    ES_ROSS_PAUSED, /* for the GVT hook */
     ES_ROSS_FINISHED
 } es_ross_stage;
 
@@ -45,13 +55,16 @@ typedef struct es_ross_process {
     es_ross_stage stage;
     /* The event whose handler is running. Before the first, only its time of 0 is set. */
     tw_event event;
-    es_ross_lp *lp;
     es_ross_undo *undo;
     es_lp *context;
 
     es_sim *sim;
     double end;  /* g_tw_ts_end as the run began, or as the model has lowered it since */
     bool undoes; /* events may be undone */
+    /* Set where events commit at once and messages are long. A message is then made in the engine's
+     * pool, and never copied on its rank. */
+    es_memory *pool;
+    bool *suspended; /* by index; NULL until an LP is */
     uint32_t ranks;
     uint32_t streams; /* of each LP */
     size_t message_size;

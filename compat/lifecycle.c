@@ -4,6 +4,7 @@
 #include "compat/debug.h"
 #include "compat/directory.h"
 #include "compat/dispatch.h"
+#include "compat/hook.h"
 #include "compat/memory.h"
 #include "compat/model.h"
 #include "compat/options.h"
@@ -25,8 +26,7 @@ static double asked_end; /* by an option, or NaN */
 
 void tw_comm_set(MPI_Comm comm)
 {
-    if (es_ross.stage != ES_ROSS_LOADED)
-        es_ross_abort("tw_comm_set must come before tw_init");
+    es_ross_require_stage(ES_ROSS_LOADED, "tw_comm_set", "come before tw_init");
     MPI_COMM_ROSS = comm;
     es_ross.lends_comm = true;
 }
@@ -69,8 +69,7 @@ static char *join_words(int count, char *const *words)
 
 void tw_init(int *argc, char ***argv)
 {
-    if (es_ross.stage != ES_ROSS_LOADED)
-        es_ross_abort("tw_init must be called only once");
+    es_ross_require_stage(ES_ROSS_LOADED, "tw_init", "be called only once");
     start_mpi();
     command = join_words(*argc, *argv);
     const double own_end = g_tw_ts_end;
@@ -99,8 +98,8 @@ static const char *find_fault(const tw_lptype *type)
 {
     if (!type)
         return "has no type: call tw_lp_settype or tw_lp_setup_types";
-    if (!type->event)
-        return "has no event handler";
+    if (!type->event) /* legal, until it gets an event */
+        return NULL;
     if ((uintptr_t)type->map < LOWEST_CODE_ADDRESS)
         return "has no map function; a tw_lptype lists init, pre_run, event, revent, commit, "
                "final, map and the size of the state";
@@ -118,17 +117,6 @@ static bool check_types(GError **error)
                             fault);
     }
     return true;
-}
-
-/* Collective. The engine keeps one mode, end time and lookahead for all ranks. */
-static bool check_agreement(const char *name, double value, GError **error)
-{
-    double extremes[] = {value, -value};
-    MPI_Allreduce(MPI_IN_PLACE, extremes, 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_ROSS);
-    return (extremes[0] == -extremes[1] && !isnan(value)) ||
-           es_error(error, ES_ERROR_FAILED,
-                    "%s must be one number on all ranks, but runs from %.15g to %.15g", name,
-                    -extremes[1], extremes[0]);
 }
 
 static size_t room_for_state(const tw_lp *lp)
@@ -175,7 +163,7 @@ static void initialise_lps(void)
 static void finalise_lps(void)
 {
     const bool pe_first = !es_ross.sim->job.protocol->one_rank;
-    es_ross.stage = ES_ROSS_FINISHED;
+    es_ross_leave_events(ES_ROSS_FINISHED);
     if (pe_first && pe_type.final)
         pe_type.final(g_tw_pe);
     for (uint64_t index = 0; index < es_ross_all.local_count; index++) {
@@ -192,10 +180,14 @@ static void before_events(es_sim *sim)
 {
     es_ross.sim = sim;
     es_ross.end = g_tw_ts_end;
+    if (!es_ross.undoes && es_ross.message_size > ES_INLINE_PAYLOAD)
+        es_ross.pool = &sim->pe.memory;
+    es_ross_hooks_start();
 }
 
 static void after_events(es_sim *sim)
 {
+    es_ross.pool = NULL;
     es_ross_amend(&sim->outcome);
     if (sim->outcome.status == ES_COMPLETED) {
         es_ross_debug_undo_all();
@@ -204,12 +196,23 @@ static void after_events(es_sim *sim)
         MPI_Barrier(MPI_COMM_ROSS);
         if (g_tw_mynode == 0 && !es_ross_options.json)
             es_ross_print_statistics(&sim->outcome);
+        if (g_tw_mynode == 0)
+            es_ross_append_csv(&sim->outcome);
     }
+}
+
+/* Collective. If `init` lowered the end to the time of an event that it had sent, ROSS runs that.
+ */
+static double engine_end(void)
+{
+    int reached = es_ross_sends_wait_at(g_tw_ts_end);
+    MPI_Allreduce(MPI_IN_PLACE, &reached, 1, MPI_INT, MPI_LOR, MPI_COMM_ROSS);
+    return reached ? nextafter(g_tw_ts_end, INFINITY) : g_tw_ts_end;
 }
 
 static int drive(void)
 {
-    g_autoptr(GPtrArray) words = es_ross_settings_words();
+    g_autoptr(GPtrArray) words = es_ross_settings_words(engine_end());
     const es_call call = {.argc = (int)words->len,
                           .argv = (char *const *)words->pdata,
                           .models = (const es_model *const[]){&es_ross_model, NULL},
@@ -222,26 +225,28 @@ static int drive(void)
 
 void tw_run(void)
 {
-    if (es_ross.stage != ES_ROSS_DEFINED)
-        es_ross_abort("tw_run must be called once, after tw_init and tw_define_lps");
+    es_ross_require_stage(ES_ROSS_DEFINED, "tw_run", "come after tw_init and tw_define_lps");
     g_autoptr(GError) error = NULL;
-    if (check_agreement("g_tw_synchronization_protocol", g_tw_synchronization_protocol, &error) &&
+    if (es_ross_check_agreement("g_tw_synchronization_protocol", g_tw_synchronization_protocol,
+                                &error) &&
         es_ross_settings_confirm(&error))
         check_types(&error);
     es_ross_exit_on_error(&error);
+    es_ross_directory_complete(&error);
+    es_ross_exit_on_error(&error);
 
     initialise_lps();
-    check_agreement("g_tw_ts_end", g_tw_ts_end, &error);
+    es_ross_check_agreement("g_tw_ts_end", g_tw_ts_end, &error);
     es_ross_exit_on_error(&error);
     if (g_tw_mynode == 0 && !isnan(asked_end) && asked_end != g_tw_ts_end)
         es_say("note: the model changed the end time that was asked for, from %.15g to %.15g",
                asked_end, g_tw_ts_end);
     if (g_tw_synchronization_protocol == CONSERVATIVE)
-        check_agreement("g_tw_lookahead", g_tw_lookahead, &error);
+        es_ross_check_agreement("g_tw_lookahead", g_tw_lookahead, &error);
     es_ross_exit_on_error(&error);
 
     const int status = drive();
-    if (status != EXIT_SUCCESS)
+    if (status != EXIT_SUCCESS || es_ross.stage != ES_ROSS_FINISHED) /* or it was a dry run */
         es_ross_exit(status);
 }
 

@@ -7,6 +7,7 @@
 #include "compat/debug.h"
 #include "compat/directory.h"
 #include "compat/dispatch.h"
+#include "compat/order.h"
 #include "driver/console.h"
 #include "engine/run/internal.h"
 
@@ -20,6 +21,9 @@ typedef struct anchor {
     es_ross_lp *lp;
     const void *state; /* only for prefetching */
 } anchor;
+
+const char es_ross_end_refusal[] =
+    "g_tw_ts_end changed during the run; only a sequential run may lower it";
 
 /* For events that commit at once. */
 static es_ross_undo *scratch;
@@ -42,25 +46,27 @@ static inline __attribute__((always_inline)) void prefetch(void)
 }
 
 /* Only a sequential run knows that no later event has run. */
-static G_GNUC_NO_INLINE void move_end(es_lp *context)
+bool es_ross_follow_end(void)
 {
     if (es_ross.sim->job.protocol->one_rank && g_tw_ts_end < es_ross.end)
         es_ross.end = g_tw_ts_end;
-    else
-        es_fail(context, "g_tw_ts_end changed during the run; only a sequential run may lower it");
+    return g_tw_ts_end == es_ross.end;
 }
 
 static inline void conclude(es_lp *context)
 {
     es_ross_sends_post(context);
-    if (ES_UNLIKELY(g_tw_ts_end != es_ross.end))
-        move_end(context);
+    if (ES_UNLIKELY(g_tw_ts_end != es_ross.end) && !es_ross_follow_end())
+        es_fail(context, "%s", es_ross_end_refusal);
 }
 
+/* An event that was pending when the end was lowered to its time still runs, as on ROSS. */
 static inline bool is_dropped(const es_event *event)
 {
-    es_ross.dropped += event->time >= es_ross.end;
-    return event->time >= es_ross.end;
+    if (ES_LIKELY(event->time <= es_ross.end))
+        return false;
+    es_ross.dropped++;
+    return true;
 }
 
 static void run_and_commit(es_lp *context, void *state, const es_event *event)
@@ -69,15 +75,27 @@ static void run_and_commit(es_lp *context, void *state, const es_event *event)
     if (ES_UNLIKELY(is_dropped(event)))
         return;
     *scratch = (es_ross_undo){0};
-    es_ross_forward(context, lp_at(state), event, scratch);
+    /* A trace shows the message as it was sent, so then the model must work on a copy. */
+    const bool in_place = es_ross.pool && !context->lps->commits;
+    void *const message = in_place ? context->arrived.block : scratch->message;
+    if (!in_place)
+        es_ross_copy_message(message, event->payload);
+    es_ross_run(context, lp_at(state), event->time, scratch, message);
     conclude(context);
     if (ES_LIKELY(!context->error))
-        es_ross_commit(lp_at(state), event->time, scratch);
+        es_ross_commit(lp_at(state), event->time, scratch, message);
+}
+
+static void run_conservatively(es_lp *context, void *state, const es_event *event)
+{
+    es_ross_show_gvt(es_ross.sim->pe.gvt.time);
+    run_and_commit(context, state, event);
 }
 
 static void speculate(es_lp *context, void *state, const es_event *event)
 {
     prefetch();
+    es_ross_show_gvt(es_ross.sim->pe.gvt.time);
     es_ross_forward(context, lp_at(state), event, event->undo);
     conclude(context);
 }
@@ -95,13 +113,13 @@ static void commit(es_lp *context, const es_event *event)
         es_say("note: LP %" PRIu64 " was suspended at time %.15g by an event that committed, so "
                "it handles no later event",
                lp->model.gid, event->time);
-    es_ross_commit(lp, event->time, undo);
+    es_ross_commit(lp, event->time, undo, undo->message);
 }
 
 static void run_to_undo(es_lp *context, void *state, const es_event *event)
 {
     es_ross_undo *const undo =
-        event->time < es_ross.end ? es_ross_debug_log(lp_at(state), event->time) : NULL;
+        event->time <= es_ross.end ? es_ross_debug_log(lp_at(state), event->time) : NULL;
     es_ross.dropped += !undo;
     if (undo) {
         es_ross_forward(context, lp_at(state), event, undo);
@@ -114,12 +132,12 @@ static void run_twice(es_lp *context, void *state, const es_event *event)
     if (is_dropped(event) || !es_ross_debug_check(context, lp_at(state), event, scratch))
         return;
     conclude(context);
-    es_ross_commit(lp_at(state), event->time, scratch);
+    es_ross_commit(lp_at(state), event->time, scratch, scratch->message);
 }
 
 static void attach(es_lp *context, void *state)
 {
-    tw_lp *const lp = g_tw_lp[es_ross_address_of(es_id(context)).index];
+    tw_lp *const lp = es_ross_lp_in_order(context->record->index);
     *(anchor *)state = (anchor){.lp = es_ross_lp_of(lp), .state = lp->cur_state};
     es_ross_sends_replay(context, lp);
 }
@@ -136,7 +154,7 @@ static uint64_t hash_streams(G_GNUC_UNUSED es_lp *context, const void *state)
 
 static uint32_t rank_of(G_GNUC_UNUSED const void *params, uint64_t id, G_GNUC_UNUSED uint32_t ranks)
 {
-    return es_ross_address_of(id).rank;
+    return es_ross_rank_of(id);
 }
 
 static void describe(es_setup *setup, G_GNUC_UNUSED void *params)
@@ -152,8 +170,11 @@ static void describe(es_setup *setup, G_GNUC_UNUSED void *params)
         scratch = g_realloc(scratch, es_ross_undo_size());
         type.event = mode == OPTIMISTIC_DEBUG            ? run_to_undo
                      : mode == SEQUENTIAL_ROLLBACK_CHECK ? run_twice
+                     : mode == CONSERVATIVE              ? run_conservatively
                                                          : run_and_commit;
     }
+    setup->opaque_payloads = true;
+    setup->sender_of = es_ross_sender_of;
     es_add_lps(setup, &type, es_ross_all.count);
     if (mode == CONSERVATIVE)
         es_set_lookahead(setup, g_tw_lookahead);

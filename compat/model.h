@@ -6,4 +6,8 @@
 
 extern const es_model es_ross_model;
 
+/* Takes up a change to g_tw_ts_end. Returns false if it cannot, for the reason below. */
+bool es_ross_follow_end(void);
+extern const char es_ross_end_refusal[];
+
 #endif

@@ -65,8 +65,8 @@ static const char *const instrumentation[] = {
 
 void tw_opt_add(const tw_optdef *table)
 {
-    if (es_ross.stage != ES_ROSS_LOADED)
-        es_ross_abort("tw_opt_add must come before tw_init, which reads the options");
+    es_ross_require_stage(ES_ROSS_LOADED, "tw_opt_add",
+                          "come before tw_init, which reads the options");
     if (!model_options)
         model_options = g_array_new(FALSE, FALSE, sizeof *table);
     for (; table && table->es_kind != ES_ROSS_END; table++)
@@ -278,8 +278,9 @@ bool es_ross_options_parse(int *argc, char **argv, GError **error)
         self.next++;
     const size_t left = self.count - self.next;
     memmove(argv + 1, argv + self.next, left * sizeof *argv);
-    if (self.next > 1)
-        argv[left + 1] = NULL;
+    /* As on ROSS, where models have come to read the last word from beyond argc. */
+    for (size_t vacated = left + 1; vacated < self.count; vacated++)
+        argv[vacated] = argv[self.count - 1];
     *argc = (int)left + 1;
     return true;
 }

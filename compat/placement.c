@@ -117,8 +117,7 @@ static void count_lps(tw_lpid count, size_t message_size)
 
 void tw_define_lps(tw_lpid count, size_t message_size)
 {
-    if (es_ross.stage != ES_ROSS_STARTED)
-        es_ross_abort("tw_define_lps must be called once, after tw_init");
+    es_ross_require_stage(ES_ROSS_STARTED, "tw_define_lps", "be called once, after tw_init");
     if (g_tw_nkp == 1 && g_tw_synchronization_protocol != OPTIMISTIC_DEBUG)
         g_tw_nkp = nkp_per_pe;
     g_autoptr(GError) error = NULL;
@@ -133,7 +132,7 @@ void tw_define_lps(tw_lpid count, size_t message_size)
         place_regularly();
     check_placed(&error);
     es_ross_exit_on_error(&error);
-    es_ross_directory_build(&error);
+    es_ross_directory_start(&error);
     es_ross_exit_on_error(&error);
     es_ross.stage = ES_ROSS_DEFINED;
 }
@@ -154,9 +153,11 @@ void tw_lp_setup_types(void)
         tw_lp_settype(index, &g_tw_lp_types[g_tw_lp_typemap(g_tw_lp[index]->gid)]);
 }
 
-void st_model_settype(tw_lpid index, G_GNUC_UNUSED st_model_types *type)
+void st_model_settype(tw_lpid index, st_model_types *type)
 {
     check_index("st_model_settype", "LP", index, es_ross_all.local_count);
+    if (g_tw_lp[index])
+        g_tw_lp[index]->model_types = type;
 }
 
 tw_lp *tw_getlp(tw_lpid index)
@@ -175,10 +176,10 @@ tw_lp *tw_getlocal_lp(tw_lpid gid)
 {
     if (g_tw_mapping == CUSTOM && g_tw_custom_lp_global_to_local_map)
         return g_tw_custom_lp_global_to_local_map(gid);
-    const uint64_t id = es_ross_id_of(gid);
-    if (id >= es_ross_all.count || es_ross_address_of(id).rank != g_tw_mynode)
+    tw_lp *const lp = es_ross_own_lp(gid);
+    if (!lp)
         es_ross_abort("tw_getlocal_lp: rank %lu has no LP with the gid %" PRIu64, g_tw_mynode, gid);
-    return g_tw_lp[es_ross_address_of(id).index];
+    return lp;
 }
 
 void *tw_getstate(tw_lp *lp)

@@ -3,46 +3,22 @@
 #include "compat/clcg4.h"
 #include "compat/console.h"
 #include "compat/directory.h"
-#include "driver/console.h"
-#include "engine/handler/handler.h"
+#include "compat/draft.h"
+#include "engine/run/internal.h"
 
-/* ROSS orders ties by priority, then by a draw from the sender's hidden stream. The engine orders
- * them by depth, then by key. So the leading 42 bits of the priority fill the depth and the top of
- * the key, and the draw fills the rest. That leaves half of the depths for zero-delay chains. */
-enum {
-    DROPPED_PRIORITY_BITS = 20,
-    DRAW_BITS = 53,
-    PRIORITY_BITS_IN_KEY = 64 - DRAW_BITS,
-    REMEMBERED_PRIORITIES = 64
-};
+typedef es_ross_draft draft;
 
 /* The message follows it, padded to whole words. */
-typedef struct letter {
-    uint64_t target; /* an id */
-    double offset;
-    uint64_t key;
-    uint32_t depth;
-    uint32_t earlier; /* once deferred: the sender's letter before this, plus one */
-} letter;
-
-typedef enum draft_status {
-    OPEN,
-    DISCARDED, /* past the end, or refused: sending it does nothing */
-    SENT,
-    ABANDONED /* its handler returned without sending it */
-} draft_status;
-
-typedef struct draft {
-    tw_event event; /* first, so that a pointer to either serves for both */
-    draft_status status;
-    uint32_t sender; /* an index */
-    letter letter;
-} draft;
+typedef struct deferred_letter {
+    es_ross_letter letter;
+    uint64_t earlier; /* the sender's letter before this, plus one */
+} deferred_letter;
 
 /* The first `used` are the running handler's. The rest wait to be used again. */
 static struct {
     draft **all;
     size_t used, count;
+    bool at_once; /* some of them arrive at the time of their cause */
 } drafts;
 
 static struct {
@@ -53,9 +29,7 @@ static struct {
 
 static draft *new_draft(void)
 {
-    draft *const made = g_malloc(sizeof *made + es_padded(es_ross.message_size));
-    made->event.es_message = made + 1;
-    return made;
+    return g_malloc0(sizeof(draft) + es_padded(es_ross.message_size));
 }
 
 static G_GNUC_NO_INLINE void add_drafts(void)
@@ -64,19 +38,6 @@ static G_GNUC_NO_INLINE void add_drafts(void)
     drafts.all = g_renew(draft *, drafts.all, drafts.count);
     for (size_t i = drafts.used; i < drafts.count; i++)
         drafts.all[i] = new_draft();
-}
-
-/* The message is cleared, because the digest covers every byte of it. */
-static inline draft *take_draft(void)
-{
-    if (ES_UNLIKELY(drafts.used == drafts.count))
-        add_drafts();
-    draft *const taken = drafts.all[drafts.used++];
-    if (es_padded(es_ross.message_size) == sizeof(uint64_t))
-        memset(taken + 1, 0, sizeof(uint64_t));
-    else
-        memset(taken + 1, 0, es_padded(es_ross.message_size));
-    return taken;
 }
 
 /* Every check, for the events that the quick one in `create` does not pass. */
@@ -89,23 +50,25 @@ static G_GNUC_NO_INLINE bool admit(const tw_lp *sender, double offset)
     else if (!(offset >= 0))
         es_ross_fail("LP %" PRIu64 " created an event with an offset of %.15g; the least is 0",
                      sender->gid, offset);
-    else if (stage == ES_ROSS_FORWARD && sender != &es_ross.lp->model)
+    else if (stage == ES_ROSS_FORWARD && sender != es_ross.event.dest_lp)
         es_ross_fail("an event's sender must be the LP that is running, not LP %" PRIu64,
                      sender->gid);
+    else if (stage == ES_ROSS_PAUSED && tw_now(sender) + offset < es_ross.sim->pe.leg_start)
+        es_ross_fail("in the GVT hook at %.15g, LP %" PRIu64 " created an event for the earlier "
+                     "time %.15g; offsets count from lp->kp->last_time, so set that to pe->GVT",
+                     g_tw_pe->GVT, sender->gid, tw_now(sender) + offset);
     else
         return stage != ES_ROSS_FINISHED;
     return false;
 }
 
-static inline tw_event *create(tw_lpid target, double offset, tw_lp *sender, double priority)
+/* Returns whether the event is to be delivered. */
+ES_INLINE bool address(draft *made, tw_lpid target, double offset, tw_lp *sender, double priority)
 {
-    draft *const made = take_draft();
-    made->event.recv_ts = es_ross.event.recv_ts + offset;
-    made->status = DISCARDED;
     const bool forward = es_ross.stage == ES_ROSS_FORWARD;
-    if (ES_UNLIKELY(!(forward && offset >= 0 && sender == &es_ross.lp->model)) &&
+    if (ES_UNLIKELY(!(forward && offset >= 0 && sender == es_ross.event.dest_lp)) &&
         !admit(sender, offset))
-        return &made->event;
+        return false;
 
     const double draw = es_clcg4_next(es_ross_lp_of(sender)->ties);
     const bool past_end = made->event.recv_ts >= g_tw_ts_end;
@@ -115,18 +78,31 @@ static inline tw_event *create(tw_lpid target, double offset, tw_lp *sender, dou
     } else {
         es_ross.past_end += past_end;
     }
-    if (past_end)
-        return &made->event;
+    made->sender = sender;
+    made->letter = (es_ross_letter){.target = es_ross_id_of(target),
+                                    .time = made->event.recv_ts,
+                                    .offset = offset,
+                                    .order = es_ross_root(priority, draw)};
+    return !past_end;
+}
 
-    const uint64_t rank = es_time_bits(priority) >> DROPPED_PRIORITY_BITS;
-    made->sender = (uint32_t)sender->id;
-    made->letter = (letter){.target = es_ross_id_of(target),
-                            .offset = offset,
-                            .key = rank << DRAW_BITS | (uint64_t)(int64_t)(draw * (0x1p53 - 1)),
-                            .depth = (uint32_t)(rank >> PRIORITY_BITS_IN_KEY)};
-    made->status = OPEN;
-    if (ES_UNLIKELY(made->letter.target >= es_ross_all.count))
-        made->letter.key = target; /* for the message, if it is ever sent */
+ES_INLINE tw_event *create(tw_lpid target, double offset, tw_lp *sender, double priority)
+{
+    if (ES_UNLIKELY(drafts.used == drafts.count))
+        add_drafts();
+    draft *const made = drafts.all[drafts.used++];
+    made->event.recv_ts = tw_now(sender) + offset;
+    made->event.dest_lpid = target;
+    const bool open = address(made, target, offset, sender, priority);
+    made->event.es_status = open ? ES_ROSS_OPEN : ES_ROSS_DISCARDED;
+
+    const size_t size = es_padded(es_ross.message_size);
+    if (size == sizeof(uint64_t)) /* inlined, where a call would dominate */
+        made->event.es_message = memset(made + 1, 0, sizeof(uint64_t));
+    else if (es_ross.pool && open)
+        made->event.es_message = memset(es_memory_take(es_ross.pool, size), 0, size);
+    else
+        made->event.es_message = memset(made + 1, 0, size);
     return &made->event;
 }
 
@@ -135,100 +111,94 @@ tw_event *tw_event_new(tw_lpid target, tw_stime offset, tw_lp *sender)
     return create(target, offset, sender, 1);
 }
 
-/* Says so, once, if this priority and a recent one differ only in the bits that are dropped. */
-static void compare_with_recent(double priority)
-{
-    static uint64_t recent[REMEMBERED_PRIORITIES] = {0};
-    static bool said = false;
-    const uint64_t bits = es_time_bits(priority);
-    const uint64_t rank = bits >> DROPPED_PRIORITY_BITS;
-    uint64_t *const other = &recent[es_hash_finish(rank) % REMEMBERED_PRIORITIES];
-    if (*other != bits && *other >> DROPPED_PRIORITY_BITS == rank && !said) {
-        es_say("note: the priority %.17g counts as equal to another that shares its first nine "
-               "digits; ROSS would tell them apart",
-               priority);
-        said = true;
-    }
-    *other = bits;
-}
-
 tw_event *tw_event_new_user_prio(tw_lpid target, tw_stime offset, tw_lp *sender, tw_stime priority)
 {
-    if (!(priority >= 0 && priority <= 1)) {
+    if (ES_UNLIKELY(!(priority >= 0 && priority <= 1))) {
         es_ross_fail("LP %" PRIu64 " gave an event the priority %.15g, which is not from 0 to 1",
                      sender->gid, priority);
         priority = 1;
     }
-    compare_with_recent(fabs(priority));
     return create(target, offset, sender, fabs(priority));
 }
 
-void *tw_event_data(tw_event *event)
+void *(tw_event_data)(tw_event *event)
 {
-    return event->es_message;
+    return tw_event_data(event);
 }
 
-static G_GNUC_NO_INLINE void refuse(const draft *event)
+static G_GNUC_NO_INLINE void refuse(const tw_event *event)
 {
-    if (&event->event == &es_ross.event || event->status == SENT)
-        es_ross_fail("an event was sent twice");
-    else if (event->status == ABANDONED)
+    const draft *const made = (const draft *)event;
+    if (event->es_status == ES_ROSS_ABANDONED)
         es_ross_fail("an event must be sent by the handler that created it");
-    else if (event->letter.target >= es_ross_all.count)
+    else if (event->es_status != ES_ROSS_OPEN)
+        es_ross_fail("an event was sent twice");
+    else if (made->letter.target >= es_ross_all.count)
         es_ross_fail("LP %" PRIu64 " sent an event to the gid %" PRIu64 ", which no LP has",
-                     g_tw_lp[event->sender]->gid, event->letter.key);
-    else if (event->event.recv_ts != es_ross.event.recv_ts + event->letter.offset)
+                     made->sender->gid, event->dest_lpid);
+    else if (event->recv_ts != made->letter.time)
         es_ross_fail("an event's recv_ts was changed, which is not supported");
     else
-        es_ross_fail("LP %" PRIu64 " sent an event with an offset of %.15g, below the lookahead of "
+        es_ross_fail("LP %" PRIu64 " sent an event with an offset of %.15g, %s the lookahead of "
                      "%.15g that a conservative run needs (g_tw_lookahead, or --cons-lookahead)",
-                     g_tw_lp[event->sender]->gid, event->letter.offset, g_tw_lookahead);
+                     made->sender->gid, made->letter.offset,
+                     made->letter.offset < g_tw_lookahead ? "below" : "which rounding takes below",
+                     g_tw_lookahead);
 }
 
-/* Arrival times are compared, as in the engine, so rounding never breaks the lookahead. */
-static bool may_send(const draft *event)
+/* Arrival times are compared, as in the engine, so an offset equal to the lookahead passes. */
+static bool may_send(const draft *made)
 {
-    const double now = es_ross.event.recv_ts;
-    return event->status == OPEN && event->letter.target < es_ross_all.count &&
-           event->event.recv_ts == now + event->letter.offset &&
+    const double now = tw_now(made->sender);
+    const double time = made->letter.time;
+    return made->letter.target < es_ross_all.count && made->event.recv_ts == time &&
            (g_tw_synchronization_protocol != CONSERVATIVE ||
-            event->event.recv_ts >= now + g_tw_lookahead);
+            (time >= now + g_tw_lookahead && (time > now || g_tw_lookahead == 0)));
 }
 
 void tw_event_send(tw_event *event)
 {
-    draft *const sent = (draft *)event;
-    if (ES_LIKELY(event != &es_ross.event && may_send(sent)))
-        sent->status = SENT;
-    else if (event == &es_ross.event || sent->status != DISCARDED)
-        refuse(sent);
+    if (ES_LIKELY(event->es_status == ES_ROSS_OPEN && may_send((draft *)event))) {
+        event->es_status = ES_ROSS_SENT;
+        drafts.at_once |= event->recv_ts == es_ross.event.recv_ts;
+    } else if (event->es_status != ES_ROSS_DISCARDED) {
+        refuse(event);
+    }
 }
 
-/* A zero-delay event keeps the depth that puts it after its cause, if that is the greater. */
-static inline void post(es_lp *context, const letter *sent)
+/* A `pooled` message becomes the engine's. */
+ES_INLINE void post(es_lp *context, const es_ross_letter *letter, void *message, bool pooled)
 {
-    const size_t at = context->outbox.used;
-    es_send_keyed(context, sent->target, sent->offset, sent->key, sent + 1, es_ross.message_size);
-    if (ES_LIKELY(context->outbox.used > at)) {
-        es_message *const message = (void *)(context->outbox.bytes + at);
-        message->stamp.depth = MAX(message->stamp.depth, sent->depth);
-    }
+    es_lp_record *const record = context->record;
+    const es_stamp stamp =
+        es_ross_stamp(letter->time, &letter->order, record->id, record->cursor.sends++);
+    void *const payload = es_lp_add_send(context, stamp, letter->target, es_ross.message_size,
+                                         pooled ? message : NULL);
+    if (payload)
+        es_ross_copy_message(payload, message);
+    if (ES_UNLIKELY(es_lp_may_round(context, letter->offset)))
+        es_lp_note_rounding(context, letter->offset);
 }
 
 /* The model may still hold an event that it did not send, so that one is never used again. */
 static inline void retire_if_open(size_t index)
 {
-    if (ES_UNLIKELY(drafts.all[index]->status == OPEN)) {
-        drafts.all[index]->status = ABANDONED;
+    if (ES_UNLIKELY(drafts.all[index]->event.es_status == ES_ROSS_OPEN)) {
+        drafts.all[index]->event.es_status = ES_ROSS_ABANDONED;
         drafts.all[index] = new_draft();
     }
 }
 
 void es_ross_sends_post(es_lp *context)
 {
+    if (drafts.at_once) {
+        drafts.at_once = false;
+        es_ross_place_in_tree(context, drafts.all, drafts.used);
+    }
     for (size_t i = 0; i < drafts.used; i++) {
-        if (ES_LIKELY(drafts.all[i]->status == SENT))
-            post(context, &drafts.all[i]->letter);
+        const draft *const made = drafts.all[i];
+        if (ES_LIKELY(made->event.es_status == ES_ROSS_SENT))
+            post(context, &made->letter, made->event.es_message, es_ross.pool);
         else
             retire_if_open(i);
     }
@@ -240,36 +210,65 @@ void es_ross_sends_forget(void)
     for (size_t i = 0; i < drafts.used; i++)
         retire_if_open(i);
     drafts.used = 0;
+    drafts.at_once = false;
 }
 
-static size_t letter_size(void)
+void es_ross_sends_route(void)
 {
-    return sizeof(letter) + es_padded(es_ross.message_size);
+    es_pe *const pe = &es_ross.sim->pe;
+    for (size_t i = 0; i < drafts.used; i++) {
+        draft *const made = drafts.all[i];
+        if (made->event.es_status != ES_ROSS_SENT)
+            continue;
+        made->event.es_status = ES_ROSS_ROUTED;
+        const uint64_t index = es_mapping_index(&pe->lps.mapping, es_ross_id_of(made->sender->gid));
+        es_lp_attach(&pe->lp, es_lps_by_index(&pe->lps, index), pe->leg_start, ES_IN_ENGINE);
+        es_outbox_empty(&pe->lp.outbox);
+        post(&pe->lp, &made->letter, made->event.es_message, false);
+        es_pe_stop_on_error(pe);
+        es_pe_route_all(pe, pe->lp.outbox.bytes, pe->lp.outbox.used, false);
+    }
+}
+
+static deferred_letter *deferred_at(size_t index)
+{
+    return (void *)(deferred.letters->data + index * g_array_get_element_size(deferred.letters));
 }
 
 void es_ross_sends_defer(void)
 {
+    const size_t size = es_padded(es_ross.message_size);
     if (!deferred.letters) {
-        deferred.letters = g_array_new(FALSE, FALSE, (guint)letter_size());
+        deferred.letters = g_array_new(FALSE, FALSE, (guint)(sizeof(deferred_letter) + size));
         deferred.latest = g_new0(uint32_t, es_ross_all.local_count);
     }
     for (size_t i = 0; i < drafts.used; i++) {
-        draft *const event = drafts.all[i];
-        if (event->status != SENT)
+        const draft *const made = drafts.all[i];
+        if (made->event.es_status != ES_ROSS_SENT)
             continue;
-        event->letter.earlier = deferred.latest[event->sender];
-        g_array_append_vals(deferred.letters, &event->letter, 1);
-        deferred.latest[event->sender] = deferred.letters->len;
+        g_array_set_size(deferred.letters, deferred.letters->len + 1);
+        deferred_letter *const kept = deferred_at(deferred.letters->len - 1);
+        *kept = (deferred_letter){made->letter, deferred.latest[made->sender->id]};
+        memcpy(kept + 1, made->event.es_message, size);
+        deferred.latest[made->sender->id] = deferred.letters->len;
     }
     es_ross_sends_forget();
 }
 
+bool es_ross_sends_wait_at(double time)
+{
+    for (size_t i = 0; i < deferred.letters->len; i++)
+        if (deferred_at(i)->letter.time == time)
+            return true;
+    return false;
+}
+
 void es_ross_sends_replay(es_lp *context, const tw_lp *sender)
 {
-    for (uint32_t next = deferred.latest[sender->id]; next > 0;) {
-        const letter *const sent = (void *)(deferred.letters->data + (next - 1) * letter_size());
-        post(context, sent);
-        next = sent->earlier;
+    for (uint64_t next = deferred.latest[sender->id]; next > 0;) {
+        deferred_letter *const kept = deferred_at(next - 1);
+        post(context, &kept->letter, kept + 1, false);
+        next = kept->earlier;
     }
     if (++deferred.replayed_lps == es_ross_all.local_count) {
         g_clear_pointer(&deferred.letters, g_array_unref);

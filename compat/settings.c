@@ -149,7 +149,7 @@ static void add_copy(void *word, void *words)
     g_ptr_array_add(words, g_strdup(word));
 }
 
-GPtrArray *es_ross_settings_words(void)
+GPtrArray *es_ross_settings_words(double end)
 {
     static const char *const mappings[] = {[ES_MAPPING_BLOCK] = "block",
                                            [ES_MAPPING_ROUNDROBIN] = "roundrobin",
@@ -159,9 +159,9 @@ GPtrArray *es_ross_settings_words(void)
     g_ptr_array_foreach(es_ross_options.settings, add_copy, words);
 
     /* The engine needs an end that is positive and finite. No event lies between the two. */
-    char end[G_ASCII_DTOSTR_BUF_SIZE];
-    g_ascii_dtostr(end, sizeof end, CLAMP(g_tw_ts_end, DBL_MIN, DBL_MAX));
-    g_ptr_array_add(words, g_strconcat("--end=", end, NULL));
+    char text[G_ASCII_DTOSTR_BUF_SIZE];
+    g_ascii_dtostr(text, sizeof text, CLAMP(end, DBL_MIN, DBL_MAX));
+    g_ptr_array_add(words, g_strconcat("--end=", text, NULL));
     g_ptr_array_add(words, g_strconcat("--protocol=", chosen->name, NULL));
     g_ptr_array_add(words, g_strconcat("--run.mapping=", mappings[es_ross_all.mapping], NULL));
     if (es_ross_options.window > 0 && chosen->optimistic && !throttle_named) {

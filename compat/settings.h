@@ -12,6 +12,6 @@ bool es_ross_settings_read(GError **error);
 bool es_ross_settings_confirm(GError **error);
 
 /* The words for the driver. */
-GPtrArray *es_ross_settings_words(void);
+GPtrArray *es_ross_settings_words(double end);
 
 #endif

@@ -1,6 +1,7 @@
 #include "compat/statistics.h"
 
 #include "compat/directory.h"
+#include "driver/console.h"
 
 /* Only runs on one rank get here. */
 static void recount(es_outcome *outcome)
@@ -46,6 +47,12 @@ static double share(const es_outcome *outcome, es_counter counter)
                      : 0;
 }
 
+static double event_rate(const es_outcome *outcome)
+{
+    const uint64_t committed = outcome->totals.counters[ES_EVENTS_COMMITTED];
+    return committed > 0 ? (double)committed / outcome->totals.wall_s : 0;
+}
+
 void es_ross_print_statistics(const es_outcome *outcome)
 {
     const uint64_t *const counters = outcome->totals.counters;
@@ -64,8 +71,56 @@ void es_ross_print_statistics(const es_outcome *outcome)
     print_count("Total GVT Computations", counters[ES_GVT_ROUNDS]);
     putchar('\n');
     print_count("Net Events Processed", committed);
-    printf("\t%-50s %11.1f\n", "Event Rate (events/sec)",
-           committed > 0 ? (double)committed / outcome->totals.wall_s : 0);
+    printf("\t%-50s %11.1f\n", "Event Rate (events/sec)", event_rate(outcome));
     print_count("Total Events Scheduled Past End Time", es_ross.past_end);
-    putchar('\n');
+    printf("\t%-50s %11.2f\n\n", "Simulation End Time", g_tw_ts_end);
+}
+
+/* ROSS's columns. Those after the first group describe its memory and its timers, and hold 0. */
+static const char csv_filled[] =
+    "total_pe,total_kp,total_lp,end_ts,mapping,model_events,network_events,total_events,runtime,"
+    "events_processed,events_aborted,events_rb,pe_event_ties,eff,send_loc_remote,percent_loc,"
+    "send_net_remote,percent_net,rb_total,rb_primary,rb_secondary,fc_attempts,num_gvt,net_events,"
+    "event_rate,events_past_end";
+static const char csv_empty[] =
+    ",event_alloc,memory_alloc,memory_wasted,remote_sends,remote_recvs,pe_struct,kp_struct,"
+    "lp_struct,lp_model_struct,lp_rngs,total_lp_size,event_struct,event_struct_model,init_time,"
+    "pq_time,avl_time,lz4_time,buddy_time,event_proc_time,event_cancel_time,event_abort_time,"
+    "gvt_time,fc_time,primary_rb_time,net_read_time,net_other_time,inst_comp_time,inst_write_time,"
+    "total_time";
+
+static void write_row(FILE *file, const es_outcome *outcome)
+{
+    static const char *const mappings[] = {"linear", "round robin", "model defined"};
+    const uint64_t *const counters = outcome->totals.counters;
+    fprintf(file, "%u,%lu,%" PRIu64 ",%.2f,%s,0,0,0,%.4f,", es_ross.ranks, es_ross.ranks * g_tw_nkp,
+            es_ross_all.count, g_tw_ts_end, mappings[MIN(g_tw_mapping, CUSTOM)],
+            outcome->totals.wall_s);
+    fprintf(file, "%" PRIu64 ",0,%" PRIu64 ",0,%.2f,0,0.00,%" PRIu64 ",%.2f,",
+            counters[ES_EVENTS_PROCESSED], counters[ES_EVENTS_ROLLED_BACK],
+            100 - share(outcome, ES_EVENTS_ROLLED_BACK), counters[ES_EVENTS_REMOTE],
+            share(outcome, ES_EVENTS_REMOTE));
+    const uint64_t counts[] = {counters[ES_ROLLBACKS_PRIMARY] + counters[ES_ROLLBACKS_SECONDARY],
+                               counters[ES_ROLLBACKS_PRIMARY],
+                               counters[ES_ROLLBACKS_SECONDARY],
+                               counters[ES_FOSSIL_COLLECTIONS],
+                               counters[ES_GVT_ROUNDS],
+                               counters[ES_EVENTS_COMMITTED]};
+    for (size_t i = 0; i < G_N_ELEMENTS(counts); i++)
+        fprintf(file, "%" PRIu64 ",", counts[i]);
+    fprintf(file, "%.2f,%" PRIu64, event_rate(outcome), es_ross.past_end);
+    for (const char *comma = csv_empty; (comma = strchr(comma, ',')); comma++)
+        fputs(",0", file);
+    fputc('\n', file);
+}
+
+void es_ross_append_csv(const es_outcome *outcome)
+{
+    FILE *const file = fopen("ross.csv", "ae");
+    if (file && fseek(file, 0, SEEK_END) == 0 && ftell(file) == 0)
+        fprintf(file, "%s%s\n", csv_filled, csv_empty);
+    if (file)
+        write_row(file, outcome);
+    if (!file || fclose(file) != 0)
+        es_say("note: cannot add this run to ross.csv: %s", g_strerror(errno));
 }

@@ -11,4 +11,7 @@ void es_ross_amend(es_outcome *outcome);
 /* Under the labels that scripts search ROSS's output for. */
 void es_ross_print_statistics(const es_outcome *outcome);
 
+/* Adds a row to ross.csv, which some models read back. */
+void es_ross_append_csv(const es_outcome *outcome);
+
 #endif

@@ -65,12 +65,15 @@ static bool configure(driver *self, const es_call *call, GError **error)
     return es_error_agree(self->job.comm, error);
 }
 
+/* Scripts around other interfaces take standard error for trouble, and the summary names the source
+ * of its energy anyway. */
 static void say_notes(const driver *self)
 {
     for (const char *note = NULL; self->leads && (note = es_sim_next_note(self->sim));)
         es_say("note: %s", note);
     for (const char *note = NULL; (note = es_power_next_note(self->power));)
-        es_say("note: %s", note);
+        if (!self->front_end || !g_str_has_prefix(note, "energy is modelled"))
+            es_say("note: %s", note);
 }
 
 /* The folder comes last, so that a refused run leaves nothing behind and replaces nothing. */

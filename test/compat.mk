@@ -1,5 +1,6 @@
-ross_tests = test/ross/random test/ross/results test/ross/behaviour
-check_PROGRAMS += $(ross_tests) test/ross/phold test/ross/ties test/ross/quirks
+ross_tests = test/ross/random test/ross/results test/ross/behaviour test/ross/pauses
+check_PROGRAMS += $(ross_tests) test/ross/phold test/ross/ties test/ross/trees test/ross/quirks \
+	test/ross/hooks
 TESTS += $(ross_tests)
 
 # The models. -no-install makes them programs, not libtool's scripts.
@@ -11,9 +12,21 @@ test_ross_ties_LDFLAGS = -no-install
 test_ross_ties_LDADD = libergosim-ross.la
 test_ross_ties_SOURCES = test/ross/ties.c
 
+test_ross_trees_LDFLAGS = -no-install
+test_ross_trees_LDADD = libergosim-ross.la
+test_ross_trees_SOURCES = test/ross/trees.c
+
 test_ross_quirks_LDFLAGS = -no-install
 test_ross_quirks_LDADD = libergosim-ross.la
 test_ross_quirks_SOURCES = test/ross/quirks.c
+
+test_ross_hooks_LDFLAGS = -no-install
+test_ross_hooks_LDADD = libergosim-ross.la
+test_ross_hooks_SOURCES = test/ross/hooks.c
+
+test_ross_pauses_CPPFLAGS = $(TEST_CPPFLAGS)
+test_ross_pauses_LDADD = $(TEST_LDADD)
+test_ross_pauses_SOURCES = test/ross/pauses.c
 
 test_ross_random_CPPFLAGS = $(TEST_CPPFLAGS)
 test_ross_random_LDADD = libergosim-ross.la $(TEST_LDADD)

@@ -95,25 +95,49 @@ typedef struct tw_rng_stream {
     bool es_pair_open; /* they have yielded only their first normal */
 } tw_rng_stream;
 
+typedef struct tw_lp tw_lp;
+typedef struct tw_pq tw_pq;
+typedef struct st_model_types st_model_types;
+
 typedef struct tw_event {
     tw_stime recv_ts;
     void *es_message;
+    tw_lpid dest_lpid;
+    tw_lp *dest_lp; /* of the running event, and of one from tw_pq_dequeue */
+    int es_status;
+    /* For hooks that edit the queue. These start as 0, and only the model uses them. */
+    struct {
+        unsigned char remote;
+    } state;
+    struct tw_event *prev, *caused_by_me;
+    tw_peid send_pe;
+    unsigned event_id;
 } tw_event;
 
 typedef struct tw_pe {
     tw_peid id;
     tw_event *cur_event;
+    tw_stime GVT; /* in a sequential run, the time of the latest GVT hook */
+    struct {
+        tw_stime recv_ts;
+    } GVT_sig; /* the same */
+    /* For hooks that edit the queue. */
+    tw_event *abort_event;
+    tw_pq *pq;
+    void *hash_t;
+    unsigned avl_tree_size;
 } tw_pe;
 
 typedef struct tw_kp {
     tw_kpid id;
     tw_pe *pe;
     tw_stime es_committed; /* the time of its LPs' latest committed event */
+    tw_stime last_time;    /* what tw_now gives for its LPs */
 } tw_kp;
 
 typedef struct tw_lptype tw_lptype;
 
-typedef struct tw_lp {
+struct tw_lp {
     tw_lpid id; /* the index on this rank */
     tw_lpid gid;
     tw_rng_stream *rng;
@@ -121,7 +145,8 @@ typedef struct tw_lp {
     tw_lptype *type;
     tw_pe *pe;
     tw_kp *kp;
-} tw_lp;
+    st_model_types *model_types;
+};
 
 typedef void (*init_f)(void *, tw_lp *);
 typedef void (*pre_run_f)(void *, tw_lp *);
@@ -174,6 +199,7 @@ extern unsigned g_tw_nRNG_per_lp;
 extern int32_t *g_tw_rng_seed;
 extern size_t g_tw_msg_sz;
 extern MPI_Comm MPI_COMM_ROSS;
+extern unsigned long long g_tw_clock_rate; /* of tw_clock_read, in ticks a second */
 
 /* ---- Options ---- */
 
@@ -244,18 +270,47 @@ void *tw_event_data(tw_event *event);
 void tw_event_send(tw_event *event);
 tw_stime tw_now(const tw_lp *lp);
 
+/* Models call these two all the time. */
+static inline void *es_ross_event_data(tw_event *event)
+{
+    return event->es_message;
+}
+static inline tw_stime es_ross_now(const tw_lp *lp)
+{
+    return lp->kp->last_time;
+}
+#define tw_event_data(event) es_ross_event_data(event)
+#define tw_now(lp) es_ross_now(lp)
+
 void tw_lp_suspend(tw_lp *lp, int undo_this_event, int code);
 void tw_snapshot(tw_lp *lp, size_t size);
 long tw_snapshot_delta(tw_lp *lp, size_t size);
 void tw_snapshot_restore(tw_lp *lp, size_t size);
 
-/* ---- Output and memory ---- */
+/* ---- GVT hooks ---- */
+
+extern void (*g_tw_gvt_hook)(tw_pe *pe, bool past_end);
+extern unsigned g_tw_gvt_done; /* rounds */
+void tw_trigger_gvt_hook_at(tw_stime time);
+void tw_trigger_gvt_hook_every(int rounds);
+
+/* Only in the hook. */
+void tw_scheduler_rollback_and_cancel_events_pe(tw_pe *pe);
+tw_event *tw_pq_dequeue(tw_pq *queue);
+void tw_pq_enqueue(tw_pq *queue, tw_event *event);
+void tw_event_free(tw_pe *pe, tw_event *event);
+void tw_hash_insert(void *table, tw_event *event, long sender);
+tw_event *tw_hash_remove(void *table, tw_event *event, long sender);
+
+/* ---- Output, memory and the clock ---- */
 
 int tw_output(tw_lp *lp, const char *format, ...);
 void tw_printf(const char *file, int line, const char *format, ...);
 void tw_warning(const char *file, int line, const char *format, ...);
 void tw_error(const char *file, int line, const char *format, ...) __attribute__((__noreturn__));
 void *tw_calloc(const char *file, int line, const char *label, size_t size, size_t count);
+void tw_fprint_binary_array(FILE *out, const char *prefix, const void *bytes, size_t size);
+tw_clock tw_clock_read(void);
 
 /* ---- Random numbers ---- */
 
@@ -304,7 +359,7 @@ typedef void (*model_stat_f)(void *, tw_lp *, char *);
 typedef void (*sample_event_f)(void *, tw_bf *, tw_lp *, void *);
 typedef void (*sample_revent_f)(void *, tw_bf *, tw_lp *, void *);
 
-typedef struct st_model_types {
+struct st_model_types {
     ev_trace_f ev_trace;
     size_t ev_sz;
     model_stat_f model_stat_fn;
@@ -312,8 +367,9 @@ typedef struct st_model_types {
     sample_event_f sample_event_fn;
     sample_revent_f sample_revent_fn;
     size_t sample_struct_sz;
-} st_model_types;
+};
 
+extern int g_st_ev_trace, g_st_model_stats, g_st_use_analysis_lps;
 void st_model_settype(tw_lpid index, st_model_types *type);
 
 /* ---- Names from before ROSS 8 ---- */

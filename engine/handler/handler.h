@@ -206,6 +206,39 @@ static inline es_message *es_lp_add_effect(es_lp *lp, es_effect_kind kind, size_
     return effect;
 }
 
+/* For a model interface that checks and stamps its own sends. `block` is NULL, or else a block of
+ * the pool that holds a long payload and becomes the engine's; that needs `results` to be set.
+ * Returns where the payload must be written, padded; or NULL if there is no need, or no room. */
+ES_INLINE void *es_lp_add_send(es_lp *lp, es_stamp stamp, uint64_t target, size_t size, void *block)
+{
+    es_outbox *const outbox = &lp->outbox;
+    if (ES_UNLIKELY(!es_outbox_has_room(outbox, size)) && !es_lp_make_room(lp, size))
+        return NULL;
+    es_message *const message = (es_message *)(void *)(outbox->bytes + outbox->used);
+    message->stamp = stamp;
+    message->stamp.tag = lp->tag;
+    message->target = target;
+    message->control = block ? ES_EFFECT_POOLED_SEND : 0;
+    message->size = (uint32_t)(block ? sizeof(es_pooled_payload) : size);
+    outbox->used += es_message_length(message);
+    if (!block)
+        return message->payload;
+    outbox->bypassed += es_padded(size) - sizeof(es_pooled_payload);
+    *(es_pooled_payload *)(void *)message->payload = (es_pooled_payload){block, size};
+    return NULL;
+}
+
+/* Rounding changes a delay by under a thousandth, unless that is below this share of the time. */
+#define ES_SAFE_DELAY 0x1p-42
+
+static inline bool es_lp_may_round(const es_lp *lp, double delay)
+{
+    return delay < lp->now * ES_SAFE_DELAY && delay > 0;
+}
+
+/* Counts the delay for a note to the user, if rounding distorts it. */
+void es_lp_note_rounding(es_lp *lp, double delay);
+
 static inline bool es_effect_is_from_finish(const es_message *effect)
 {
     return effect->stamp.depth != 0;

@@ -7,9 +7,6 @@ enum {
     STANDSTILL_DEPTH = 4096
 };
 
-/* Rounding changes a delay by under a thousandth, unless that is below this share of the time. */
-static const double safe_delay = 0x1p-42, tolerance = 1e-3;
-
 ES_INLINE const es_link *find_link(const es_lp *lp, uint64_t target)
 {
     const es_link_span span = lp->lps->links[lp->record->index];
@@ -126,15 +123,22 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
     }
 }
 
-static void put_admitted(es_lp *lp, uint64_t target, double time, double delay, uint64_t key,
-                         const void *payload, size_t size)
+void es_lp_note_rounding(es_lp *lp, double delay)
 {
-    put(lp, target, time, time > lp->now ? 0 : lp->stamp->depth + 1, key, payload, size);
+    static const double tolerance = 1e-3;
     if (fabs(lp->now + delay - lp->now - delay) <= tolerance * delay)
         return;
     es_message *const effect = es_lp_add_effect(lp, ES_EFFECT_ROUNDED, 0);
     if (effect)
         effect->stamp.key = es_time_bits(delay);
+}
+
+static void put_admitted(es_lp *lp, uint64_t target, double time, double delay, uint64_t key,
+                         const void *payload, size_t size)
+{
+    put(lp, target, time, time > lp->now ? 0 : lp->stamp->depth + 1, key, payload, size);
+    if (es_lp_may_round(lp, delay))
+        es_lp_note_rounding(lp, delay);
 }
 
 static __attribute__((noinline)) void post_checked(es_lp *lp, uint64_t target, double delay,
@@ -159,7 +163,7 @@ static __attribute__((noinline)) void post_routed(es_lp *lp, uint64_t target, do
 {
     const double time = lp->now + delay;
     const bool at_once = delay == 0 && lp->stamp->depth < UINT32_MAX;
-    if (ES_LIKELY((delay > lp->now * safe_delay || at_once) &&
+    if (ES_LIKELY((delay > lp->now * ES_SAFE_DELAY || at_once) &&
                   is_plain(lp, target, time, payload, size) &&
                   (target == lp->record->id || route_is_plain(lp, target, delay))))
         put(lp, target, time, at_once ? lp->stamp->depth + 1 : 0, key, payload, size);
@@ -172,7 +176,7 @@ ES_INLINE void post(es_lp *lp, uint64_t target, double delay, uint64_t key, cons
 {
     const double time = lp->now + delay;
     if (ES_LIKELY((delay >= lp->plain_delay || target == lp->record->id) &&
-                  delay > lp->now * safe_delay && is_plain(lp, target, time, payload, size)))
+                  delay > lp->now * ES_SAFE_DELAY && is_plain(lp, target, time, payload, size)))
         put(lp, target, time, 0, key, payload, size);
     else
         post_routed(lp, target, delay, key, payload, size);

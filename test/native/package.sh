@@ -66,6 +66,33 @@ test_cmake() {
     [[ $(made/program run --hops.count=7 --json) == *'"lps": 7,'* ]] || fail "an option is lost"
 }
 
+# finds_ross CMAKE_FLAG...
+finds_ross() {
+    rm -rf probe/made
+    cmake -Wno-dev -S probe -B probe/made "$@" 2>&1 | grep 'ROSS is supplied by Ergosim' >/dev/null
+}
+
+# A prefix on PATH is searched like the system's own, and must not hide a real ROSS.
+test_ross_package() {
+    local -r prefix=$(dirname "$(dirname "$ergosim")")
+    mkdir probe
+    printf '%s\n' 'cmake_minimum_required(VERSION 3.13)' 'project(probe C)' 'find_package(ROSS CONFIG)' \
+        'if(ROSS_FOUND)' 'add_executable(model model.c)' 'target_link_libraries(model ROSS::ROSS)' \
+        'endif()' >probe/CMakeLists.txt
+    printf '%s\n' '#include <ross-extern.h>' \
+        'int main(int c, char **v) { tw_init(&c, &v); tw_end(); return g_st_model_stats; }' >probe/model.c
+    finds_ross -DCMAKE_PREFIX_PATH="$prefix" || fail "CMAKE_PREFIX_PATH does not lead to ROSS"
+    cmake --build probe/made
+    probe/made/model || fail "a program on ROSS::ROSS does not run"
+    ! PATH=$prefix/bin:$PATH finds_ross || fail "the package ROSS is found unasked"
+    mkdir "$lib/cmake/ROSS"
+    ! finds_ross -DCMAKE_PREFIX_PATH="$prefix" || fail "it hides a ROSS in the same prefix"
+    finds_ross -DROSS_DIR="$lib/cmake/ROSS-ergosim" || fail "ROSS_DIR does not lead to it"
+    ! pkg-config --libs ross 2>/dev/null | grep ergosim || fail "ross.pc is found unasked"
+    [[ $(PKG_CONFIG_PATH=$lib/ergosim-ross/pkgconfig pkg-config --libs 'ross >= 8') == *-lergosim-ross* ]] ||
+        fail "ross.pc does not lead to the library"
+}
+
 # Nothing lies where it was configured to, so this also tests a prefix that has been moved.
 unset MAKEFLAGS MFLAGS MAKELEVEL LD_LIBRARY_PATH
 make -s install DESTDIR="$scratch/root" >"$scratch/install.log" 2>&1 || fail "$(<"$scratch/install.log")"
@@ -92,3 +119,4 @@ if command -v clang++ >/dev/null; then
 fi
 test_fast_program
 test_cmake
+test_ross_package

@@ -16,7 +16,7 @@ static const example examples[] = {
     /* Options. */
     {OPTIONS "--num=-3 --wide=9 --wider=18446744073709551615 --re=2.5 --flag --sync=3 -- a --b",
      .expected = "number -3 wide 9 wider 18446744073709551615 real 2.5 flag 1 output '' mode 1 "
-                 "draw 0.905877 rest a --b (3)"},
+                 "draw 0.905877 rest a --b (3) then --b"},
     {OPTIONS "--number 010 --synch=5 --batch=4 a --flag", .env = "SEEDED=1",
      .expected = "number 10 wide 0 wider 0 real 0 flag 0 output '' mode 5 draw 0.999929 rest a "
                  "--flag (3)",
@@ -74,7 +74,11 @@ static const example examples[] = {
     {"--quirk=lower_end", .expected = "end time reached, last event at 2\n"},
     {"--quirk=no_revent --protocol=cmb", .expected = "10 commits"},
     {"--quirk=short --protocol=timewarp --end=2.3", .expected = "LP 0: 3 ticks"},
-    {"--quirk=close --end=9", .expected = "16 commits", .note = "counts as equal to another"},
+    {"--quirk=end_now", .expected = "LP 1: 2 ticks"},
+    {"--quirk=instant_end", .expected = "1 commits"},
+    {"--quirk=idle", .expected = "5 commits"},
+    {"--quirk=extras", .expected = "clock 1 now 2.5 sampling 0 1 > 00000000  30 31 32 33 34 35 36 "
+                                   "37 38 39 61 62 63 64 65 66\n> 00000010  ff\n"},
     {"--quirk=suspend", .expected = "LP 0: 5 ticks"},
     {"--quirk=suspend --synch=5", .expected = "LP 0: 2 ticks", .note = "suspended at time 2"},
 
@@ -101,6 +105,14 @@ static const example examples[] = {
     {"--quirk=negative --synch=3", .ranks = 2, .status = 1, .expected = "an offset of -1"},
     {"--quirk=nan", .status = 1, .expected = "an offset of nan"},
     {"--quirk=short --synch=2", .ranks = 2, .status = 1, .expected = "below the lookahead of 0.5"},
+    {"--quirk=far --end=inf --synch=2", .ranks = 2, .status = 1,
+     .expected = "an offset of 1, which rounding takes below the lookahead"},
+    {"--quirk=standstill", .status = 1, .expected = "more than 1023 links whose offset is 0"},
+    {"--quirk=standstill --real=1e-30", .status = 1, .expected = "or is lost in rounding"},
+    {"--quirk=wide --number=1000 --synch=3", .ranks = 2, .status = 1,
+     .expected = "its 1000 events with an offset of 0 cannot be ordered as on ROSS: that takes 10 "
+                 "bits, and the zero-offset events that led to it have used 40 of 48"},
+    {"--quirk=to_idle", .status = 1, .expected = "LP 1 got an event, but its type has no event"},
     {"--quirk=nobody", .status = 1, .expected = "the gid 99, which no LP has"},
     {"--quirk=impostor", .status = 1, .expected = "sender must be the LP that is running"},
     {"--quirk=priority", .status = 1, .expected = "the priority 1.5"},
@@ -168,6 +180,44 @@ START_TEST(the_summary_counts_what_the_model_saw)
     ck_assert((job_number(run, "committed_time") > 0) == (tallies[_i].committed > 0));
 }
 
+START_TEST(a_second_run_is_refused_for_what_it_is)
+{
+    g_autoptr(job) run = job_run(quirks(0), "--quirk=again");
+    assert_status(run, 1);
+    assert_contains(run->err, "tw_opt_add was called after tw_run had finished; a process can");
+}
+
+START_TEST(a_plain_run_is_quiet_and_adds_a_row_to_ross_csv)
+{
+    g_autoptr(job) dry = job_run(quirks(0), "--dry-run");
+    assert_status(dry, 0);
+    ck_assert_str_eq(dry->out, "The settings are valid. Nothing was run.\n");
+    g_autoptr(job) first = job_run(quirks(0), "--end=6");
+    ck_assert_str_eq(first->err, "");
+    assert_contains(first->out,
+                    "\tSimulation End Time                                       6.00\n");
+    g_autoptr(job) second = job_run(quirks(2), "--synch=2 --end=4");
+    g_autofree char *text = read_text("ross.csv");
+    g_auto(GStrv) lines = g_strsplit(text, "\n", -1);
+    ck_assert_uint_eq(g_strv_length(lines), 4);
+    ck_assert(g_str_has_prefix(lines[1], "1,16,2,6.00,linear,"));
+    ck_assert(g_str_has_prefix(lines[2], "2,32,4,4.00,linear,"));
+    g_auto(GStrv) names = g_strsplit(lines[0], ",", -1);
+    g_auto(GStrv) values = g_strsplit(lines[2], ",", -1);
+    ck_assert_uint_eq(g_strv_length(names), 55);
+    ck_assert_uint_eq(g_strv_length(values), 55);
+    ck_assert_str_eq(names[23], "net_events");
+    ck_assert_str_eq(values[23], "12");
+}
+
+START_TEST(a_run_outlives_an_unwritable_ross_csv)
+{
+    ck_assert_int_eq(g_mkdir_with_parents("ross.csv", 0700), 0);
+    g_autoptr(job) run = job_run(quirks(0), "--end=6");
+    assert_status(run, 0);
+    assert_contains(run->err, "cannot add this run to ross.csv: Is a directory");
+}
+
 START_TEST(ergosims_flags_apply)
 {
     const char *const flags = "--protocol=cmb --power.governor=lowpower --power.dvfs emulated";
@@ -196,7 +246,7 @@ START_TEST(the_program_is_its_own_guard)
 
 START_TEST(the_header_suits_other_dialects)
 {
-    write_text("model.c", "#include <ross.h>\n"
+    write_text("model.c", "#include <ross-extern.h>\n"
                           "extern char unsized[];\n"
                           "static char state[8];\n"
                           "static unsigned nkp_per_pe, init, message;\n"
@@ -222,6 +272,9 @@ int main(void)
     add_table_test(tests, the_example_ends_as_expected, examples);
     tcase_add_test(tests, a_rollback_lifts_a_suspension_and_drops_its_output);
     add_table_test(tests, the_summary_counts_what_the_model_saw, tallies);
+    tcase_add_test(tests, a_second_run_is_refused_for_what_it_is);
+    tcase_add_test(tests, a_plain_run_is_quiet_and_adds_a_row_to_ross_csv);
+    tcase_add_test(tests, a_run_outlives_an_unwritable_ross_csv);
     tcase_add_test(tests, ergosims_flags_apply);
     tcase_add_test(tests, the_program_is_its_own_guard);
     tcase_add_test(tests, the_header_suits_other_dialects);

@@ -47,8 +47,8 @@ static void init(state *own, tw_lp *lp)
 {
     tell(own->ticks == 0 && tw_now(lp) == 0 ? "init" : "dirty", lp->gid);
     tw_event_send(tw_event_new(lp->gid, is("early_negative") ? -1 : 1, lp));
-    if (is("early_end"))
-        g_tw_ts_end = 3;
+    if (is("early_end") || is("instant_end"))
+        g_tw_ts_end = is("early_end") ? 3 : 1;
 }
 
 static void pre_run(__attribute__((unused)) state *own, tw_lp *lp)
@@ -82,6 +82,12 @@ static bool race(state *own, tw_bf *bits, tw_lp *lp)
     return false;
 }
 
+static void fan_out(tw_lp *lp)
+{
+    for (int i = 0; i < number; i++)
+        tw_event_send(tw_event_new(is("to_idle"), 0, lp));
+}
+
 static void misbehave(tw_lp *lp)
 {
     static tw_event *held;
@@ -97,14 +103,20 @@ static void misbehave(tw_lp *lp)
         tw_event_send(tw_event_new(0, 1, g_tw_lp[1]));
     else if (is("priority"))
         tw_event_send(tw_event_new_user_prio(0, 1, lp, 1.5));
-    else if (is("close"))
-        tw_event_send(tw_event_new_user_prio(0, 99, lp, 0.5 + tw_now(lp) * 1e-12));
+    else if (is("standstill"))
+        tw_event_send(tw_event_new(0, real, lp));
+    else if (is("far") && tw_now(lp) == 2)
+        tw_event_send(tw_event_new(0, 1e18, lp));
+    else if (is("wide") || is("to_idle"))
+        fan_out(lp);
     else if (is("resend"))
         tw_event_send(lp->pe->cur_event);
     else if (is("error"))
         tw_error(TW_LOC, "stopped at %g", lp->pe->cur_event->recv_ts);
     else if (is("lower_end") || is("raise_end"))
         g_tw_ts_end = is("lower_end") ? 2.5 : 1000;
+    else if (is("end_now"))
+        g_tw_ts_end = 2;
     else if (is("suspend"))
         tw_lp_suspend(lp, 1, 0);
 }
@@ -119,7 +131,7 @@ static void event(state *own, tw_bf *bits, __attribute__((unused)) void *message
         own->armed = ++calls % 2;
     if (is("draws"))
         tw_rand_unif(lp->rng);
-    if (!is("finite") || own->ticks < 3)
+    if (is("far") ? own->ticks < 3 || tw_now(lp) > 9 : !is("finite") || own->ticks < 3)
         tw_event_send(tw_event_new(lp->gid, 1, lp));
     if (lp->gid == 0 && tw_now(lp) >= 2)
         misbehave(lp);
@@ -215,6 +227,9 @@ static void define_lps(void)
     tw_define_lps(is("no_lps") ? 0 : 2, sizeof(int));
     for (tw_lpid index = is("untyped"); index < g_tw_nlp + is("beyond"); index++)
         tw_lp_settype(index, &type);
+    static tw_lptype idle = {.map = map};
+    if (is("idle") || is("to_idle"))
+        tw_lp_settype(1, &idle);
     if (is("custom") || is("custom_sound"))
         crv_add_custom_state_checkpoint(
             &(crv_checkpointer){.lptype = &type,
@@ -222,6 +237,21 @@ static void define_lps(void)
                                 .save_lp = (save_checkpoint_state_f)save_ticks,
                                 .check_lps = (check_states_f)same_ticks,
                                 .print_checkpoint = (print_checkpoint_state_f)print_saved});
+}
+
+/* CODES tests its own parts on an LP that it makes by hand. */
+static void show_extras(void)
+{
+    const tw_clock before = tw_clock_read();
+    usleep(20000);
+    const double slept = (double)(tw_clock_read() - before) / (double)g_tw_clock_rate;
+    static st_model_types sampling;
+    st_model_settype(0, &sampling);
+    printf("clock %d now %g sampling %d %d ", slept >= 0.019 && slept < 19,
+           (tw_now)(&(tw_lp){.kp = &(tw_kp){.last_time = 2.5}}),
+           g_st_ev_trace + g_st_model_stats + g_st_use_analysis_lps,
+           g_tw_lp[0]->model_types == &sampling);
+    tw_fprint_binary_array(stdout, "> ", "0123456789abcdef\xff", 17);
 }
 
 static void simulate(int argc, char **argv)
@@ -243,12 +273,16 @@ static void simulate(int argc, char **argv)
         printf("number %d wide %lu wider %llu real %g flag %u output '%s' mode %d draw %.6f rest",
                number, wide, wider, real, flag, output, g_tw_synchronization_protocol,
                tw_rand_unif(g_tw_lp[0]->rng));
-        for (int i = 1; argv[i]; i++)
+        for (int i = 1; i < argc; i++)
             printf(" %s", argv[i]);
-        printf(" (%d)\n", argc);
+        printf(" (%d) then %s\n", argc, argv[argc]);
     }
+    if (is("extras"))
+        show_extras();
     tw_run();
     printf("rank %lu of %u: %d commits\n", g_tw_mynode, tw_nnodes(), commits);
+    if (is("again"))
+        tw_opt_add(options);
     tw_end();
 }
 

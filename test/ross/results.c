@@ -3,6 +3,7 @@
 
 #define PHOLD(count) ((job_spec){.program = "test/ross/phold", .ranks = (count) == 1 ? 0 : (count)})
 #define TIES(count) ((job_spec){.program = "test/ross/ties", .ranks = (count) == 1 ? 0 : (count)})
+#define TREES(count) ((job_spec){.program = "test/ross/trees", .ranks = (count)})
 
 static const struct {
     const char *protocol;
@@ -74,6 +75,8 @@ static const struct {
     {"--priorities", 1, "b669d2b0c762cf3a"},
     {"--priorities --synch=3 --max-opt-lookahead=5", 2, "b669d2b0c762cf3a"},
     {"--priorities --protocol=cmb", 2, "b669d2b0c762cf3a"},
+    {"--zero-delays --layout=2 --synch=3", 2, "98b82583af87dfb6"},
+    {"--layout=2 --wrong-map --synch=3", 2, "0ea3d75ccebac141"},
     {"--normals --synch=3", 2, "be02116045c33955"},
     {"--normals --synch=6", 1, "be02116045c33955"},
     {"--rng-seed1=1 --rng-seed2=2 --rng-seed3=3 --rng-seed4=4294967295", 1, "3f79fcca01f16c11"},
@@ -88,27 +91,81 @@ START_TEST(mappings_priorities_and_seeds_act_as_on_ross)
     assert_contains(run->out, variants[_i].checksum);
 }
 
-/* Their order is not ROSS's, so the sequential run is the reference. */
-START_TEST(zero_delays_give_one_result)
+static const struct {
+    const char *options;
+    const char *checksum; /* NULL where ROSS loses events, and so has no one answer */
+} forests[] = {
+    {"--end=60", "183a61222bb574a8\nhooks 0"},
+    {"--end=60 --priorities=1", "a5cfb8dc65d5b9a4\nhooks 0"},
+    {"--end=60 --priorities=1 --period=7", "418238d8a1a69d99\nhooks 9"},
+    {"--end=60.2 --period=6.5 --freeze", "98241912a905a00c\nhooks 10"},
+    {"--end=60 --priorities=2", NULL},
+};
+
+static char *checksum_of(const job *run)
 {
-    const char *const options = "--end=100 --zero-delays --priorities --json";
-    g_autoptr(job) alone = job_run(TIES(1), "%s", options);
-    g_autoptr(job) apart = job_run(TIES(2), "%s --synch=3 --layout=1", options);
-    assert_status(alone, 0);
-    assert_status(apart, 0);
-    ck_assert_str_eq(job_text(apart, "digest"), job_text(alone, "digest"));
-    const char *const line = strstr(alone->err, "checksum ");
+    const char *const line = strstr(run->err, "checksum ");
     ck_assert_ptr_nonnull(line);
-    g_autofree char *checksum = g_strndup(line, strcspn(line, "\n"));
-    assert_contains(apart->err, checksum);
+    return g_strndup(line, (size_t)(strstr(line, "\nGVT") - line));
+}
+
+/* The messages hold pointers and process ids, which the digest must leave out. */
+START_TEST(zero_delays_and_hooks_act_as_on_ross)
+{
+    static const char *const others[] = {
+        "--protocol=wolf", "--synch=3 --timewarp.throttle=none --timewarp.cancellation=lazy"};
+    g_autoptr(job) alone = job_run(TREES(0), "--json %s", forests[_i].options);
+    assert_status(alone, 0);
+    g_autofree char *checksum = checksum_of(alone);
+    if (forests[_i].checksum)
+        assert_contains(checksum, forests[_i].checksum);
+    for (uint32_t i = 0; i < G_N_ELEMENTS(others); i++) {
+        g_autoptr(job) run = job_run(TREES(2 + i), "--json %s %s", forests[_i].options, others[i]);
+        assert_status(run, 0);
+        assert_contains(run->err, checksum);
+        assert_contains(run->err, "GVT advanced");
+        ck_assert_str_eq(job_text(run, "digest"), job_text(alone, "digest"));
+    }
+}
+
+START_TEST(hooks_by_rounds_change_no_result)
+{
+    g_autoptr(job) run = job_run(TREES(2), "--end=60 --synch=3 --rounds=3");
+    assert_status(run, 0);
+    assert_contains(run->out, "checksum 183a61222bb574a8\n");
+    ck_assert_ptr_null(strstr(run->out, "hooks 0\n"));
+}
+
+/* Its handlers change their messages. */
+START_TEST(a_trace_shows_senders_and_messages_as_they_were_sent)
+{
+    g_autoptr(job) run = job_run(TREES(0), "--end=2 --trace=trace.csv");
+    assert_status(run, 0);
+    g_autofree char *text = read_text("trace.csv");
+    g_auto(GStrv) lines = g_strsplit(g_strchomp(text), "\n", -1);
+    g_auto(GStrv) names = g_strsplit(lines[0], ",", -1);
+    guint column = 0;
+    while (!g_str_equal(names[column], "sender"))
+        column++;
+    uint64_t senders = 0;
+    for (char **line = lines + 1; *line; line++) {
+        g_auto(GStrv) fields = g_strsplit(*line, ",", -1);
+        senders |= UINT64_C(1) << MIN(g_ascii_strtoull(fields[column], NULL, 10), 63);
+        const char *const hash_before = strrchr(*line, ',') + 1 + 2 * sizeof(uint64_t);
+        ck_assert(g_str_has_prefix(hash_before, "0000000000000000"));
+    }
+    ck_assert_uint_eq(senders, 0xfff);
 }
 
 int main(void)
 {
     TCase *const tests = tcase_create("results");
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     add_table_test(tests, phold_commits_what_it_does_on_ross, pholds);
     add_table_test(tests, ties_fall_as_on_ross_under_every_protocol, everywhere);
     add_table_test(tests, mappings_priorities_and_seeds_act_as_on_ross, variants);
-    tcase_add_test(tests, zero_delays_give_one_result);
+    add_table_test(tests, zero_delays_and_hooks_act_as_on_ross, forests);
+    tcase_add_test(tests, hooks_by_rounds_change_no_result);
+    tcase_add_test(tests, a_trace_shows_senders_and_messages_as_they_were_sent);
     return run_suite("ross_results", tests);
 }

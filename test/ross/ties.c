@@ -25,7 +25,7 @@ typedef struct message {
     unsigned normal_draws;
 } message;
 
-static unsigned placement, priorities, zero_delays, normals, traced;
+static unsigned placement, priorities, zero_delays, normals, traced, wrong_map;
 
 static const tw_optdef options[] = {
     TWOPT_GROUP("Ties"),
@@ -34,6 +34,7 @@ static const tw_optdef options[] = {
     TWOPT_FLAG("zero-delays", zero_delays, "send some events with no delay"),
     TWOPT_FLAG("normals", normals, "draw from the normal distribution too"),
     TWOPT_FLAG("trace", traced, "print the events of LP 0"),
+    TWOPT_FLAG("wrong-map", wrong_map, "have the types' map misplace another rank's LP"),
     TWOPT_END(),
 };
 
@@ -53,6 +54,11 @@ static tw_peid map(tw_lpid gid)
     if (placement >= UNEVEN)
         return gid / gid_step() % 3 == 0 ? 0 : tw_nnodes() - 1;
     return placement == DEALT ? gid % tw_nnodes() : gid / g_tw_nlp;
+}
+
+static tw_peid careless_map(tw_lpid gid)
+{
+    return gid == 0 ? g_tw_mynode : map(gid);
 }
 
 /* Two draws: one from each stream. The message is filled late, as some models do. */
@@ -193,6 +199,8 @@ int main(int argc, char **argv)
     g_tw_custom_initial_mapping = place;
     g_tw_custom_lp_global_to_local_map = find;
     tw_define_lps(placement >= UNEVEN ? count_own() : LPS / tw_nnodes(), sizeof(message));
+    if (wrong_map)
+        types[0].map = types[1].map = careless_map;
     g_tw_lp_types = types;
     g_tw_lp_typemap = type_of;
     tw_lp_setup_types();
