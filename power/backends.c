@@ -108,7 +108,7 @@ static void take_best_meter(es_power *power)
                 (*next)->name, es_scope_text(coverage.scope), es_scope_text(coverage.other));
         close_meter(power);
     }
-    if (power->meter->modelled)
+    if (power->meter == &es_model_meter)
         es_note(power->notes,
                 "energy is modelled, not measured: no meter is available%s (`ergosim probe` says "
                 "why)",

@@ -55,6 +55,7 @@ START_TEST(time_and_energy_follow_the_profile)
         job_run(simulated, ONE_SECOND "--power.profile=generic %s", machines[_i].flags);
     assert_status(run, 0);
     ck_assert_str_eq(job_text(run, "energy_source"), "simgrid");
+    ck_assert_ptr_null(strstr(run->err, "no meter"));
     ck_assert_double_ge(job_number(run, "wall_s"), machines[_i].wall_s);
     ck_assert_double_le(job_number(run, "wall_s"), machines[_i].wall_s * 1.1);
     assert_near(job_number(run, "mean_power_w"), machines[_i].power_w);
