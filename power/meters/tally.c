@@ -16,6 +16,9 @@ static const double SLACK_S = 0.05;
 static const double PATIENCE_S = 0.5;
 static const double FIRST_PATIENCE_S = 2;
 
+/* A counter that moves again shows whether it lost anything, so a shorter rest can be judged. */
+static const double LEAST_REST_S = 0.15;
+
 /* From one reading to the next, power may rise to this multiple of its peak, plus these watts. */
 static const double SURGE = 8;
 static const double SURGE_W = 200;
@@ -112,7 +115,9 @@ static const char *shortfall(const es_tally *self, double joules, double now_s)
     if (self->kind.range_j > 0 && mean_w * (now_s - self->last_s) > self->kind.range_j)
         return "went unread for long enough to hide a wrap";
     const bool caught_up = joules >= 0.75 * mean_w * (now_s - self->moved_s);
-    return self->last_s - self->moved_s > patience_s(self) && !caught_up ? STOOD_STILL : NULL;
+    const double usual_s =
+        self->moves < MOVES_TO_LEARN ? patience_s(self) : fmax(LEAST_REST_S, 5 * self->kind.step_s);
+    return self->last_s - self->moved_s > usual_s && !caught_up ? STOOD_STILL : NULL;
 }
 
 static void add_rise(es_tally *self, es_reading reading, double now_s)

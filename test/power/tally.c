@@ -67,6 +67,7 @@ static const struct {
     {1000, GLITCH, 90000, 2, NULL},
     {1000, GLITCH, 1090, 2, NULL},
     {1000, FREEZE, 1, 2, "stood still"},
+    {1000, FREEZE, 0.2, 2, "stood still"},
     {1000, FREEZE, 2.5, 0.1, "stood still"},
     {1000, HOLD, 1, 2, NULL},
     {1000, UNREADABLE, 1, 2, NULL},
