@@ -26,6 +26,8 @@ void es_coverage_report(const es_coverage *self, const es_power *power, double w
                                      : json_null());
     json_object_set_new(summary, "energy_step_s",
                         self->step_s > 0 ? json_real(self->step_s) : json_null());
+    if (!power->meter)
+        return;
     if (!alike)
         es_note(
             power->notes,
