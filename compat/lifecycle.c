@@ -76,7 +76,7 @@ void tw_init(int *argc, char ***argv)
     g_tw_ts_end = NAN; /* to see whether an option sets it */
     g_autoptr(GError) error = NULL;
     if (es_check_launcher(&error))
-        es_ross_options_parse(argc, *argv, &error);
+        es_ross_options_parse(argc, argv, &error);
     es_ross_exit_on_error(&error);
     if (es_ross_options.help) {
         g_tw_ts_end = own_end;

@@ -17,7 +17,8 @@ typedef struct parser {
 es_ross_option_values es_ross_options;
 
 static GArray *model_options; /* of tw_optdef */
-static char args_file[PATH_MAX];
+static char args_file[PATH_MAX], argument[PATH_MAX];
+static GPtrArray *arguments; /* from --argument */
 static unsigned unused_count;
 static unsigned long long unused_rate;
 static double unused_interval;
@@ -54,6 +55,7 @@ static const tw_optdef ross_options[] = {
     TWOPT_UINT("gvt-interval", g_tw_gvt_interval, NULL),
     TWOPT_DOUBLE("report-interval", unused_interval, NULL),
     TWOPT_ULONGLONG("clock-rate", unused_rate, NULL),
+    TWOPT_CHAR("argument", argument, "a word for the model, as if it came last, after --"),
     TWOPT_END(),
 };
 
@@ -227,6 +229,8 @@ static bool parse_option(parser *self, const char *word, GError **error)
     if (!es_ross_value_parse(option, needs_value ? take_value(self) : value, error))
         return false;
     note_surprises(index, name);
+    if (option->es_value == argument)
+        g_ptr_array_add(arguments, g_strdup(argument));
     return option->es_value != args_file || parse_file(self, error);
 }
 
@@ -265,8 +269,21 @@ static bool check_rest(const parser *self, GError **error)
     return true;
 }
 
-bool es_ross_options_parse(int *argc, char **argv, GError **error)
+/* The model gets a new array, which lasts as long as the program. */
+static void append_arguments(int *argc, char ***argv)
 {
+    for (int i = 0; i < *argc; i++)
+        g_ptr_array_insert(arguments, i, (*argv)[i]);
+    *argc = (int)arguments->len;
+    g_ptr_array_add(arguments, arguments->pdata[arguments->len - 1]);
+    g_ptr_array_add(arguments, NULL);
+    *argv = (char **)arguments->pdata;
+}
+
+bool es_ross_options_parse(int *argc, char ***words, GError **error)
+{
+    char **const argv = *words;
+    arguments = g_ptr_array_new();
     es_ross_options.flags = g_ptr_array_new();
     es_ross_options.settings = g_ptr_array_new();
     parser self = {.words = argv, .count = (size_t)*argc, .next = 1};
@@ -282,6 +299,8 @@ bool es_ross_options_parse(int *argc, char **argv, GError **error)
     for (size_t vacated = left + 1; vacated < self.count; vacated++)
         argv[vacated] = argv[self.count - 1];
     *argc = (int)left + 1;
+    if (arguments->len > 0)
+        append_arguments(argc, words);
     return true;
 }
 

@@ -19,7 +19,7 @@ typedef struct es_ross_option_values {
 extern es_ross_option_values es_ross_options;
 
 /* Collective. Takes the options out of the arguments. */
-bool es_ross_options_parse(int *argc, char **argv, GError **error);
+bool es_ross_options_parse(int *argc, char ***words, GError **error);
 
 void es_ross_options_help(const char *program);
 

@@ -41,6 +41,8 @@ class Bench:
     ross_on_ergosim: Optional[str]
     netlist: Optional[str]
     repeats: int
+    codes: Optional[str] = None
+    codes_on_ergosim: Optional[str] = None
     misses: list[str] = field(default_factory=list)
 
     def ours(self, protocol: str, flags: str) -> Runner:
@@ -79,9 +81,10 @@ def ross_style(program: str, synch: int, flags: Callable[[int], str]) -> Runner:
             done = launch(ranks, [*timed, f"--synch={synch}", *flags(ranks).split()], folder)
             peak_kb = sum(int(kb) for kb in Path(folder, "peaks").read_text().split())
         rate = re.search(r"Event Rate \(events/sec\)\s+([\d.]+)", done.stdout)
-        if not rate:
+        events = re.search(r"Net Events Processed\s+(\d+)", done.stdout)
+        if not rate or not events:
             sys.exit(f"{program} printed no event rate")
-        return {"event_rate": float(rate.group(1)), "peak_rss_mb": peak_kb / 1024}
+        return {"event_rate": float(rate.group(1)), "events": int(events.group(1)), "peak_rss_mb": peak_kb / 1024}
 
     return run
 

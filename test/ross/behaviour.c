@@ -21,6 +21,7 @@ static const example examples[] = {
      .expected = "number 10 wide 0 wider 0 real 0 flag 0 output '' mode 5 draw 0.999929 rest a "
                  "--flag (3)",
      .note = "--batch has no effect"},
+    {OPTIONS "--argument=b --end=2 --argument c -- a", .expected = "rest a b c (4) then c"},
     {OPTIONS "--out=here --protocol cmb", .expected = "output 'here' mode 2",
      .note = "--out sets the model's --output"},
     {OPTIONS "--number=1 --real=1 --args-file=good --real=3", .ranks = 2,
@@ -234,6 +235,19 @@ START_TEST(ergosims_flags_apply)
     assert_contains(saved, " --out result '--output=a b'\n");
 }
 
+/* A model whose messages hold pointers stands in for CODES. */
+START_TEST(the_study_of_codes_finds_its_runs_in_agreement)
+{
+    g_autoptr(job) run =
+        job_run((job_spec){0},
+                "compare '%s/experiments/codes-dragonfly.ini' --study.program='%s/test/ross/trees' "
+                "--flags.num_messages=2 --end=20 --repeats 1 --out results",
+                SOURCE_DIR, BUILD_DIR);
+    assert_status(run, 0);
+    g_autofree char *runs = read_text("results/runs.csv");
+    ck_assert_uint_eq(occurrences(runs, ",completed,"), 4);
+}
+
 START_TEST(the_program_is_its_own_guard)
 {
     job_spec spec = quirks(0);
@@ -276,6 +290,7 @@ int main(void)
     tcase_add_test(tests, a_plain_run_is_quiet_and_adds_a_row_to_ross_csv);
     tcase_add_test(tests, a_run_outlives_an_unwritable_ross_csv);
     tcase_add_test(tests, ergosims_flags_apply);
+    tcase_add_test(tests, the_study_of_codes_finds_its_runs_in_agreement);
     tcase_add_test(tests, the_program_is_its_own_guard);
     tcase_add_test(tests, the_header_suits_other_dialects);
     return run_suite("ross_behaviour", tests);

@@ -18,7 +18,7 @@ typedef struct message {
     pid_t rubbish[12];
 } message;
 
-static unsigned priorities, freezes, rounds;
+static unsigned starts = 1, priorities, freezes, rounds;
 static double period;
 static unsigned hooks;
 static double greatest_gvt;
@@ -26,6 +26,7 @@ static tw_event *frozen;
 
 static const tw_optdef options[] = {
     TWOPT_GROUP("Trees"),
+    TWOPT_UINT("num_messages", starts, "more events that each LP starts with"),
     TWOPT_UINT("priorities", priorities, "1: none below that of a cause of the same time; 2: any"),
     TWOPT_DOUBLE("period", period, "of the GVT hook"),
     TWOPT_UINT("rounds", rounds, "between calls of a hook that changes nothing"),
@@ -60,7 +61,8 @@ static void init(uint64_t *hash, tw_lp *lp)
     *hash = lp->gid;
     for (int offset = 0; offset < 3; offset++)
         send_one(*hash, &(message){0}, offset, lp);
-    send_one(*hash, NULL, 1, lp);
+    for (unsigned i = 0; i < starts; i++)
+        send_one(*hash, NULL, 1, lp);
 }
 
 static void event(uint64_t *hash, __attribute__((unused)) tw_bf *bits, message *got, tw_lp *lp)

@@ -5,13 +5,17 @@
 
 static GPtrArray *studies;
 
-/* If the SimGrid program is not built, the native one stands in for it. It knows every key. */
+/* If the SimGrid program is not built, the native one stands in for it. It knows every key.
+ * A ROSS model of the tests stands in for CODES. */
 static void dry_run(const char *path, const char *size)
 {
     const bool built = g_file_test(BUILD_DIR "/ergosim-simgrid", G_FILE_TEST_IS_EXECUTABLE);
+    const char *const program = g_str_has_suffix(path, "/codes-dragonfly.ini")
+                                    ? "--study.program='" BUILD_DIR "/test/ross/trees'"
+                                : built ? ""
+                                        : "--study.program='" BUILD_DIR "/ergosim'";
     g_autoptr(job) run = job_run((job_spec){.timeout_s = 240}, "compare '%s' --dry-run %s %s%s",
-                                 path, built ? "" : "--study.program='" BUILD_DIR "/ergosim'",
-                                 size ? "--size=" : "", size ? size : "");
+                                 path, program, size ? "--size=" : "", size ? size : "");
     assert_status(run, 0);
     ck_assert_msg(!built || !strstr(run->err, "no effect"), "%s", run->err);
 }
