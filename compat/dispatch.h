@@ -42,11 +42,11 @@ static inline void es_ross_run(es_lp *context, es_ross_lp *lp, double time, es_r
         lp->model.type->event(lp->model.cur_state, &undo->bits, message, &lp->model);
 }
 
-/* The same, on a copy of the message in the undo data. */
+/* The same, on a copy of the message in the undo data, which has the zeros that it may lack. */
 static inline void es_ross_forward(es_lp *context, es_ross_lp *lp, const es_event *event,
                                    es_ross_undo *undo)
 {
-    es_ross_copy_message(undo->message, event->payload);
+    es_ross_copy_message(undo->message, event->payload, event->size);
     es_ross_run(context, lp, event->time, undo, undo->message);
 }
 

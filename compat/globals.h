@@ -64,6 +64,9 @@ typedef struct es_ross_process {
     /* Set where events commit at once and messages are long. A message is then made in the engine's
      * pool, and never copied on its rank. */
     es_memory *pool;
+    /* Set where messages are long and must be logged. One size serves all of a model's kinds of
+     * message, so most end in many zeros, which are then left off. */
+    bool trims;
     bool *suspended; /* by index; NULL until an LP is */
     uint32_t ranks;
     uint32_t streams; /* of each LP */

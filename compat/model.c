@@ -75,11 +75,10 @@ static void run_and_commit(es_lp *context, void *state, const es_event *event)
     if (ES_UNLIKELY(is_dropped(event)))
         return;
     *scratch = (es_ross_undo){0};
-    /* A trace shows the message as it was sent, so then the model must work on a copy. */
-    const bool in_place = es_ross.pool && !context->lps->commits;
+    const bool in_place = es_ross.pool;
     void *const message = in_place ? context->arrived.block : scratch->message;
     if (!in_place)
-        es_ross_copy_message(message, event->payload);
+        es_ross_copy_message(message, event->payload, event->size);
     es_ross_run(context, lp_at(state), event->time, scratch, message);
     conclude(context);
     if (ES_LIKELY(!context->error))

@@ -137,6 +137,7 @@ static bool keep_for_driver(parser *self, const char *name, const char *value, G
         return es_error(error, ES_ERROR_USAGE, "--%s needs a value", name);
     g_ptr_array_add(flag ? es_ross_options.flags : es_ross_options.settings,
                     g_strconcat("--", name, value ? "=" : NULL, value, NULL));
+    es_ross_options.traced |= es_name_equal(name, "trace");
     if (!es_name_equal(name, "json") ||
         es_option_parse(&(es_option){.type = ES_FLAG}, value, &es_ross_options.json, error))
         return true;

@@ -11,7 +11,7 @@ typedef struct es_ross_option_values {
     unsigned extramem;
     unsigned long long window;
     unsigned seeds[ES_CLCG4_FAMILIES][ES_CLCG4_PARTS];
-    bool help, json;
+    bool help, json, traced;
     GPtrArray *flags;    /* for the driver: "--out=DIR" */
     GPtrArray *settings; /* for the driver too: "--power.cap=30W" */
 } es_ross_option_values;

@@ -22,7 +22,7 @@ tw_event *tw_pq_dequeue(G_GNUC_UNUSED tw_pq *queue)
     if (!first)
         return NULL;
     tw_lp *const lp = es_ross_lp_in_order(es_lps_at(&pe->lps, first->lp)->index);
-    held_event *const held = g_malloc(sizeof *held + first->size);
+    held_event *const held = g_malloc0(sizeof *held + es_ross.message_size);
     *held = (held_event){.event = {.recv_ts = first->stamp.time,
                                    .es_message = held->message,
                                    .es_status = ES_ROSS_HELD,

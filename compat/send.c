@@ -166,16 +166,27 @@ void tw_event_send(tw_event *event)
     }
 }
 
+static size_t trimmed_size(const void *message)
+{
+    const uint64_t *const first = message;
+    const uint64_t *end = first + es_padded(es_ross.message_size) / sizeof *first;
+    while (end - first >= 8 &&
+           !(end[-1] | end[-2] | end[-3] | end[-4] | end[-5] | end[-6] | end[-7] | end[-8]))
+        end -= 8;
+    return MIN((size_t)(end - first) * sizeof *first, es_ross.message_size);
+}
+
 /* A `pooled` message becomes the engine's. */
 ES_INLINE void post(es_lp *context, const es_ross_letter *letter, void *message, bool pooled)
 {
     es_lp_record *const record = context->record;
     const es_stamp stamp =
         es_ross_stamp(letter->time, &letter->order, record->id, record->cursor.sends++);
-    void *const payload = es_lp_add_send(context, stamp, letter->target, es_ross.message_size,
-                                         pooled ? message : NULL);
+    const size_t size = es_ross.trims ? trimmed_size(message) : es_ross.message_size;
+    void *const payload =
+        es_lp_add_send(context, stamp, letter->target, size, pooled ? message : NULL);
     if (payload)
-        es_ross_copy_message(payload, message);
+        es_ross_copy_message(payload, message, size);
     if (ES_UNLIKELY(es_lp_may_round(context, letter->offset)))
         es_lp_note_rounding(context, letter->offset);
 }

@@ -19,12 +19,12 @@ bool es_ross_sends_wait_at(double time);
 void es_ross_sends_route(void);
 
 /* Both sides must be padded to whole words. For one word, a call would dominate. */
-static inline void es_ross_copy_message(void *to, const void *from)
+static inline void es_ross_copy_message(void *to, const void *from, size_t size)
 {
-    if (es_ross.message_size - 1 < sizeof(uint64_t))
+    if (size - 1 < sizeof(uint64_t))
         memcpy(to, from, sizeof(uint64_t));
     else
-        memcpy(to, from, es_ross.message_size);
+        memcpy(to, from, size);
 }
 
 #endif

@@ -7,6 +7,7 @@
 enum {
     LPS = 12,
     DEEPEST = 18,
+    TAIL = 27,
     DRAWS_PER_SEND = 2
 };
 
@@ -15,7 +16,8 @@ typedef struct message {
     double priority;
     unsigned level, draws;
     const void *pointer;
-    pid_t rubbish[12];
+    pid_t rubbish;
+    uint64_t tail[TAIL]; /* zeros, but for one word */
 } message;
 
 static unsigned starts = 1, priorities, freezes, rounds;
@@ -52,7 +54,8 @@ static void send_one(uint64_t hash, const message *cause, double offset, tw_lp *
                                                 .priority = priority,
                                                 .level = offset == 0 ? cause->level + 1 : 0,
                                                 .pointer = lp,
-                                                .rubbish[11] = getpid()};
+                                                .rubbish = getpid()};
+    ((message *)tw_event_data(sent))->tail[lp->rng->count % TAIL] = lp->rng->count % TAIL + 1;
     tw_event_send(sent);
 }
 
@@ -65,12 +68,25 @@ static void init(uint64_t *hash, tw_lp *lp)
         send_one(*hash, NULL, 1, lp);
 }
 
+static void check_tail(const message *got)
+{
+    unsigned right = 0;
+    unsigned zeros = 0;
+    for (uint64_t i = 0; i < TAIL; i++) {
+        right += got->tail[i] == i + 1;
+        zeros += got->tail[i] == 0;
+    }
+    if (right != 1 || zeros != TAIL - 1)
+        tw_error(TW_LOC, "a message did not arrive as it was sent");
+}
+
 static void event(uint64_t *hash, __attribute__((unused)) tw_bf *bits, message *got, tw_lp *lp)
 {
     static const unsigned children[] = {0, 0, 0, 0, 0, 1, 2, 3};
     if (lp->pe->GVT > tw_now(lp) || lp->pe->GVT < greatest_gvt)
         tw_error(TW_LOC, "GVT is %g at time %g", lp->pe->GVT, tw_now(lp));
     greatest_gvt = lp->pe->GVT_sig.recv_ts;
+    check_tail(got);
     got->hash_before = *hash;
     *hash = mix(*hash, got->value);
     const unsigned count = got->level < DEEPEST ? children[*hash >> 61] : 0;
