@@ -54,6 +54,8 @@ static void call_hook(G_GNUC_UNUSED void *self, const es_pause *pause)
     g_tw_pe->cur_event = &es_ross.event;
     if (!es_ross_follow_end())
         es_sim_stop(es_ross.sim, ES_FAILED, es_ross_end_refusal);
+    if (past_end && !isinf(pause->next)) /* only dropped events are left */
+        trigger.time = INFINITY;
     check_trigger();
     arm(pause->time, pause->next);
 }

@@ -42,6 +42,7 @@ static const struct {
     {"--quirk=from_event", .out = "[3.1 after 5, now 3] \n"},
     {"--quirk=send_and_take -- 2.1", .out = "\n18 in all"},
     {"--quirk=lower_end -- 2.1", .out = "\n5 in all"},
+    {"--quirk=lower_end -- 2.1 3.1 3.2", .out = "[3.1 past after 5, now 3] \n"},
     {"--synch=6 -- 2.1", .out = "[2.1 after 3, now 2] \n"},
     {"-- 3 1", .out = "[3 after 5", .err = "at 3 asked for the next at 1, so that comes after"},
     {"--quirk=every", .out = "\n18 in all", .err = "a sequential run has no GVT rounds"},

@@ -65,7 +65,7 @@ static void init(uint64_t *hash, tw_lp *lp)
     for (int offset = 0; offset < 3; offset++)
         send_one(*hash, &(message){0}, offset, lp);
     for (unsigned i = 0; i < starts; i++)
-        send_one(*hash, NULL, 1, lp);
+        send_one(*hash, &(message){0}, 1, lp);
 }
 
 static void check_tail(const message *got)
@@ -135,7 +135,7 @@ static void edit_queue(tw_pe *pe)
     for (tw_lpid i = 0; i < g_tw_nlp; i++) {
         g_tw_lp[i]->kp->last_time = pe->GVT;
         if (g_tw_lp[i]->gid % 2 == 0)
-            send_one(*(uint64_t *)g_tw_lp[i]->cur_state, NULL, 0.5, g_tw_lp[i]);
+            send_one(*(uint64_t *)g_tw_lp[i]->cur_state, &(message){0}, 0.5, g_tw_lp[i]);
     }
 }
 
