@@ -12,10 +12,6 @@ void es_history_init(es_history *history, es_pe *pe)
 void es_history_clear(es_history *history)
 {
     es_pe *const pe = history->pe;
-    for (guint i = 0; i < history->blocks->len; i++) {
-        es_block *const block = g_ptr_array_index(history->blocks, i);
-        es_memory_give(&pe->memory, block, sizeof *block + block->capacity);
-    }
     for (uint64_t index = 0; history->blocks_made > 0 && index < pe->lps.mapping.count; index++)
         es_lps_by_index(&pe->lps, index)->history = 0;
     g_clear_pointer(&history->blocks, g_ptr_array_unref);

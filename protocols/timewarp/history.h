@@ -69,7 +69,7 @@ typedef struct es_history {
 } es_history;
 
 void es_history_init(es_history *history, es_pe *pe);
-/* Gives the blocks back, and clears the LPs' positions in them. */
+/* Clears the LPs' positions too, for the next leg. Any blocks that are left go with the pool. */
 void es_history_clear(es_history *history);
 
 /* Starts a block with room for `length` bytes. `whole` says that the entry needs no earlier one. */
