@@ -28,7 +28,7 @@ static void measure_delays(const pass *self, const es_step *step, const GByteArr
     for (size_t at = 0; at < sends->len;) {
         const es_message *const message = es_message_at(sends->data, at);
         at += es_message_length(message);
-        const double delay = MAX(message->stamp.time - step->time, self->sim->setup.lookahead);
+        const double delay = MAX(message->stamp.time - step->time, self->sim->pe.model.least_delay);
         if (message->target != step->lp && delay < self->verdict->least_delay) {
             self->verdict->least_delay = delay;
             self->verdict->least_from = step->lp;

@@ -77,7 +77,8 @@ char *es_verdict_json(const es_verdict *verdict, const es_model *model, const es
     json_object_set_new(object, "lps", sim ? count_if(true, sim->setup.lp_count) : json_null());
     json_object_set_new(object, "events", count_if(passed, verdict->events));
     json_object_set_new(object, "events_replayed", count_if(passed, verdict->events_replayed));
-    json_object_set_new(object, "lookahead", sim ? json_real(sim->setup.lookahead) : json_null());
+    json_object_set_new(object, "lookahead",
+                        sim ? json_real(sim->pe.model.least_delay) : json_null());
     json_object_set_new(object, "smallest_delay", real_if(passed, verdict->least_delay));
     json_object_set_new(object, "critical_path", count_if(passed, verdict->critical_path));
     json_object_set_new(object, "parallelism", real_if(passed, parallelism(verdict)));
@@ -118,7 +119,7 @@ static void describe_measures(GString *text, const es_verdict *verdict, const es
                                verdict->least_delay, verdict->least_from, verdict->least_to);
     else
         g_string_append(text, "  smallest delay  none, as no LP sent to another");
-    g_string_append_printf(text, "; the declared lookahead is %.9g\n", sim->setup.lookahead);
+    g_string_append_printf(text, "; the declared lookahead is %.9g\n", sim->pe.model.least_delay);
     if (verdict->events > 0)
         g_string_append_printf(
             text, "  parallelism     %.1f, with %" PRIu64 " events on the critical path\n",

@@ -17,6 +17,7 @@
 #include "driver/output/trace.h"
 #include "driver/progress.h"
 #include "driver/settings.h"
+#include "driver/simgrid_settings.h"
 
 /* Each step below leaves every rank with the same error, or with none. */
 typedef struct driver {
@@ -98,6 +99,9 @@ static bool prepare(driver *self, GError **error)
         if (!self->trace)
             return false;
     }
+    if (self->flags.out && !self->flags.dry_run &&
+        !(self->tables = es_tables_open(self->sim, self->flags.out, error)))
+        return false;
     if (self->leads && self->flags.out && !self->flags.dry_run) {
         g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
         g_autofree char *settings = es_settings_save(
@@ -107,11 +111,9 @@ static bool prepare(driver *self, GError **error)
     }
     if (!es_error_agree(self->job.comm, error))
         return false;
-    if (self->flags.out && !self->flags.dry_run &&
-        !(self->tables = es_tables_open(self->sim, self->flags.out, error)))
-        return false;
     if (self->leads && !self->flags.out && !self->flags.dry_run)
         es_tables_note_unwritten(self->sim);
+    es_simgrid_note_ignored(self->sim, self->config);
     if (self->leads)
         es_settings_note_unread(&self->job, self->sim);
     es_note_host(self->sim);
@@ -150,8 +152,9 @@ static const es_outcome *simulate(driver *self)
 static void save(const driver *self, const es_finished_run *report, json_t *summary, GError **error)
 {
     g_autofree char *ranks = es_ranks_csv(report);
-    if (*error || !es_result_folder_end_timeline(self->folder, error) ||
-        !es_result_folder_write(self->folder, ES_RANKS_FILE, ranks, error))
+    es_result_folder_end_timeline(self->folder, *error ? NULL : error);
+    es_result_folder_write(self->folder, ES_RANKS_FILE, ranks, *error ? NULL : error);
+    if (*error)
         es_summary_fail(summary, (*error)->message);
     g_autofree char *text = es_summary_json(summary);
     if (!es_result_folder_write(self->folder, ES_SUMMARY_FILE, text, *error ? NULL : error))

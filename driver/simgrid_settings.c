@@ -1,6 +1,10 @@
 #include "driver/simgrid_settings.h"
 
+#include "engine/host/platform.h"
+
 #define FIELD(name, field) .key = (name), .offset = offsetof(es_simgrid_settings, field)
+
+static const char *const timings[] = {"measured", "fixed", NULL};
 
 static const es_option options[] = {
     {FIELD("ranks", ranks), .type = ES_INTEGER, .preset = "auto", .min = 1, .max = 4096,
@@ -18,6 +22,24 @@ static const es_option options[] = {
      .help = "bytes a second for each message within a node"},
     {FIELD("overhead", overhead_s), .type = ES_DURATION, .preset = "200ns", .max = 60,
      .help = "processor time, at the top frequency, to send a message, and again to receive it"},
+    {FIELD("local_overhead", local_overhead_s), .type = ES_DURATION, .preset = "60ns", .max = 60,
+     .help = "the same for a packet through shared memory"},
+    {FIELD("timing", timing), .type = ES_CHOICE, .preset = "measured", .choices = timings,
+     .help = "whether a rank's code takes the time that it takes here, or the costs below"},
+    {FIELD("event", costs_s[ES_COST_EVENT]), .type = ES_DURATION, .preset = "30ns", .max = 60,
+     .help = "fixed timing: to run an event, with its handler"},
+    {FIELD("save", costs_s[ES_COST_SAVE]), .type = ES_DURATION, .preset = "15ns", .max = 60,
+     .help = "fixed timing: to log an optimistic event with a small state, and to commit it"},
+    {FIELD("rollback", costs_s[ES_COST_ROLLBACK]), .type = ES_DURATION, .preset = "100ns",
+     .max = 60, .help = "fixed timing: to undo an event"},
+    {FIELD("record", costs_s[ES_COST_RECORD]), .type = ES_DURATION, .preset = "5ns", .max = 60,
+     .help =
+         "fixed timing: to put a record in a batch, and again to take it out; a relay does both"},
+    {FIELD("byte", costs_s[ES_COST_BYTE]), .type = ES_DURATION, .preset = "0.05ns", .max = 60,
+     .help = "fixed timing: to copy a byte of a batch, or of a large state"},
+    {FIELD("poll", costs_s[ES_COST_POLL]), .type = ES_DURATION, .preset = "60ns", .min = 1e-9,
+     .max = 60,
+     .help = "fixed timing: a turn of a protocol's loop, apart from its events and packets"},
     {0},
 };
 
@@ -27,3 +49,14 @@ const es_section es_simgrid_section = {
     .options = options,
     .size = sizeof(es_simgrid_settings),
 };
+
+void es_simgrid_note_ignored(es_sim *sim, const es_config *config)
+{
+    const es_simgrid_settings *const settings = es_config_values(config, es_simgrid_section.name);
+    if (!es_platform_simulated || settings->timing == ES_TIMING_FIXED)
+        return;
+    for (const es_option *option = options; option->key; option++)
+        if (option->offset >= offsetof(es_simgrid_settings, costs_s))
+            es_sim_ignore(sim, es_simgrid_section.name, option->key,
+                          "unless simgrid.timing is fixed");
+}

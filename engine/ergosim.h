@@ -222,6 +222,10 @@ ES_API void es_set_lookahead(es_setup *setup, double lookahead);
 /* Declares a one-way link, with a lookahead of its own. A model with links may send to other LPs
  * only over them, and needs no es_set_lookahead. */
 ES_API void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double lookahead);
+/* For a model too large for each rank to hear of every link: `add_links` calls es_add_link for
+ * those that leave LP `id`. A rank asks only about its own LPs, after `setup` has returned. */
+ES_API void es_set_links(es_setup *setup,
+                         void (*add_links)(es_setup *setup, const void *params, uint64_t id));
 /* Declares that LPs send to one another only at multiples of `period`, a whole number: the rising
  * edges. */
 ES_API void es_set_clock(es_setup *setup, double period);

@@ -34,15 +34,18 @@ engine_sources = \
 	engine/model/outputs.c engine/model/outputs.h \
 	engine/model/setup.c engine/model/setup.h \
 	engine/net/batch.h \
+	engine/net/layout.c engine/net/layout.h \
+	engine/net/minimum.c engine/net/minimum.h \
 	engine/net/packet.h \
 	engine/net/round.c engine/net/round.h \
-	engine/net/shared.c engine/net/shared.h \
+	engine/net/routes.c engine/net/routes.h \
 	engine/net/transport.c engine/net/transport.h \
-	engine/net/wire.c engine/net/wire.h \
+	engine/net/wire.h \
 	engine/pe/conservative.c \
 	engine/pe/descriptor.h \
 	engine/pe/effects.c \
 	engine/pe/events.c \
+	engine/pe/links.c \
 	engine/pe/pe.c engine/pe/pe.h \
 	engine/pe/polling.c \
 	engine/pe/protocol.h \

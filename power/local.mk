@@ -1,6 +1,7 @@
 AM_CPPFLAGS += $(POWER_CFLAGS)
 
 libcore_a_SOURCES += \
+	power/average.c power/average.h \
 	power/backends.c power/backends.h \
 	power/context.h \
 	power/control.c power/control.h \

@@ -1,5 +1,5 @@
-/* The governor's loop. Each interval every rank reports to rank 0, which decides once it has heard
- * from them all. */
+/* The governor's loop. Each interval every rank reports to the first of its district, which decides
+ * once it has heard from them all. */
 #ifndef ES_POWER_STEERING_H
 #define ES_POWER_STEERING_H
 

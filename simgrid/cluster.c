@@ -27,61 +27,27 @@ static void add_core(GString *xml, uint64_t rank, uint64_t cores, const es_profi
                            rank / cores);
 }
 
-/* One level of the tree. Every message that enters it crosses two of its links. */
-typedef struct level {
-    const char *name, *sharing;
-    uint64_t count, bandwidth;
-    double latency_s;
-    const char *parent;
-    uint64_t per_parent;
-} level;
-
-static void add_links(GString *xml, const level *self)
-{
-    for (uint64_t i = 0; i < self->count; i++)
-        g_string_append_printf(xml,
-                               "<link id=\"%s%" PRIu64 "-up\" bandwidth=\"%" PRIu64
-                               "Bps\" latency=\"%.17gs\" sharing_policy=\"%s\"/>\n",
-                               self->name, i, self->bandwidth, self->latency_s / 2, self->sharing);
-}
-
-static void add_routes(GString *xml, const level *self)
-{
-    for (uint64_t i = 0; i < self->count; i++)
-        g_string_append_printf(xml,
-                               "<route src=\"%s%" PRIu64 "\" dst=\"%s%" PRIu64
-                               "\"><link_ctn id=\"%s%" PRIu64 "-up\"/></route>\n",
-                               self->name, i, self->parent, i / self->per_parent, self->name, i);
-}
-
+/* MPI carries only the set-up and what observers say, as simgrid/wire.c has the events. So its
+ * network is a star whose links have a latency and no limit. */
 static GString *describe_cluster(const es_simgrid_settings *settings, const es_profile *profile)
 {
-    const uint64_t nodes = (settings->ranks - 1) / settings->cores + 1;
-    const level levels[] = {{.name = "core",
-                             .sharing = "FATPIPE",
-                             .count = settings->ranks,
-                             .bandwidth = settings->local_bandwidth,
-                             .latency_s = settings->local_latency_s,
-                             .parent = "node",
-                             .per_parent = settings->cores},
-                            {.name = "node",
-                             .sharing = "SHARED",
-                             .count = nodes,
-                             .bandwidth = settings->bandwidth,
-                             .latency_s = settings->latency_s,
-                             .parent = "switch",
-                             .per_parent = nodes}};
+    const double latency_s =
+        settings->local_latency_s + (settings->cores < settings->ranks ? settings->latency_s : 0);
     GString *const xml = new_document();
     g_string_append(xml, "<zone id=\"cluster\" routing=\"DijkstraCache\">\n");
     for (uint64_t rank = 0; rank < settings->ranks; rank++)
         add_core(xml, rank, settings->cores, profile);
-    for (uint64_t node = 0; node < nodes; node++)
-        g_string_append_printf(xml, "<router id=\"node%" PRIu64 "\"/>\n", node);
-    g_string_append(xml, "<router id=\"switch0\"/>\n");
-    for (size_t i = 0; i < G_N_ELEMENTS(levels); i++)
-        add_links(xml, &levels[i]);
-    for (size_t i = 0; i < G_N_ELEMENTS(levels); i++)
-        add_routes(xml, &levels[i]);
+    g_string_append(xml, "<router id=\"switch\"/>\n");
+    for (uint64_t rank = 0; rank < settings->ranks; rank++)
+        g_string_append_printf(xml,
+                               "<link id=\"up%" PRIu64 "\" bandwidth=\"1e18Bps\" "
+                               "latency=\"%.17gs\" sharing_policy=\"FATPIPE\"/>\n",
+                               rank, latency_s / 2);
+    for (uint64_t rank = 0; rank < settings->ranks; rank++)
+        g_string_append_printf(xml,
+                               "<route src=\"core%" PRIu64 "\" dst=\"switch\">"
+                               "<link_ctn id=\"up%" PRIu64 "\"/></route>\n",
+                               rank, rank);
     return g_string_append(xml, "</zone>\n</platform>\n");
 }
 

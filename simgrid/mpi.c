@@ -1,5 +1,5 @@
-/* The MPI calls of a running simulation, caught through MPI's profiling interface, so that the
- * simulator's own work is not charged to the rank. */
+/* The platform, and the MPI calls that observers make during a run. Those are caught through MPI's
+ * profiling interface, so that the simulator's own work is not charged to the rank. */
 #include <mpi.h>
 
 #include "engine/host/platform.h"
@@ -15,6 +15,18 @@ MPI_Comm es_platform_node(MPI_Comm comm)
     return node;
 }
 
+/* A cluster's usual 2 GB a core, so that no run depends on what this machine has free. */
+uint64_t es_platform_stated_memory(void)
+{
+    return es_simgrid_cluster()->timing == ES_TIMING_FIXED ? UINT64_C(2) << 30 : 0;
+}
+
+static void pause_for_message(void)
+{
+    es_clock_simulate_work(es_simgrid_cluster()->overhead_s);
+    es_simgrid_clock_pause();
+}
+
 static int resumed(int result)
 {
     es_simgrid_clock_resume();
@@ -24,33 +36,29 @@ static int resumed(int result)
 int MPI_Isend(const void *buf, int count, MPI_Datatype datatype, int dst, int tag, MPI_Comm comm,
               MPI_Request *request)
 {
-    es_simgrid_clock_charge_message();
-    es_simgrid_clock_pause();
+    pause_for_message();
     return resumed(PMPI_Isend(buf, count, datatype, dst, tag, comm, request));
 }
 
-/* SMPI lets eager messages overtake a synchronous one, which would break the order of a channel.
- * So there are no receipts, and no back-pressure. */
 int MPI_Issend(const void *buf, int count, MPI_Datatype datatype, int dest, int tag, MPI_Comm comm,
                MPI_Request *request)
 {
-    return MPI_Isend(buf, count, datatype, dest, tag, comm, request);
+    pause_for_message();
+    return resumed(PMPI_Issend(buf, count, datatype, dest, tag, comm, request));
 }
 
 /* A receive is posted for each message that is taken, so it bears the cost. */
 int MPI_Irecv(void *buf, int count, MPI_Datatype datatype, int src, int tag, MPI_Comm comm,
               MPI_Request *request)
 {
-    es_simgrid_clock_charge_message();
-    es_simgrid_clock_pause();
+    pause_for_message();
     return resumed(PMPI_Irecv(buf, count, datatype, src, tag, comm, request));
 }
 
 int MPI_Recv(void *buf, int count, MPI_Datatype datatype, int src, int tag, MPI_Comm comm,
              MPI_Status *status)
 {
-    es_simgrid_clock_charge_message();
-    es_simgrid_clock_pause();
+    pause_for_message();
     return resumed(PMPI_Recv(buf, count, datatype, src, tag, comm, status));
 }
 
@@ -66,11 +74,4 @@ int MPI_Test(MPI_Request *request, int *flag, MPI_Status *status)
     MPI_Status unwanted;
     es_simgrid_clock_pause();
     return resumed(PMPI_Test(request, flag, status == MPI_STATUS_IGNORE ? &unwanted : status));
-}
-
-int MPI_Testsome(int incount, MPI_Request requests[], int *outcount, int *indices,
-                 MPI_Status status[])
-{
-    es_simgrid_clock_pause();
-    return resumed(PMPI_Testsome(incount, requests, outcount, indices, status));
 }

@@ -18,9 +18,10 @@
 
 static const char simulator_flags[] =
     "ergosim --log=root.thres:warning"
-    /* The network is exactly as it is described, and short messages do not wait for a receive. */
     " --cfg=network/model:CM02 --cfg=network/crosstraffic:0 --cfg=network/TCP-gamma:0"
-    " --cfg=smpi/async-small-thresh:65536"
+    /* With all ranks sending to one at once, the network's solver would take minutes. */
+    " --cfg=smpi/allreduce:redbcast --cfg=smpi/reduce:binomial"
+    " --cfg=smpi/gather:ompi_binomial --cfg=smpi/barrier:ompi_tree"
     /* simgrid/clock.c charges processor time. But MPI_Probe loops for ever if it costs none. */
     " --cfg=smpi/simulate-computation:no --cfg=smpi/test:0"
     " --cfg=smpi/iprobe:2e-7 --cfg=smpi/grow-injected-times:no"
@@ -108,11 +109,22 @@ static bool read_settings(const es_call *call, es_simgrid_settings *settings, es
 
 static void run_rank(G_GNUC_UNUSED int argc, G_GNUC_UNUSED char **argv)
 {
-    es_simgrid_clock_open(job.settings.overhead_s);
+    es_simgrid_clock_open(&job.settings);
     const int status = job.rank_main(&job.call);
     job.status = MAX(job.status, status);
     job.finished++;
     es_simgrid_clock_close();
+}
+
+/* Ranks that share one cache run some times slower than they would natively, but not so many. */
+static void note_costly_events(void)
+{
+    static const double most_excess = 30;
+    const double real_s = es_simgrid_real_event_s();
+    if (real_s > most_excess * job.settings.costs_s[ES_COST_EVENT])
+        es_say("note: an event took %.3g ns here, but fixed timing charged %.3g ns; set "
+               "simgrid.event, or have the model declare its work with es_emulate_work",
+               real_s * 1e9, job.settings.costs_s[ES_COST_EVENT] * 1e9);
 }
 
 static bool simulate(const es_profile *profile, GError **error)
@@ -129,6 +141,7 @@ static bool simulate(const es_profile *profile, GError **error)
         return false;
     simgrid_run();
     SMPI_finalize();
+    note_costly_events();
     return job.finished == job.settings.ranks ||
            es_error(error, ES_ERROR_FAILED, "SimGrid ended before all the ranks had");
 }

@@ -2,7 +2,8 @@ engine_tests = \
 	test/unit/queue test/unit/memory test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
 	test/system/faults test/system/straggler test/system/threads test/system/model_calls \
-	test/system/cliffs test/unit/records test/unit/host_mpi test/system/legs
+	test/system/cliffs test/unit/records test/unit/host_mpi test/system/legs test/unit/routes \
+	test/system/bell
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
@@ -10,10 +11,10 @@ TESTS += $(engine_tests)
 test_rig_rig_CPPFLAGS = $(AM_CPPFLAGS) -DES_CHECK_INVARIANTS
 test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send \
-	-Wl,--wrap=es_platform_node -Wl,--wrap=es_shared_open
+	-Wl,--wrap=es_platform_node -Wl,--wrap=es_transport_open
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c test/rig/pauses.c \
 	test/rig/alarm.c test/rig/cliff.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
-	$(engine_sources) $(protocols_sources)
+	$(engine_sources) $(native_wire_sources) $(protocols_sources)
 test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
 
 test_unit_queue_CPPFLAGS = $(TEST_CPPFLAGS)
@@ -79,3 +80,11 @@ test_unit_records_SOURCES = test/unit/records.c
 test_unit_host_mpi_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_host_mpi_LDADD = $(TEST_LDADD)
 test_unit_host_mpi_SOURCES = test/unit/host_mpi.c
+
+test_unit_routes_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_routes_LDADD = $(TEST_LDADD)
+test_unit_routes_SOURCES = test/unit/routes.c
+
+test_system_bell_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_bell_LDADD = $(TEST_LDADD)
+test_system_bell_SOURCES = test/system/bell.c

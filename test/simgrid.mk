@@ -1,6 +1,6 @@
-# These are built natively. The first compares the two programs, once `./bootstrap simgrid` has made
+# These are built natively. The first two compare the two programs, once `./bootstrap simgrid` has made
 # the other, and is skipped until then.
-simgrid_tests = test/system/simgrid test/system/experiments
+simgrid_tests = test/system/simgrid test/system/scaling test/system/experiments
 check_PROGRAMS += $(simgrid_tests)
 TESTS += $(simgrid_tests)
 
@@ -11,3 +11,7 @@ test_system_simgrid_SOURCES = test/system/simgrid.c
 test_system_experiments_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_experiments_LDADD = $(TEST_LDADD)
 test_system_experiments_SOURCES = test/system/experiments.c
+
+test_system_scaling_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_scaling_LDADD = $(TEST_LDADD)
+test_system_scaling_SOURCES = test/system/scaling.c

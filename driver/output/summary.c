@@ -8,6 +8,7 @@
 #include "config.h"
 #include "driver/contention.h"
 #include "driver/output/fingerprint.h"
+#include "driver/output/csv_row.h"
 #include "engine/host/platform.h"
 
 enum {
@@ -72,6 +73,8 @@ static void put_counts(json_t *summary, const es_outcome *outcome)
 {
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
         put_count(summary, es_counter_name(counter), outcome->totals.counters[counter]);
+    put_count(summary, "records_relayed", outcome->records_relayed);
+    put_count(summary, "most_peers", outcome->most_peers);
     put_real(summary, "efficiency",
              (double)outcome->totals.counters[ES_EVENTS_COMMITTED] /
                  (double)outcome->totals.counters[ES_EVENTS_PROCESSED]);
@@ -95,6 +98,7 @@ static void put_costs(json_t *summary, const es_finished_run *report)
              (double)outcome->totals.counters[ES_EVENTS_COMMITTED] / outcome->totals.wall_s);
     put_real(summary, "cpu_s", cpu_s);
     put_real(summary, "peak_rss_mb", peak_rss_mb);
+    put_real(summary, "most_memory_mb", (double)outcome->most_memory_bytes / ES_MEGABYTE);
 
     json_t *const phases = json_object();
     for (es_phase phase = 0; phase < ES_PHASES; phase++)

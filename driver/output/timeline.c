@@ -1,22 +1,26 @@
+/* Rows travel up a tree to rank 0, so that it hears from a few ranks only. */
 #include "driver/output/timeline.h"
 
 #include "driver/output/csv_row.h"
+#include "engine/net/layout.h"
 
 enum {
     TAG_ROWS,
-    TAG_LAST_ROWS
+    TAG_LAST_ROWS,
+    FANOUT = 16 /* each level delays a row by one gap */
 };
 
 struct es_timeline {
     MPI_Comm comm; /* its own, so that rows cannot meet events */
     uint32_t rank, ranks;
+    es_tree tree;
     es_power *power;
     es_result_folder *folder;
     double due_s;
     GString *rows;      /* not yet sent or written */
     GString *in_flight; /* MPI's until `request` completes */
     MPI_Request request;
-    uint32_t ranks_done; /* on rank 0: how many have sent their last rows */
+    uint32_t children_done; /* how many have sent their last rows */
 };
 
 /* RAPL needs 50 ms to give a steady power, and rank 0 is spared more than 1,000 rows a second.
@@ -51,7 +55,7 @@ static void receive(es_timeline *self, const MPI_Status *status)
     g_string_set_size(self->rows, start + (size_t)size);
     MPI_Recv(self->rows->str + start, size, MPI_CHAR, status->MPI_SOURCE, status->MPI_TAG,
              self->comm, MPI_STATUS_IGNORE);
-    self->ranks_done += status->MPI_TAG == TAG_LAST_ROWS;
+    self->children_done += status->MPI_TAG == TAG_LAST_ROWS;
 }
 
 static void write_rows(const es_timeline *self)
@@ -62,13 +66,12 @@ static void write_rows(const es_timeline *self)
 
 static void collect(es_timeline *self)
 {
-    for (int arrived = self->ranks > 1; arrived;) {
+    for (int arrived = self->tree.child_count > 0; arrived;) {
         MPI_Status status;
         MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, self->comm, &arrived, &status);
         if (arrived)
             receive(self, &status);
     }
-    write_rows(self);
 }
 
 /* While the last message is still under way, rows gather for the next. */
@@ -80,8 +83,8 @@ static void send_rows(es_timeline *self)
         return;
     g_string_assign(self->in_flight, self->rows->str);
     g_string_truncate(self->rows, 0);
-    MPI_Isend(self->in_flight->str, (int)self->in_flight->len, MPI_CHAR, 0, TAG_ROWS, self->comm,
-              &self->request);
+    MPI_Isend(self->in_flight->str, (int)self->in_flight->len, MPI_CHAR, (int)self->tree.parent,
+              TAG_ROWS, self->comm, &self->request);
 }
 
 static void take_sample(void *timeline, const es_sample *sample)
@@ -97,8 +100,9 @@ static void tick(void *timeline, const es_sample *sample)
         return;
     self->due_s = es_timeline_next_s(sample->wall_s, self->ranks);
     take_sample(self, sample);
+    collect(self);
     if (self->rank == 0)
-        collect(self);
+        write_rows(self);
     else
         send_rows(self);
 }
@@ -121,6 +125,9 @@ es_timeline *es_timeline_open(MPI_Comm comm, es_power *power, es_result_folder *
         .request = MPI_REQUEST_NULL,
     };
     MPI_Comm_dup(comm, &self->comm);
+    es_layout layout = es_layout_survey(self->comm);
+    self->tree = es_tree_of(&layout, FANOUT);
+    es_layout_clear(&layout);
     if (rank == 0) {
         add_row(self, true, &(es_sample){0}, (es_power_reading){0});
         write_rows(self);
@@ -135,18 +142,19 @@ es_observer es_timeline_observer(es_timeline *timeline)
 
 void es_timeline_close(es_timeline *timeline)
 {
+    while (timeline->children_done < timeline->tree.child_count) {
+        MPI_Status status;
+        MPI_Probe(MPI_ANY_SOURCE, MPI_ANY_TAG, timeline->comm, &status);
+        receive(timeline, &status);
+    }
     if (timeline->rank == 0) {
-        while (timeline->ranks_done + 1 < timeline->ranks) {
-            MPI_Status status;
-            MPI_Probe(MPI_ANY_SOURCE, MPI_ANY_TAG, timeline->comm, &status);
-            receive(timeline, &status);
-        }
         write_rows(timeline);
     } else {
         MPI_Wait(&timeline->request, MPI_STATUS_IGNORE);
-        MPI_Send(timeline->rows->str, (int)timeline->rows->len, MPI_CHAR, 0, TAG_LAST_ROWS,
-                 timeline->comm);
+        MPI_Send(timeline->rows->str, (int)timeline->rows->len, MPI_CHAR,
+                 (int)timeline->tree.parent, TAG_LAST_ROWS, timeline->comm);
     }
+    es_tree_clear(&timeline->tree);
     MPI_Comm_free(&timeline->comm);
     g_string_free(timeline->rows, TRUE);
     g_string_free(timeline->in_flight, TRUE);

@@ -13,6 +13,13 @@ static const size_t most_arena = (size_t)1 << 30;
 /* So must a logged outbox's. */
 static const size_t most_outbox = (size_t)1 << 30;
 
+/* Never NULL, even on a rank that no link leaves. */
+static const es_link *first_link(const GArray *links)
+{
+    static const es_link none = {0};
+    return links->len > 0 ? &g_array_index(links, es_link, 0) : &none;
+}
+
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit)
 {
     const es_setup *const setup = lps->mapping.setup;
@@ -23,8 +30,8 @@ void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64
         .params = setup->params,
         .lp_count = setup->lp_count,
         .most_unhashed = setup->opaque_payloads ? SIZE_MAX : 0,
-        .plain_delay = setup->links->len > 0 || setup->period > 0 ? INFINITY : setup->lookahead,
-        .links = setup->links->len > 0 ? (const es_link *)(void *)setup->links->data : NULL,
+        .plain_delay = setup->linked || setup->period > 0 ? INFINITY : setup->lookahead,
+        .links = setup->linked ? first_link(lps->links) : NULL,
         .setup = setup,
         .lps = lps,
         .thread = thread,

@@ -9,7 +9,7 @@ enum {
 
 ES_INLINE const es_link *find_link(const es_lp *lp, uint64_t target)
 {
-    const es_link_span span = lp->lps->links[lp->record->index];
+    const es_link_span span = lp->lps->spans[lp->record->index];
     if (span.count == 0)
         return NULL;
     const es_link *link = lp->links + span.first;
@@ -37,9 +37,9 @@ ES_INLINE bool route_is_plain(const es_lp *lp, uint64_t target, double delay)
 static bool check_route(es_lp *lp, uint64_t target, double delay)
 {
     const es_setup *const setup = lp->setup;
-    const es_link *const link = setup->links->len > 0 ? find_link(lp, target) : NULL;
+    const es_link *const link = setup->linked ? find_link(lp, target) : NULL;
     const double lookahead = link ? link->lookahead : setup->lookahead;
-    if (setup->links->len > 0 && !link)
+    if (setup->linked && !link)
         es_fail(lp, "it sent to LP %" G_GUINT64_FORMAT ", to which it has no link", target);
     else if (lp->now + delay < lp->now + lookahead)
         es_fail(lp,

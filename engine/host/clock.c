@@ -1,10 +1,14 @@
 #include "engine/host/clock.h"
 
+#include <errno.h>
 #include <fcntl.h>
+#include <linux/futex.h>
 #include <sched.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -67,12 +71,29 @@ uint64_t es_clock_set_slack(uint64_t nanoseconds)
     return before > 0 ? (uint64_t)before : 0;
 }
 
-void es_clock_sleep(double seconds)
+static struct timespec span_of(double seconds)
 {
     const time_t whole = (time_t)seconds;
-    const struct timespec span = {.tv_sec = whole,
-                                  .tv_nsec = (long)((seconds - (double)whole) * 1e9)};
+    return (struct timespec){.tv_sec = whole, .tv_nsec = (long)((seconds - (double)whole) * 1e9)};
+}
+
+void es_clock_sleep(double seconds)
+{
+    const struct timespec span = span_of(seconds);
     nanosleep(&span, NULL);
+}
+
+void es_clock_doze(es_bell *bell, double seconds)
+{
+    const struct timespec span = span_of(seconds);
+    if (syscall(SYS_futex, bell, FUTEX_WAIT, 1, &span, NULL, 0) != 0 && errno == ENOSYS)
+        nanosleep(&span, NULL);
+}
+
+void es_clock_ring(es_bell *bell)
+{
+    if (atomic_exchange(bell, 0))
+        syscall(SYS_futex, bell, FUTEX_WAKE, 1, NULL, NULL, 0);
 }
 
 void es_clock_spin(double waited_s)
@@ -109,6 +130,12 @@ void es_clock_yield(double waited_s)
 {
     (void)waited_s;
     sched_yield();
+}
+
+void es_clock_charge(es_cost cost, uint64_t count)
+{
+    (void)cost;
+    (void)count;
 }
 
 bool es_clock_simulate_work(double seconds)

@@ -110,8 +110,11 @@ static es_node simulated_node(MPI_Comm comm)
 {
     int ranks = 0;
     MPI_Comm_size(comm, &ranks);
-    return with_memory((es_node){.ranks = 1, .processors = 1, .own_processors = 1, .sharing = 1},
-                       (uint32_t)ranks);
+    es_node node = with_memory(
+        (es_node){.ranks = 1, .processors = 1, .own_processors = 1, .sharing = 1}, (uint32_t)ranks);
+    if (es_platform_stated_memory() > 0)
+        node.memory_share = node.memory_most = es_platform_stated_memory();
+    return node;
 }
 
 es_node es_node_survey(MPI_Comm comm)

@@ -2,6 +2,11 @@
 
 const bool es_platform_simulated = false;
 
+uint64_t es_platform_stated_memory(void)
+{
+    return 0;
+}
+
 MPI_Comm es_platform_node(MPI_Comm comm)
 {
     MPI_Comm node = MPI_COMM_NULL;

@@ -5,7 +5,8 @@
 
 /* `auto` pauses while an answer is likely to be near, then yields between pauses, then sleeps. */
 static const double pause_s = 100e-6, yield_s = 2e-3, crowded_yield_s = 50e-6;
-/* A nap is a fraction of the wait so far, which bounds the delay that it adds. */
+/* A nap is a fraction of the wait so far, which bounds the delay that it adds. Where every
+ * sender rings the bell, a nap delays only the thread's own timers, and can be longer. */
 static const double nap_share = 0.125, shortest_nap_s = 10e-6, longest_nap_s = 500e-6;
 /* A sleep shorter than this would be mostly timer slack. */
 static const double worth_sleeping_s = 200e-6;
@@ -108,6 +109,20 @@ static es_idle_policy choose(const es_thread *thread, double waited_s)
     return waited_s < yield_s ? ES_IDLE_YIELD : ES_IDLE_SLEEP;
 }
 
+static void nap(es_thread *thread, double waited_s)
+{
+    if (thread->bell && !atomic_exchange(thread->bell, 1))
+        return;
+    const double span_s =
+        CLAMP(waited_s * (thread->all_ring ? 1 : nap_share), shortest_nap_s, longest_nap_s);
+    if (thread->bell)
+        es_clock_doze(thread->bell, span_s);
+    else
+        es_clock_sleep(span_s);
+    thread->asleep_s += es_clock_now() - thread->now;
+    es_thread_enter(thread, ES_PHASE_WAIT);
+}
+
 void es_thread_idle(es_thread *thread)
 {
     es_thread_enter(thread, ES_PHASE_WAIT);
@@ -122,9 +137,7 @@ void es_thread_idle(es_thread *thread)
         if (thread->idle == ES_IDLE_AUTO && !thread->crowded)
             thread->paused_s += es_clock_pause(&thread->clock, waited_s);
     } else {
-        es_clock_sleep(CLAMP(waited_s * nap_share, shortest_nap_s, longest_nap_s));
-        thread->asleep_s += es_clock_now() - thread->now;
-        es_thread_enter(thread, ES_PHASE_WAIT);
+        nap(thread, waited_s);
     }
 }
 

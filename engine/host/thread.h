@@ -27,6 +27,8 @@ typedef struct es_thread {
     double queued_before_s;   /* es_clock_queued_s at the start */
     uint64_t slack_before_ns; /* the timer slack to put back, or 0 */
     es_idle_policy idle;
+    es_bell *bell;     /* that ranks on this node ring when they send to it, or NULL */
+    bool all_ring;     /* every other rank does */
     bool crowded;      /* the node has more threads than processors */
     int32_t cpu;       /* the processor that the engine pinned it to, or -1 */
     double owed_s;     /* delay that the emulation has still to add; negative after oversleeping */

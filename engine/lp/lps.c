@@ -57,6 +57,40 @@ static uint64_t lay_out(es_lps *lps, const es_setup *setup)
     return units;
 }
 
+static uint64_t id_by_index(const void *mapping, uint64_t index)
+{
+    return es_mapping_id(mapping, index);
+}
+
+static uint64_t link_bytes(const es_lps *lps)
+{
+    return lps->links
+               ? lps->links->len * sizeof(es_link) + lps->mapping.count * sizeof(es_link_span)
+               : 0;
+}
+
+static bool take_links(es_lps *lps, const es_setup *setup, es_memory *memory, GError **error)
+{
+    if (!setup->linked)
+        return true;
+    const uint64_t count = lps->mapping.count;
+    lps->links = es_setup_list_links(setup, id_by_index, &lps->mapping, count, error);
+    if (!lps->links)
+        return false;
+    es_memory_charge(memory, link_bytes(lps));
+    es_mapping_keep_neighbours(&lps->mapping, lps->links, memory);
+    lps->spans = g_new(es_link_span, count);
+    guint at = 0;
+    for (uint64_t index = 0; index < count; index++) {
+        const uint64_t id = es_mapping_id(&lps->mapping, index);
+        lps->spans[index].first = at;
+        while (at < lps->links->len && g_array_index(lps->links, es_link, at).from == id)
+            at++;
+        lps->spans[index].count = at - lps->spans[index].first;
+    }
+    return true;
+}
+
 bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, MPI_Comm comm,
                  es_memory *memory, GError **error)
 {
@@ -66,27 +100,22 @@ bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, 
     MPI_Comm_size(comm, &ranks);
     check_room(mean_bytes_per_rank(lps, setup, (uint32_t)ranks), setup, memory, error);
     if (!es_error_agree(comm, error) ||
-        !es_mapping_init(&lps->mapping, setup, mapping, comm, memory, error))
+        !es_mapping_init(&lps->mapping, setup, mapping, comm, memory, error) ||
+        !take_links(lps, setup, memory, error))
         return false;
     const uint64_t size = lay_out(lps, setup) * ES_RECORD_UNIT;
-    if (!check_room((double)(size + lps->mapping.charged), setup, memory, error))
+    if (!check_room((double)(size + lps->mapping.charged + link_bytes(lps)), setup, memory, error))
         return false;
 
     const uint64_t count = lps->mapping.count;
     lps->size = size;
     lps->records = es_memory_map(memory, size);
     lps->arenas = g_new0(es_arena *, count);
-    lps->links = setup->links->len > 0 ? g_new(es_link_span, count) : NULL;
     for (uint64_t index = 0; index < count; index++) {
         es_lp_record *const record = es_lps_by_index(lps, index);
         record->id = es_mapping_id(&lps->mapping, index);
         record->index = (uint32_t)index;
         record->type = es_setup_type_of(setup, record->id);
-        if (lps->links) {
-            const guint first = es_links_first(setup->links, record->id);
-            lps->links[index] = (es_link_span){
-                .first = first, .count = es_links_first(setup->links, record->id + 1) - first};
-        }
     }
     return true;
 }
@@ -97,7 +126,9 @@ void es_lps_clear(es_lps *lps, es_memory *memory)
         es_arena_destroy(lps->arenas[index]);
     g_free(lps->arenas);
     g_free(lps->handles);
-    g_free(lps->links);
+    es_memory_refund(memory, link_bytes(lps));
+    g_clear_pointer(&lps->links, g_array_unref);
+    g_free(lps->spans);
     es_memory_unmap(memory, lps->records, lps->size);
     es_mapping_clear(&lps->mapping, memory);
 }

@@ -32,7 +32,7 @@ typedef struct es_lp_record {
     _Alignas(ES_RECORD_UNIT) uint8_t state[];
 } es_lp_record;
 
-/* Those of the model's links that leave one LP. */
+/* The links that leave one LP. */
 typedef struct es_link_span {
     uint32_t first, count;
 } es_link_span;
@@ -46,7 +46,8 @@ typedef struct es_lps {
     const es_lp_type *types;
     uint32_t type_count;
     es_arena **arenas;   /* by index */
-    es_link_span *links; /* by index; NULL if the model has none */
+    GArray *links;       /* es_link: those that leave this rank's LPs; NULL if the model has none */
+    es_link_span *spans; /* of `links`, by index */
     bool commits;        /* some type has a commit handler, or an event has had an effect */
     /* What other threads' handlers have allocated, and the account has not yet seen. */
     _Atomic uint64_t arena_growth;

@@ -23,16 +23,16 @@ typedef struct es_mapping {
     uint32_t rank, ranks;
     uint64_t first; /* block: this rank's first id */
     uint64_t count; /* LPs on this rank */
-    /* Under graph, and the mapping of a small model. By id: the LP's index if it is on this rank,
-     * or else the complement of its rank, which is above every index. */
+    /* Under graph and a model's own mapping, on few ranks. By id: the LP's index if it is on this
+     * rank, or else the complement of its rank, which is above every index. */
     uint32_t *places;
     es_blocks blocks;
     const es_setup *setup;
-    uint64_t *ids;   /* model and graph: this rank's ids */
-    uint32_t *slots; /* without `places`: a hash table of indices into `ids`, each plus one */
+    uint64_t *ids;        /* model and graph: this rank's ids, and then those of `neighbours` */
+    uint32_t *neighbours; /* graph without `places`: the rank of each LP that a link leads out to */
+    uint32_t *slots;      /* without `places`: a hash table of indices into `ids`, each plus one */
     uint32_t slot_shift;
     uint64_t charged;     /* bytes, to run.memory */
-    double links_cut;     /* the share of the links that join two ranks; NaN without links */
     const char *obstacle; /* why auto gave blocks to a model with links, or NULL */
 } es_mapping;
 
@@ -40,6 +40,10 @@ typedef struct es_mapping {
 bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choice kind,
                      MPI_Comm comm, es_memory *memory, GError **error);
 void es_mapping_clear(es_mapping *mapping, es_memory *memory);
+
+/* Once this rank's links are known: a large table gives way to the LPs that they lead to. No other
+ * LP's rank may then be asked for. */
+void es_mapping_keep_neighbours(es_mapping *mapping, const GArray *links, es_memory *memory);
 
 uint64_t es_mapping_id(const es_mapping *mapping, uint64_t index);
 

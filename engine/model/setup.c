@@ -112,6 +112,12 @@ void es_add_link(es_setup *setup, uint64_t from, uint64_t to, double lookahead)
         g_array_append_val(setup->links, link);
 }
 
+void es_set_links(es_setup *setup,
+                  void (*add_links)(es_setup *setup, const void *params, uint64_t id))
+{
+    setup->add_links = add_links;
+}
+
 void es_set_clock(es_setup *setup, double period)
 {
     if (!(period >= 1 && period <= UINT32_MAX) || period != floor(period))
@@ -170,8 +176,53 @@ static void check_links(es_setup *setup)
     if (least < setup->lookahead)
         es_refuse(setup, NULL, "a link's lookahead of %g is below the model's %g", least,
                   setup->lookahead);
-    if (setup->links->len > 0)
-        setup->lookahead = least;
+}
+
+/* The model adds to a copy of the set-up, whose only use is its list of links. */
+static void ask_for_links(es_setup *listing, uint64_t id)
+{
+    const guint first = listing->links->len;
+    listing->add_links(listing, listing->params, id);
+    for (guint i = first; i < listing->links->len; i++) {
+        const uint64_t from = g_array_index(listing->links, es_link, i).from;
+        if (from != id)
+            es_refuse(listing, NULL,
+                      "asked for the links that leave LP %" G_GUINT64_FORMAT
+                      ", it added one that leaves LP %" G_GUINT64_FORMAT,
+                      id, from);
+    }
+}
+
+GArray *es_setup_list_links(const es_setup *setup,
+                            uint64_t (*id_of)(const void *self, uint64_t index), const void *self,
+                            uint64_t count, GError **error)
+{
+    if (!setup->add_links && (!id_of || count == setup->lp_count))
+        return g_array_ref(setup->links);
+    es_setup listing = *setup;
+    listing.links = g_array_new(FALSE, FALSE, sizeof(es_link));
+    for (uint64_t index = 0; index < (id_of ? count : setup->lp_count) && !listing.refusal;
+         index++) {
+        const uint64_t id = id_of ? id_of(self, index) : index;
+        const guint first = es_links_first(setup->links, id);
+        const guint end = es_links_first(setup->links, id + 1);
+        if (end > first)
+            g_array_append_vals(listing.links, &g_array_index(setup->links, es_link, first),
+                                end - first);
+        if (setup->add_links)
+            ask_for_links(&listing, id);
+    }
+    check_links(&listing);
+    if (!listing.refusal)
+        return listing.links;
+    g_propagate_error(error, listing.refusal);
+    g_array_unref(listing.links);
+    return NULL;
+}
+
+void es_setup_drop_links(es_setup *setup)
+{
+    g_clear_pointer(&setup->links, g_array_unref);
 }
 
 static void clear_result(void *spec)
@@ -233,6 +284,7 @@ bool es_setup_init(es_setup *setup, const es_model *model, const void *params, M
     if (setup->lp_count == 0)
         es_refuse(setup, NULL, "it has no LPs");
     check_links(setup);
+    setup->linked = setup->add_links || setup->links->len > 0;
 
     if (!setup->refusal)
         return true;
@@ -251,7 +303,7 @@ void es_setup_clear(es_setup *setup)
     g_clear_pointer(&setup->inputs, json_decref);
     g_clear_pointer(&setup->types, g_array_unref);
     g_clear_pointer(&setup->ranges, g_array_unref);
-    g_clear_pointer(&setup->links, g_array_unref);
+    es_setup_drop_links(setup);
     g_clear_pointer(&setup->results, g_array_unref);
     g_clear_pointer(&setup->ignored, g_array_unref);
 }

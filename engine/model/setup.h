@@ -38,18 +38,21 @@ struct es_setup {
     const es_model *model;
     void *params;
     uint64_t lp_count;
-    double lookahead;   /* with links, the least of theirs */
+    double lookahead;   /* as declared; with links, theirs count instead */
     double period;      /* of the clock, or 0 */
     double end;         /* the model's own, or 0 */
     double stop_notice; /* infinite unless it may stop itself */
     void (*cleanup)(void *params);
     uint32_t (*rank_of)(const void *params, uint64_t id, uint32_t ranks);
+    void (*add_links)(es_setup *setup, const void *params, uint64_t id);
+    bool linked; /* it declares links, in either way */
     /* For other model interfaces. */
     bool opaque_payloads; /* they may hold pointers or rubbish, so the digest leaves them out */
     uint64_t (*sender_of)(const struct es_stamp *stamp); /* if it writes its own stamps */
+
     GArray *types;                                       /* es_lp_type */
     GArray *ranges;                                      /* es_lp_range */
-    GArray *links;   /* es_link, sorted by `from` and then `to`, each pair once */
+    GArray *links;   /* es_link: those that `setup` added, sorted, until es_setup_drop_links */
     GArray *results; /* es_result_spec */
     GArray *ignored; /* es_idle_setting */
     GHashTable
@@ -68,6 +71,15 @@ void es_setup_clear(es_setup *setup);
 
 /* es_ignore, for a key of any section. */
 void es_setup_ignore(const es_setup *setup, const char *section, const char *key, const char *why);
+
+/* The links that leave some LPs, in the order of es_links_sort, or NULL if the model gets them
+ * wrong. `id_of` gives the LPs in rising order, by an index below `count`. If it is NULL, they are
+ * all the LPs. */
+GArray *es_setup_list_links(const es_setup *setup,
+                            uint64_t (*id_of)(const void *self, uint64_t index), const void *self,
+                            uint64_t count, GError **error);
+/* Frees the links once every rank has listed its own. */
+void es_setup_drop_links(es_setup *setup);
 
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id);
 

@@ -1,7 +1,7 @@
 /* What a batch holds: records that lie end to end, each padded to 8 bytes. A record's first word
  * tells its form. Times are not negative, so a plain es_message has the top bit clear. Most events
  * fit a short form, whose time has that bit set. A control message has a word that is no time at
- * all. */
+ * all. So has the label that goes before a record which is relayed. */
 #ifndef ES_NET_BATCH_H
 #define ES_NET_BATCH_H
 
@@ -10,10 +10,12 @@
 enum {
     ES_SHORT_SIZE_BITS = 11,
     ES_SHORT_DEPTH_BITS = 4,
-    ES_SHORT_TAG_BITS = 32 - ES_SHORT_SIZE_BITS - ES_SHORT_DEPTH_BITS
+    ES_SHORT_TAG_BITS = 32 - ES_SHORT_SIZE_BITS - ES_SHORT_DEPTH_BITS,
+    ES_LABEL_RANK_BITS = 24
 };
 
 #define ES_SHORT_MARK (UINT64_C(1) << 63)
+#define ES_LABEL_MARK (UINT64_C(0xfff8) << 48) /* its last two bits are an epoch */
 #define ES_CONTROL_MARK (UINT64_C(0xffff) << 48)
 
 typedef struct es_short_event {
@@ -45,6 +47,30 @@ static inline es_short_event es_message_shorten(const es_message *message)
 static inline uint64_t es_control_word(uint32_t control, uint32_t size)
 {
     return ES_CONTROL_MARK | (uint64_t)control << 32 | size;
+}
+
+typedef struct es_label {
+    uint32_t epoch, from, to;
+} es_label;
+
+static inline uint64_t es_label_word(es_label label)
+{
+    return ES_LABEL_MARK |
+           ((uint64_t)label.epoch << ES_LABEL_RANK_BITS | label.from) << ES_LABEL_RANK_BITS |
+           label.to;
+}
+
+/* Whether a label lies at `at`. */
+static inline bool es_batch_read_label(const uint8_t *at, es_label *label)
+{
+    const uint64_t word = *(const uint64_t *)(const void *)at;
+    if (ES_LIKELY(word < ES_LABEL_MARK) || word >= ES_CONTROL_MARK)
+        return false;
+    const uint32_t mask = (1U << ES_LABEL_RANK_BITS) - 1;
+    *label = (es_label){.epoch = (uint32_t)((word - ES_LABEL_MARK) >> 2 * ES_LABEL_RANK_BITS),
+                        .from = (uint32_t)(word >> ES_LABEL_RANK_BITS) & mask,
+                        .to = (uint32_t)word & mask};
+    return true;
 }
 
 /* Fills `message`, all but its payload, from the record at `record`. Returns where that lies. */

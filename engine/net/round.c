@@ -3,19 +3,14 @@
 enum {
     TAG_UP = ES_EPOCHS,
     TAG_DOWN,
-    TAG_REST /* from the root: the tally of all but the receiver's subtree */
+    TAG_ARRIVALS
 };
 
-typedef struct delivery {
-    uint32_t rank, batches;
-} delivery;
-
-/* What travels along an edge of the tree, either way. The rest of the tally follows the deliveries,
- * unless it is empty. So a barrier of two ranks fits a cache line. */
+/* What travels along an edge of the tree. The rest of the tally follows, unless it is empty. So a
+ * barrier's report fits a cache line. */
 typedef struct report {
     es_stamp earliest;
-    uint64_t count;
-    delivery deliveries[];
+    int64_t in_transit;
 } report;
 
 enum {
@@ -47,151 +42,100 @@ static void merge(es_tally *into, const es_tally *tally)
     }
 }
 
-void es_round_init(es_round *round, es_transport *transport, uint32_t rank, uint32_t ranks)
+static void start_gathering(es_round *round)
 {
-    *round = (es_round){.transport = transport,
-                        .rank = rank,
-                        .ranks = ranks,
-                        .fanout = ES_DEFAULT_FANOUT,
-                        .gathered = es_tally_empty(),
-                        .rest = g_byte_array_new(),
-                        .batches = g_new0(uint32_t, ranks),
-                        .listed = g_new(uint32_t, ranks)};
+    round->gathered = empty;
+    round->unheard = round->pair ? 1 : round->tree.child_count;
+    round->in_transit = 0;
+    round->reported = false;
+}
+
+void es_round_init(es_round *round, es_transport *transport)
+{
+    *round = (es_round){.transport = transport, .pair = transport->layout.ranks == 2};
+    es_round_set_fanout(round, ES_DEFAULT_FANOUT);
 }
 
 void es_round_clear(es_round *round)
 {
-    g_clear_pointer(&round->batches, g_free);
-    g_clear_pointer(&round->listed, g_free);
-    g_clear_pointer(&round->rest, g_byte_array_unref);
+    es_tree_clear(&round->tree);
 }
 
-static uint32_t parent_of(const es_round *round, uint32_t rank)
+void es_round_set_fanout(es_round *round, uint32_t fanout)
 {
-    return (rank - 1) / round->fanout;
-}
-
-static uint32_t first_child(const es_round *round)
-{
-    return (uint32_t)MIN((uint64_t)round->rank * round->fanout + 1, round->ranks);
-}
-
-static uint32_t child_count(const es_round *round)
-{
-    return MIN(round->fanout, round->ranks - first_child(round));
-}
-
-static bool is_under(const es_round *round, uint32_t rank, uint32_t top)
-{
-    while (rank > top)
-        rank = parent_of(round, rank);
-    return rank == top;
-}
-
-static void count_batches(es_round *round, uint32_t rank, uint32_t batches)
-{
-    if (round->batches[rank] == 0)
-        round->listed[round->listed_count++] = rank;
-    round->batches[rank] += batches;
-}
-
-static void forget_batches(es_round *round)
-{
-    while (round->listed_count > 0)
-        round->batches[round->listed[--round->listed_count]] = 0;
-}
-
-/* Sends the tally, with the counts for the ranks under `top`. */
-static void send_report(es_round *round, uint32_t to, uint32_t tag, uint32_t top)
-{
-    es_wire *const wire = &round->transport->wire;
-    es_packet packet = es_wire_packet(
-        wire, to, tag, sizeof(report) + round->listed_count * sizeof(delivery) + REST_SIZE);
-    report *const sent = (report *)(void *)packet.bytes;
-    sent->earliest = round->gathered.earliest;
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < round->listed_count; i++) {
-        const uint32_t rank = round->listed[i];
-        if (top == 0 || is_under(round, rank, top))
-            sent->deliveries[count++] = (delivery){.rank = rank, .batches = round->batches[rank]};
-    }
-    packet.size = sizeof(report) + count * sizeof(delivery);
-    sent->count = count;
-    const uint8_t *const rest = (const uint8_t *)&round->gathered + REST_AT;
-    if (memcmp(rest, (const uint8_t *)&empty + REST_AT, REST_SIZE) != 0) {
-        memcpy(packet.bytes + packet.size, rest, REST_SIZE);
-        packet.size += REST_SIZE;
-    }
-    es_wire_send(wire, &packet);
-}
-
-static void start_gathering(es_round *round)
-{
-    forget_batches(round);
-    round->gathered = es_tally_empty();
-}
-
-static void take_report(es_round *round, const uint8_t *bytes, size_t size)
-{
-    const report *const heard = (const report *)(const void *)bytes;
-    es_stamp_lower(&round->gathered.earliest, &heard->earliest);
-    if (size > sizeof(report) + heard->count * sizeof(delivery)) {
-        es_tally tally = {.earliest = heard->earliest};
-        memcpy((uint8_t *)&tally + REST_AT, bytes + size - REST_SIZE, REST_SIZE);
-        merge(&round->gathered, &tally);
-    }
-    for (size_t i = 0; i < heard->count; i++)
-        count_batches(round, heard->deliveries[i].rank, heard->deliveries[i].batches);
-}
-
-static void release(es_round *round)
-{
-    for (uint32_t child = first_child(round), i = 0; i < child_count(round); child++, i++)
-        if (child != round->forewarned)
-            send_report(round, child, TAG_DOWN, child);
-    round->result = round->gathered;
-    round->expected = round->batches[round->rank];
-    round->answered = true;
-    round->reported = false;
-    round->children_heard = round->forewarned = 0;
-    round->heard_sum = 0;
+    es_tree_clear(&round->tree);
+    round->tree = es_tree_of(&round->transport->layout, fanout);
     start_gathering(round);
 }
 
-/* The last child to report can finish the reduction itself, which saves a hop. */
-static void forewarn_last_child(es_round *round)
+static bool is_root(const es_round *round)
 {
-    const uint64_t children = child_count(round);
-    round->forewarned = (uint32_t)(children * (children + 1) / 2 - round->heard_sum);
-    send_report(round, round->forewarned, TAG_REST, round->forewarned);
-}
-
-static void pass_up_if_complete(es_round *round)
-{
-    if (!round->joined || round->answered)
-        return;
-    const uint32_t missing = child_count(round) - round->children_heard;
-    if (round->rank == 0 && missing == 1)
-        forewarn_last_child(round);
-    if (missing > 0)
-        return;
-    if (round->rank > 0) {
-        send_report(round, parent_of(round, round->rank), TAG_UP, 0);
-        round->reported = true;
-        if (round->rest->len == 0)
-            return;
-        take_report(round, round->rest->data, round->rest->len);
-        g_byte_array_set_size(round->rest, 0);
-    }
-    release(round);
+    return round->transport->layout.rank == 0;
 }
 
 uint32_t es_round_neighbour(const es_round *round, uint32_t index)
 {
-    if (index < child_count(round))
-        return first_child(round) + index;
-    return index == child_count(round) && round->rank > 0 ? parent_of(round, round->rank)
-                                                          : UINT32_MAX;
+    if (index < round->tree.child_count)
+        return round->tree.children[index];
+    return index == round->tree.child_count && !is_root(round) ? round->tree.parent : UINT32_MAX;
+}
+
+static void send_report(es_round *round, uint32_t to, uint32_t tag, const es_tally *tally)
+{
+    es_packet packet = es_wire_packet(&round->transport->wire, to, tag, sizeof(report) + REST_SIZE);
+    *(report *)(void *)packet.bytes =
+        (report){.earliest = tally->earliest, .in_transit = round->in_transit};
+    packet.size = sizeof(report);
+    const uint8_t *const rest = (const uint8_t *)tally + REST_AT;
+    if (memcmp(rest, (const uint8_t *)&empty + REST_AT, REST_SIZE) != 0) {
+        memcpy(packet.bytes + packet.size, rest, REST_SIZE);
+        packet.size += REST_SIZE;
+    }
+    es_transport_post(round->transport, &packet);
+}
+
+static void take_report(es_round *round, const es_packet *packet)
+{
+    const report *const heard = (const report *)(const void *)packet->bytes;
+    es_stamp_lower(&round->gathered.earliest, &heard->earliest);
+    round->in_transit += heard->in_transit;
+    if (packet->size > sizeof(report)) {
+        es_tally tally = {.earliest = heard->earliest};
+        memcpy((uint8_t *)&tally + REST_AT, heard + 1, REST_SIZE);
+        merge(&round->gathered, &tally);
+    }
+}
+
+static void release(es_round *round)
+{
+    round->result = round->gathered;
+    round->answered = true;
+    round->transport->unaccounted[round->epoch] = 0;
+    start_gathering(round);
+    for (uint32_t i = 0; !round->pair && i < round->tree.child_count; i++)
+        send_report(round, round->tree.children[i], TAG_DOWN, &round->result);
+}
+
+/* Two ranks need no count: each one's report follows its records on the only way that there is. */
+void es_round_advance(es_round *round)
+{
+    if (!round->joined || round->answered || round->unheard > 0)
+        return;
+    int64_t *const own = &round->transport->unaccounted[round->epoch];
+    round->in_transit += *own;
+    *own = 0;
+    if (round->pair || is_root(round)) {
+        ES_ASSERT(round->pair || round->in_transit >= 0);
+        if (round->pair || round->in_transit == 0)
+            release(round);
+        return;
+    }
+    if (!round->reported)
+        send_report(round, round->tree.parent, TAG_UP, &round->gathered);
+    else if (round->in_transit != 0)
+        send_report(round, round->tree.parent, TAG_ARRIVALS, &empty);
+    round->reported = true;
+    round->in_transit = 0;
 }
 
 void es_round_join(es_round *round, const es_tally *tally)
@@ -199,43 +143,36 @@ void es_round_join(es_round *round, const es_tally *tally)
     es_transport *const transport = round->transport;
     ES_ASSERT(!round->joined);
     es_transport_flush(transport);
-    merge(&round->gathered, tally);
-    es_stamp_lower(&round->gathered.earliest, &transport->earliest);
-    for (uint32_t i = 0; i < transport->reached_count; i++) {
-        const uint32_t rank = transport->reached[i];
-        count_batches(round, rank, transport->destinations[rank].batches);
-    }
+    es_tally own = *tally;
+    es_stamp_lower(&own.earliest, &transport->earliest);
+    if (round->pair)
+        send_report(round, 1 - transport->layout.rank, TAG_UP, &own);
+    merge(&round->gathered, &own);
     round->epoch = transport->epoch;
     es_transport_next_epoch(transport);
     round->joined = true;
-    pass_up_if_complete(round);
+    es_round_advance(round);
 }
 
 void es_round_receive(es_round *round, const es_packet *packet)
 {
-    if (packet->tag == TAG_REST && !round->reported) {
-        g_byte_array_append(round->rest, packet->bytes, (guint)packet->size);
+    if (packet->tag == TAG_DOWN) {
+        ES_ASSERT(round->in_transit == 0 && round->transport->unaccounted[round->epoch] == 0);
+        round->gathered = empty; /* the result includes what this rank reported */
+        take_report(round, packet);
+        release(round);
         return;
     }
-    if (packet->tag == TAG_DOWN)
-        start_gathering(round); /* it includes what this rank reported */
-    take_report(round, packet->bytes, packet->size);
-    if (packet->tag == TAG_UP) {
-        round->children_heard++;
-        round->heard_sum += packet->rank;
-        pass_up_if_complete(round);
-    } else {
-        release(round);
-    }
+    take_report(round, packet);
+    round->unheard -= packet->tag == TAG_UP;
+    if (round->pair) /* its next report may be just behind */
+        es_round_advance(round);
 }
 
 const es_tally *es_round_result(es_round *round)
 {
-    uint64_t *const received = &round->transport->received[round->epoch];
-    if (!round->answered || *received < round->expected)
+    if (!round->answered)
         return NULL;
-    ES_ASSERT(*received == round->expected);
-    *received = 0;
     round->joined = round->answered = false;
     return &round->result;
 }

@@ -1,18 +1,19 @@
 /* A round: a reduction up a tree of point-to-point messages, and its result back down. No call
  * waits, so a rank may go on running events from joining a round until its result is in.
  *
- * Joining ends the rank's epoch. Its tally covers the events that it sent in that epoch, and tells
- * how many batches it sent to whom. A rank takes the result only when it has received every batch
- * that was counted for it. So no older batch is in transit when it joins the next round, and one
- * pass gives a true lower bound on every event that can still run. */
+ * Joining ends the rank's epoch. Its tally covers the events that it sent in that epoch, and its
+ * report adds how many more records of that epoch it has sent than received. Those that it receives
+ * later follow up the tree as arrivals. The root gives the result once every rank has joined and
+ * the count has fallen to 0. So no older record is in transit when any rank joins the next round,
+ * and the result is a true lower bound on every event that can still run. No message grows with the
+ * number of ranks. */
 #ifndef ES_NET_ROUND_H
 #define ES_NET_ROUND_H
 
 #include "engine/net/transport.h"
 
 enum {
-    ES_TALLY_FIGURES = 6,
-    ES_DEFAULT_FANOUT = 4
+    ES_TALLY_FIGURES = 6
 };
 
 typedef struct es_tally {
@@ -27,27 +28,24 @@ typedef struct es_tally {
 
 typedef struct es_round {
     es_transport *transport;
-    uint32_t rank, ranks;
-    uint32_t fanout; /* may be changed before the first round, alike on every rank */
-    bool joined;     /* and the result has not been taken */
-    bool reported;   /* to its parent, which has yet to answer */
+    es_tree tree;
+    bool pair;     /* there are two ranks, which swap their reports */
+    bool joined;   /* and the result has not been taken */
+    bool reported; /* the whole subtree has joined, and there is no result yet */
     bool answered;
-    uint32_t children_heard;
-    uint64_t heard_sum;  /* of their ranks, which tells the root which one is missing */
-    uint32_t forewarned; /* on the root: the child that was sent the rest of the tally, or 0 */
-    GByteArray *rest;    /* on that child: that report, if it came before its own was ready */
+    uint32_t unheard;   /* reports that are still to come */
+    uint32_t epoch;     /* that this round closes */
+    int64_t in_transit; /* by the subtree's count, less what has been passed up */
     es_tally gathered, result;
-    uint32_t *batches; /* by destination, over this subtree */
-    uint32_t *listed;  /* the destinations that have some */
-    uint32_t listed_count;
-    uint32_t epoch;    /* that this round closes */
-    uint64_t expected; /* batches of that epoch for this rank */
 } es_round;
 
 es_tally es_tally_empty(void);
 
-void es_round_init(es_round *round, es_transport *transport, uint32_t rank, uint32_t ranks);
+void es_round_init(es_round *round, es_transport *transport);
 void es_round_clear(es_round *round);
+
+/* Before the first round, and alike on every rank. */
+void es_round_set_fanout(es_round *round, uint32_t fanout);
 
 /* The ranks next to this one in the tree, and then UINT32_MAX. */
 uint32_t es_round_neighbour(const es_round *round, uint32_t index);
@@ -57,7 +55,10 @@ void es_round_join(es_round *round, const es_tally *tally);
 /* Takes any packet whose tag is ES_EPOCHS or more. */
 void es_round_receive(es_round *round, const es_packet *packet);
 
-/* Returns the result once, when the round is complete for this rank; otherwise NULL. */
+/* Call it after packets of any kind have been received. */
+void es_round_advance(es_round *round);
+
+/* Returns the result once, when the round is complete; otherwise NULL. */
 const es_tally *es_round_result(es_round *round);
 
 #endif

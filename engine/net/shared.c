@@ -37,6 +37,7 @@ typedef struct frame {
 
 struct es_neighbour {
     ring *out, *in;
+    es_bell *bell;
     uint64_t written, room_until; /* of `out`, in bytes */
     uint64_t read;                /* of `in` */
     uint32_t rank;
@@ -113,6 +114,12 @@ static frame *frame_at(const es_shared *shared, ring *of, uint64_t position)
     return (frame *)(void *)(of->frames + (position & (shared->ring_size - 1)));
 }
 
+/* No rank sends to itself, so its bell can lie in that ring. */
+static es_bell *bell_of(const es_shared *shared, void *rings, size_t place)
+{
+    return (es_bell *)(void *)ring_at(shared, rings, place, place)->frames;
+}
+
 static void meet_neighbours(es_shared *shared, MPI_Comm comm, MPI_Comm node, void *rings)
 {
     int rank = 0;
@@ -132,12 +139,15 @@ static void meet_neighbours(es_shared *shared, MPI_Comm comm, MPI_Comm node, voi
         es_neighbour *const each = &shared->neighbours[i];
         *each = (es_neighbour){.out = ring_at(shared, rings, own, other),
                                .in = ring_at(shared, rings, other, own),
+                               .bell = bell_of(shared, rings, other),
                                .room_until = shared->ring_size,
                                .rank = (uint32_t)members[other]};
         shared->by_rank[each->rank] = each;
         atomic_init(&each->in->taken, 0);
         atomic_init(&frame_at(shared, each->in, 0)->header, 0);
     }
+    shared->bell = bell_of(shared, rings, own);
+    atomic_init(shared->bell, 0);
     MPI_Win_sync(shared->window);
     MPI_Barrier(node);
     MPI_Win_sync(shared->window);
@@ -146,8 +156,6 @@ static void meet_neighbours(es_shared *shared, MPI_Comm comm, MPI_Comm node, voi
 void es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory)
 {
     *shared = (es_shared){.memory = memory};
-    if (es_platform_simulated) /* its loads and stores would take no time */
-        return;
     MPI_Comm node = es_platform_node(comm);
     int size = 0;
     MPI_Comm_size(node, &size);
@@ -200,6 +208,8 @@ static void publish(const es_shared *shared, es_neighbour *to, uint64_t size, ui
     atomic_store_explicit(&frame_at(shared, to->out, to->written)->header, 0, memory_order_relaxed);
     atomic_store_explicit(&filled->header, size << 32 | (tag + 1) << 24 | piece,
                           memory_order_release);
+    if (ES_UNLIKELY(atomic_load_explicit(to->bell, memory_order_relaxed)))
+        es_clock_ring(to->bell);
 }
 
 /* Goes on from `first_sent`. Returns whether the whole packet is in the ring, and then frees it. */

@@ -7,6 +7,7 @@
 
 #include <mpi.h>
 
+#include "engine/host/clock.h"
 #include "engine/net/packet.h"
 
 typedef struct es_neighbour es_neighbour;
@@ -21,6 +22,7 @@ typedef struct es_shared {
     uint32_t next;      /* the neighbour to read from first */
     es_neighbour *lent; /* whose packet the caller has */
     size_t ring_size;
+    es_bell *bell; /* this rank's */
     uint64_t held; /* bytes of the packets that wait */
 } es_shared;
 

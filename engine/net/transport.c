@@ -1,52 +1,120 @@
 #include "engine/net/transport.h"
 
-void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory, bool share_memory)
+enum {
+    MOST_GATHERING = 256 /* batches, which bounds their buffers where every rank is a next hop */
+};
+
+static const double longest_gathering_s = 40e-6;
+
+static uint32_t add_hop(es_transport *transport, uint32_t rank)
 {
-    int size = 0;
-    MPI_Comm_size(comm, &size);
-    const size_t ranks = (size_t)size;
-    *transport = (es_transport){.destinations = g_new0(es_destination, ranks),
-                                .gathering = g_new(uint32_t, ranks),
-                                .reached = g_new(uint32_t, ranks),
-                                .earliest = es_stamp_never()};
-    for (size_t rank = 0; rank < ranks; rank++)
-        transport->destinations[rank].earliest = INFINITY;
+    if ((transport->hop_count & (transport->hop_count - 1)) == 0)
+        transport->hops = g_renew(es_hop, transport->hops, MAX(2 * transport->hop_count, 1));
+    transport->hops[transport->hop_count] = (es_hop){.batch.rank = rank};
+    return transport->hop_count++;
+}
+
+/* A rank that is a next hop is its own. */
+static void lay_hops(es_transport *transport)
+{
+    const uint32_t ranks = transport->layout.ranks;
+    g_autofree uint32_t *next = g_new0(uint32_t, ranks);
+    es_routes_list_hops(&transport->routes, next);
+    for (uint32_t rank = 0; rank < ranks; rank++)
+        if (next[rank] == rank)
+            transport->hop_to[rank] = add_hop(transport, rank);
+    for (uint32_t rank = 0; rank < ranks; rank++) {
+        ES_ASSERT(next[next[rank]] == next[rank]);
+        transport->hop_to[rank] = transport->hop_to[next[rank]];
+    }
+}
+
+void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory, bool share_memory,
+                       es_routing routing)
+{
+    const es_layout layout = es_layout_survey(comm);
+    *transport = (es_transport){.layout = layout,
+                                .routing = routing,
+                                .hop_to = g_new0(uint32_t, layout.ranks),
+                                .gathering = g_new(uint32_t, MOST_GATHERING),
+                                .gathering_since = INFINITY,
+                                .earliest = es_stamp_never(),
+                                .reached = g_new0(bool, layout.ranks)};
+    const bool can_label = layout.ranks <= 1U << ES_LABEL_RANK_BITS;
+    transport->routes = es_routes_of(&transport->layout, can_label ? routing : ES_ROUTING_DIRECT);
+    lay_hops(transport);
     es_wire_open(&transport->wire, comm, memory, share_memory);
 }
 
 void es_transport_close(es_transport *transport)
 {
     es_wire_close(&transport->wire);
-    g_free(transport->destinations);
+    es_routes_clear(&transport->routes);
+    es_layout_clear(&transport->layout);
+    g_free(transport->hops);
+    g_free(transport->hop_to);
     g_free(transport->gathering);
     g_free(transport->reached);
 }
 
-static void send_batch(es_transport *transport, es_destination *destination)
+void es_transport_go_direct(es_transport *transport, uint32_t rank)
 {
-    if (!destination->batch.bytes)
-        return;
-    if (destination->batches++ == 0)
-        transport->reached[transport->reached_count++] = destination->batch.rank;
-    transport->epoch_bytes += destination->batch.size;
-    es_wire_send(&transport->wire, &destination->batch);
-    destination->batch = (es_packet){0};
+    if (!es_transport_is_direct(transport, rank))
+        transport->hop_to[rank] = add_hop(transport, rank);
 }
 
-static uint8_t *reserve(es_transport *transport, uint32_t rank, size_t length)
+void es_transport_post(es_transport *transport, const es_packet *packet)
 {
-    es_destination *const destination = &transport->destinations[rank];
-    es_packet *const batch = &destination->batch;
-    if (batch->size + length > batch->capacity) {
-        send_batch(transport, destination);
-        *batch = es_wire_packet(&transport->wire, rank, transport->epoch,
+    transport->peers += !transport->reached[packet->rank];
+    transport->reached[packet->rank] = true;
+    es_wire_send(&transport->wire, packet);
+}
+
+static void send_batch(es_transport *transport, es_hop *hop)
+{
+    if (!hop->batch.bytes)
+        return;
+    es_clock_charge(ES_COST_RECORD, hop->records);
+    es_clock_charge(ES_COST_BYTE, hop->batch.size);
+    es_transport_post(transport, &hop->batch);
+    hop->records = 0;
+    hop->batch = (es_packet){.rank = hop->batch.rank};
+}
+
+static void start_batch(es_transport *transport, es_hop *hop, size_t length)
+{
+    send_batch(transport, hop);
+    if (!hop->listed && transport->gathering_count == MOST_GATHERING)
+        es_transport_flush(transport);
+    hop->batch = es_wire_packet(&transport->wire, hop->batch.rank, transport->epoch,
                                 MAX(length, (size_t)ES_WIRE_PACKET));
-        if (!destination->listed)
-            transport->gathering[transport->gathering_count++] = rank;
-        destination->listed = true;
-    }
+    if (!hop->listed)
+        transport->gathering[transport->gathering_count++] = (uint32_t)(hop - transport->hops);
+    hop->listed = true;
+}
+
+ES_INLINE uint8_t *extend(es_transport *transport, es_hop *hop, size_t length)
+{
+    es_packet *const batch = &hop->batch;
+    if (ES_UNLIKELY(batch->size + length > batch->capacity))
+        start_batch(transport, hop, length);
+    hop->records++;
     batch->size += length;
     return batch->bytes + batch->size - length;
+}
+
+/* Makes room for a record of this rank's own, behind a label if it will be relayed. */
+ES_INLINE uint8_t *reserve(es_transport *transport, uint32_t rank, size_t length)
+{
+    es_hop *const hop = &transport->hops[transport->hop_to[rank]];
+    transport->unaccounted[transport->epoch]++;
+    transport->epoch_bytes += length;
+    if (hop->batch.rank == rank)
+        return extend(transport, hop, length);
+    uint64_t *const label = (uint64_t *)(void *)extend(transport, hop, sizeof *label + length);
+    *label = es_label_word(
+        (es_label){.epoch = transport->epoch, .from = transport->layout.rank, .to = rank});
+    return (uint8_t *)(label + 1);
 }
 
 void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
@@ -63,8 +131,8 @@ void es_transport_send(es_transport *transport, uint32_t rank, const es_message 
         memset(record + head + es_padded(message->size) - 8, 0, 8);
         memcpy(record + head, payload, message->size);
     }
-    es_destination *const destination = &transport->destinations[rank];
-    destination->earliest = MIN(destination->earliest, message->stamp.time);
+    if (ES_UNLIKELY(transport->earliest_to))
+        transport->earliest_to[rank] = MIN(transport->earliest_to[rank], message->stamp.time);
     es_stamp_lower(&transport->earliest, &message->stamp);
 }
 
@@ -78,21 +146,33 @@ void es_transport_control(es_transport *transport, uint32_t rank, uint32_t contr
     memcpy(record + sizeof word, data, size);
 }
 
+void es_transport_relay(es_transport *transport, uint32_t rank, const uint8_t *record,
+                        size_t length)
+{
+    memcpy(extend(transport, &transport->hops[transport->hop_to[rank]], length), record, length);
+    transport->relayed++;
+}
+
 void es_transport_flush(es_transport *transport)
 {
     for (uint32_t i = 0; i < transport->gathering_count; i++) {
-        es_destination *const destination = &transport->destinations[transport->gathering[i]];
-        send_batch(transport, destination);
-        destination->listed = false;
+        es_hop *const hop = &transport->hops[transport->gathering[i]];
+        send_batch(transport, hop);
+        hop->listed = false;
     }
     transport->gathering_count = 0;
+    transport->gathering_since = INFINITY;
+}
+
+bool es_transport_is_overdue(es_transport *transport, double now)
+{
+    if (transport->gathering_count > 0)
+        transport->gathering_since = MIN(transport->gathering_since, now);
+    return now - transport->gathering_since >= longest_gathering_s;
 }
 
 void es_transport_next_epoch(es_transport *transport)
 {
-    for (uint32_t i = 0; i < transport->reached_count; i++)
-        transport->destinations[transport->reached[i]].batches = 0;
-    transport->reached_count = 0;
     transport->epoch = (transport->epoch + 1) % ES_EPOCHS;
     transport->earliest = es_stamp_never();
     transport->epoch_bytes = 0;

@@ -78,6 +78,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
         first = es_pe_first(pe);
     } while (first && es_stamp_before(&first->stamp, &bound));
     pe->lp.results = NULL;
+    es_clock_charge(ES_COST_EVENT, count);
     es_thread_enter(&pe->thread, es_pe_between_batches(pe));
 
     es_pe_fit_batch(pe, count, pe->thread.phase_s[ES_PHASE_EVENTS] - before_s);

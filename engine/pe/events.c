@@ -67,7 +67,7 @@ void es_pe_warm_up(es_pe *pe)
             laden[laden_count++] = event;
     }
     for (ptrdiff_t i = 0; pe->lp.links && i < count; i++)
-        __builtin_prefetch(pe->lp.links + pe->lps.links[records[i]->index].first);
+        __builtin_prefetch(pe->lp.links + pe->lps.spans[records[i]->index].first);
     if (laden_count > 1 && !pe->lp.most_unhashed)
         prime_digests(pe, laden, laden_count);
     es_random_prime(&pe->lp, records, (size_t)count);

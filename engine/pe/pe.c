@@ -9,7 +9,7 @@ static bool is_crowded(const es_pe *pe)
 }
 
 void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit,
-                bool share_memory)
+                bool share_memory, es_routing routing)
 {
     int rank = 0;
     int ranks = 0;
@@ -32,33 +32,16 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
     es_memory_init(&pe->memory, memory_limit ? memory_limit : pe->node.memory_share);
     es_thread_init(&pe->thread, idle, is_crowded(pe));
     es_queue_init(&pe->queue, &pe->memory, &pe->thread);
-    es_transport_open(&pe->transport, pe->comm, &pe->memory, share_memory);
-    es_round_init(&pe->round, &pe->transport, pe->rank, pe->ranks);
-}
-
-/* If no link leaves a rank, any lookahead is safe. It still sets how often the ranks meet. */
-static void find_lookahead(es_pe *pe)
-{
-    es_model_facts *const model = &pe->model;
-    double longest = 0;
-    for (guint i = 0; i < model->links->len; i++) {
-        const es_link *const link = &g_array_index(model->links, es_link, i);
-        longest = MAX(longest, link->lookahead);
-        if ((!model->shortest || link->lookahead < model->shortest->lookahead) &&
-            es_mapping_rank(&pe->lps.mapping, link->from) !=
-                es_mapping_rank(&pe->lps.mapping, link->to))
-            model->shortest = link;
-    }
-    if (model->shortest)
-        model->lookahead = model->shortest->lookahead;
-    else if (model->links->len > 0)
-        model->lookahead = longest > 0 ? longest : isinf(pe->end) ? 1 : pe->end / 1000;
+    es_transport_open(&pe->transport, pe->comm, &pe->memory, share_memory, routing);
+    pe->thread.bell = pe->transport.wire.bell;
+    es_round_init(&pe->round, &pe->transport);
 }
 
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error)
 {
-    if (!es_lps_init(&pe->lps, setup, mapping, pe->comm, &pe->memory, error))
+    es_lps_init(&pe->lps, setup, mapping, pe->comm, &pe->memory, error);
+    if (!es_error_agree(pe->comm, error))
         return false;
     es_lp_init(&pe->lp, &pe->lps, &pe->thread, seed, pe->memory.limit);
     pe->lp.account = &pe->memory;
@@ -69,8 +52,8 @@ bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping
                                  .lookahead = setup->lookahead,
                                  .period = setup->period,
                                  .stop_notice = setup->stop_notice,
-                                 .links = setup->links};
-    find_lookahead(pe);
+                                 .links = pe->lps.links};
+    es_pe_survey_links(pe);
     size_t undo_size = 1;
     for (guint type = 0; type < setup->types->len; type++) {
         undo_size = MAX(undo_size, pe->lps.types[type].undo_size);

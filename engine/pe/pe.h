@@ -15,12 +15,15 @@
 typedef struct es_model_facts {
     const char *name;
     uint64_t lp_count;
-    double lookahead;        /* the least delay from one rank to another */
-    const es_link *shortest; /* of the links between ranks, or NULL */
-    double period;           /* of the clock, or 0 */
-    double stop_notice;      /* infinite unless it may stop itself */
-    const GArray *links;     /* es_link */
-    bool forecasts;          /* some type has a forecast handler */
+    double lookahead;    /* the least delay from one rank to another */
+    double least_delay;  /* from one LP to another */
+    es_link shortest;    /* of the links between ranks; its lookahead is infinite if none is */
+    double links_cut;    /* the share of the links that join two ranks; NaN without links */
+    double period;       /* of the clock, or 0 */
+    double stop_notice;  /* infinite unless it may stop itself */
+    const GArray *links; /* es_link: those that leave this rank's LPs; NULL without links */
+    uint32_t diameter;   /* of all the links, once es_pe_measure_diameter has been called */
+    bool forecasts;      /* some type has a forecast handler */
 } es_model_facts;
 
 /* A protocol's ear on the transport. Both functions are optional. */
@@ -99,10 +102,13 @@ typedef struct es_pe {
 
 /* Collective. Opens what needs no model. A memory limit of 0 is a share of what the machine has. */
 void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit,
-                bool share_memory);
-/* Collective, but it may fail on some ranks only. */
+                bool share_memory, es_routing routing);
+/* Collective, and every rank gets the same error. */
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error);
+/* Collective. Finds the model's facts that depend on the links (links.c), and the ranks that are
+ * better reached directly. */
+void es_pe_survey_links(es_pe *pe);
 /* Collective. */
 void es_pe_close(es_pe *pe);
 

@@ -5,25 +5,43 @@ enum {
     MOST_PACKETS_PER_POLL = 256 /* so that a flood cannot keep a rank from its other duties */
 };
 
-static void take_batch(es_pe *pe, const es_packet *batch)
+ES_INLINE void take_record(es_pe *pe, uint32_t from, const es_message *message,
+                           const uint8_t *payload)
 {
     const es_listener *const listener = &pe->listener;
-    pe->transport.received[batch->tag]++;
-    for (const uint8_t *at = batch->bytes; at < batch->bytes + batch->size;) {
+    if (message->control) {
+        listener->control(listener->self, from, message->control, payload);
+        return;
+    }
+    ES_ASSERT(!es_stamp_before(&message->stamp, &pe->gvt));
+    if (listener->event)
+        listener->event(listener->self, from, &message->stamp, message->target);
+    const uint64_t index = es_mapping_index(&pe->lps.mapping, message->target);
+    ES_ASSERT(index < pe->lps.mapping.count);
+    es_pe_enqueue(pe, &message->stamp, es_lps_handle(&pe->lps, index), payload, message->size);
+}
+
+static void take_batch(es_pe *pe, const es_packet *batch)
+{
+    es_transport *const transport = &pe->transport;
+    uint32_t records = 0;
+    for (const uint8_t *at = batch->bytes; at < batch->bytes + batch->size; records++) {
+        const uint8_t *const start = at;
+        es_label label = {.epoch = batch->tag, .from = batch->rank, .to = pe->rank};
+        if (es_batch_read_label(at, &label))
+            at += sizeof(uint64_t);
         es_message message;
         const uint8_t *const payload = es_batch_read(at, &message);
         at = payload + es_padded(message.size);
-        if (message.control) {
-            listener->control(listener->self, batch->rank, message.control, payload);
-            continue;
+        if (label.to == pe->rank) {
+            transport->unaccounted[label.epoch]--;
+            take_record(pe, label.from, &message, payload);
+        } else {
+            es_transport_relay(transport, label.to, start, (size_t)(at - start));
         }
-        ES_ASSERT(!es_stamp_before(&message.stamp, &pe->gvt));
-        if (listener->event)
-            listener->event(listener->self, batch->rank, &message.stamp, message.target);
-        const uint64_t index = es_mapping_index(&pe->lps.mapping, message.target);
-        ES_ASSERT(index < pe->lps.mapping.count);
-        es_pe_enqueue(pe, &message.stamp, es_lps_handle(&pe->lps, index), payload, message.size);
     }
+    es_clock_charge(ES_COST_RECORD, records);
+    es_clock_charge(ES_COST_BYTE, batch->size);
 }
 
 /* A poll that finds nothing is charged to the phase that the rank is in, such as waiting. */
@@ -31,6 +49,7 @@ bool es_pe_poll(es_pe *pe)
 {
     uint32_t count = 0;
     es_packet packet;
+    es_clock_charge(ES_COST_POLL, 1);
     while (pe->ranks > 1 && count < MOST_PACKETS_PER_POLL &&
            es_wire_receive(&pe->transport.wire, &packet)) {
         count++;
@@ -42,6 +61,11 @@ bool es_pe_poll(es_pe *pe)
         else
             es_round_receive(&pe->round, &packet);
     }
+    if (count > 0)
+        es_round_advance(&pe->round);
+    if (es_routes_relay(&pe->transport.routes) &&
+        es_transport_is_overdue(&pe->transport, pe->thread.now))
+        es_pe_flush(pe);
     es_lps_charge_arenas(&pe->lps, &pe->memory);
     if (count > 0 && es_memory_exceeded(&pe->memory) && !pe->optimistic)
         es_pe_out_of_memory(pe);
@@ -62,6 +86,7 @@ void es_pe_flush(es_pe *pe)
 void es_pe_idle(es_pe *pe)
 {
     es_pe_flush(pe);
+    pe->thread.all_ring = es_wire_rings_for_all(&pe->transport.wire) && pe->extra_thread_count == 0;
     es_thread_idle(&pe->thread);
 }
 

@@ -84,6 +84,11 @@ const es_tally *es_pe_barrier(es_pe *pe);
 /* A barrier that is not counted and leaves `gvt` and `over` alone: it only empties the network. */
 const es_tally *es_pe_settle(es_pe *pe);
 
+/* ---- Links (links.c) ---- */
+
+/* Collective, and only in `open`. Sets the model's `diameter`, as es_links_diameter gives it. */
+void es_pe_measure_diameter(es_pe *pe);
+
 /* ---- Threads, and words for the user (pe.c) ---- */
 
 /* Makes `count` accounts, for threads that the protocol will start and bind. */

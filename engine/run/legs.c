@@ -64,6 +64,7 @@ static void open_protocol(es_sim *sim)
 {
     const es_protocol *const protocol = sim->job.protocol;
     g_autoptr(GError) error = NULL;
+    MPI_Barrier(sim->pe.comm); /* opening may send, and may change the tree */
     if (protocol->open)
         sim->protocol_state = protocol->open(&sim->pe, sim->job.config, &error);
     g_assert_no_error(error); /* it took the same settings before */

@@ -141,7 +141,17 @@ static void add_up_ranks(es_sim *sim)
     outcome->totals.committed_time = MIN(sim->pe.gvt.time, sim->pe.end);
     outcome->lps = sim->setup.lp_count;
     outcome->mapping = es_mapping_names[sim->pe.lps.mapping.kind];
-    outcome->links_cut = sim->pe.lps.mapping.links_cut;
+    outcome->links_cut = sim->pe.model.links_cut;
+}
+
+static void add_up_traffic(es_sim *sim)
+{
+    es_outcome *const outcome = &sim->outcome;
+    const es_transport *const transport = &sim->pe.transport;
+    outcome->records_relayed = (uint64_t)reduce(sim, (double)transport->relayed, MPI_SUM);
+    outcome->most_peers = (uint32_t)reduce(sim, transport->peers, MPI_MAX);
+    outcome->most_memory_bytes =
+        (uint64_t)reduce(sim, (double)outcome->own.peak_memory_bytes, MPI_MAX);
 }
 
 void es_sim_conclude(es_sim *sim)
@@ -152,6 +162,7 @@ void es_sim_conclude(es_sim *sim)
     outcome->inputs = sim->setup.inputs;
     outcome->end_time = sim->pe.first_end;
     add_up_ranks(sim);
+    add_up_traffic(sim);
     note_rounding(sim);
     if (!ended_early(sim))
         complete(sim);

@@ -1,5 +1,6 @@
 /* The [run] section. */
 #include "engine/lp/mapping.h"
+#include "engine/net/routes.h"
 #include "engine/run/simulation.h"
 
 static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", "pause", NULL};
@@ -60,6 +61,12 @@ static const es_option options[] = {
      .preset = "auto",
      .choices = transports,
      .help = "how ranks on one node exchange events; auto is shared memory, where it can be had"},
+    {.key = "routing",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_run_settings, routing),
+     .preset = "auto",
+     .choices = es_routing_names,
+     .help = "how events reach other nodes; auto relays them where a rank would have many peers"},
     {0},
 };
 

@@ -30,8 +30,8 @@ static bool check_protocol(const es_sim *sim, GError **error)
     if (protocol->one_rank)
         return es_error(error, ES_ERROR_USAGE, "run.protocol: %s takes one rank, not %u%s",
                         protocol->name, sim->pe.ranks, alternatives);
-    const es_link *const link = sim->pe.model.shortest;
-    if (link)
+    const es_link *const link = &sim->pe.model.shortest;
+    if (!isinf(link->lookahead))
         return es_error(error, ES_ERROR_USAGE,
                         "run.protocol: %s needs a lookahead above 0 between ranks, and the link "
                         "from LP %" G_GUINT64_FORMAT " to LP %" G_GUINT64_FORMAT
@@ -57,6 +57,8 @@ static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error
         return false;
     if (sim->setup.results->len == 0)
         es_sim_ignore(sim, es_run_section.name, "warmup", "on a model without results");
+    if (settings->routing == ES_ROUTING_RELAYED && !es_routes_relay(&sim->pe.transport.routes))
+        es_sim_ignore(sim, es_run_section.name, "routing", "with so few nodes and ranks");
     if (!es_pe_place_lps(&sim->pe, &sim->setup, settings->mapping, settings->seed, end,
                          settings->warmup, error))
         return false;
@@ -64,6 +66,7 @@ static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error
         return false;
     if (job->protocol->open)
         sim->protocol_state = job->protocol->open(&sim->pe, job->config, error);
+    es_setup_drop_links(&sim->setup);
     return !*error;
 }
 
@@ -75,7 +78,7 @@ es_sim *es_sim_open(const es_job *job, GError **error)
     sim->observers = g_array_new(FALSE, FALSE, sizeof(es_observer));
     sim->notes = g_ptr_array_new_with_free_func(g_free);
     es_pe_open(&sim->pe, job->comm, settings->idle, settings->memory,
-               settings->transport == ES_TRANSPORT_AUTO);
+               settings->transport == ES_TRANSPORT_AUTO, settings->routing);
     sim->pe.optimistic = job->protocol->optimistic;
 
     GError *refusal = NULL;

@@ -25,6 +25,7 @@ typedef struct es_run_settings {
     uint32_t idle;      /* es_idle_policy */
     uint64_t memory;    /* bytes per rank, or 0 for a share of what the machine has */
     uint32_t transport; /* es_transport_choice */
+    uint32_t routing;   /* es_routing */
 } es_run_settings;
 
 extern const es_section es_run_section;
@@ -52,10 +53,13 @@ typedef struct es_outcome {
     json_t *details;         /* the protocol's own figures, on rank 0 */
     double last_event_time;  /* NaN if no event was committed */
     uint64_t lps;
-    const char *mapping; /* the name of the one that was used */
-    double links_cut;    /* the share of the links that join two ranks; NaN without links */
-    bool oversubscribed; /* some node has more threads than processors for them */
-    bool emulated_work;  /* the model called es_emulate_work */
+    const char *mapping;        /* the name of the one that was used */
+    double links_cut;           /* the share of the links that join two ranks; NaN without links */
+    uint64_t records_relayed;   /* once for each rank that passed them on */
+    uint32_t most_peers;        /* the ranks that any one rank sent packets to */
+    uint64_t most_memory_bytes; /* that any one rank had at once, of what run.memory counts */
+    bool oversubscribed;        /* some node has more threads than processors for them */
+    bool emulated_work;         /* the model called es_emulate_work */
     es_totals totals;
     es_sample own; /* this rank at the end */
 } es_outcome;

@@ -34,8 +34,7 @@ typedef struct state {
 } state;
 
 enum {
-    MOST_PAYLOAD = 64 << 10,
-    MOST_LINKED_LPS = 1 << 18 /* every rank holds all the links: 24 MB for a mesh of this size */
+    MOST_PAYLOAD = 64 << 10
 };
 
 /* The computed grain is a count of dependent multiplications, not a time to watch the clock for, so
@@ -153,14 +152,13 @@ static void finish(es_lp *lp, const void *own)
 }
 
 /* Links spare CMB its nulls between ranks that are not neighbours. */
-static void add_links(es_setup *model, const params *p)
+static void add_links(es_setup *model, const void *own, uint64_t id)
 {
-    for (uint64_t id = 0; id < p->lps; id++) {
-        uint64_t neighbours[4];
-        const uint64_t count = find_neighbours(p, id, neighbours);
-        for (uint64_t i = 0; i < count; i++)
-            es_add_link(model, id, neighbours[i], p->lookahead);
-    }
+    const params *const p = own;
+    uint64_t neighbours[4];
+    const uint64_t count = find_neighbours(p, id, neighbours);
+    for (uint64_t i = 0; i < count; i++)
+        es_add_link(model, id, neighbours[i], p->lookahead);
 }
 
 static void setup(es_setup *model, void *own)
@@ -186,8 +184,8 @@ static void setup(es_setup *model, void *own)
                              .finish = finish};
     es_add_lps(model, &type, p->lps);
     es_set_lookahead(model, p->lookahead);
-    if (p->topology != UNIFORM && p->lps <= MOST_LINKED_LPS)
-        add_links(model, p);
+    if (p->topology != UNIFORM)
+        es_set_links(model, add_links);
     es_add_result(model, "events_received", ES_SUM);
     es_add_result(model, "busiest_lp_events", ES_MAX);
 }

@@ -72,16 +72,14 @@ static int by_useful_work(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-void es_govern(const es_governor *governor, es_metric metric, es_governed *ranks, uint32_t count)
+void es_govern(const es_governor *governor, es_metric metric, double mean, es_governed *ranks,
+               uint32_t count)
 {
     if (!governor->decide)
         return;
     g_autofree es_governed **sorted = g_new(es_governed *, count);
-    double mean = 0;
-    for (uint32_t rank = 0; rank < count; rank++) {
+    for (uint32_t rank = 0; rank < count; rank++)
         sorted[rank] = &ranks[rank];
-        mean += ranks[rank].useful / count;
-    }
     qsort(sorted, count, sizeof(es_governed *), by_useful_work);
     const double margin = es_useful_margin(metric, mean);
 

@@ -30,7 +30,8 @@ typedef struct es_governor {
 extern const es_governor *const es_governors[];
 extern const char *const es_governor_names[];
 
-/* One interval's decision, made in place. */
-void es_govern(const es_governor *governor, es_metric metric, es_governed *ranks, uint32_t count);
+/* One interval's decision, made in place. `mean` is the useful work of all ranks, here or not. */
+void es_govern(const es_governor *governor, es_metric metric, double mean, es_governed *ranks,
+               uint32_t count);
 
 #endif

@@ -1,8 +1,12 @@
 /* CMB's channels: a clock for each rank that can send here, and a promise to each that can be sent
- * to. A null message carries a promise that no later event on its channel will be earlier. */
+ * to. A null message carries a promise that no later event on its channel will be earlier.
+ *
+ * Without links, every rank makes the same promise to every other. Where events are relayed, those
+ * promises are combined on their way (engine/net/minimum.h), and one peer stands for all ranks. */
 #ifndef ES_CMB_CHANNELS_H
 #define ES_CMB_CHANNELS_H
 
+#include "engine/net/minimum.h"
 #include "engine/pe/protocol.h"
 
 typedef struct es_peer {
@@ -19,11 +23,23 @@ typedef struct es_peer {
     GArray *unseen; /* what we sent that its forecast may not allow for; NULL without forecasts */
 } es_peer;
 
+/* A link that comes from another rank. */
+typedef struct es_link_in {
+    uint64_t to;
+    double lookahead;
+    uint32_t rank;
+} es_link_in;
+
 typedef struct es_channels {
     es_pe *pe;
     es_peer *peers;
     uint32_t count;
-    uint32_t *index_of; /* by rank */
+    uint32_t *index_of;    /* by rank */
+    uint32_t width;        /* about how many nulls it takes to make a promise to all */
+    uint32_t most_senders; /* that any rank has */
+    GArray *links_in;      /* es_link_in; without forecasts, only the shortest from each rank */
+    bool combined;         /* the one peer is all ranks */
+    es_minimum promises;
     double least_clock;
     bool clocks_moved, forecasts;
     uint64_t called_round; /* the latest that another rank is waiting for */
@@ -31,11 +47,14 @@ typedef struct es_channels {
     uint32_t caller; /* who passed that on */
 } es_channels;
 
-/* Also becomes the simulation's listener. */
+/* Collective. Also becomes the simulation's listener. */
 void es_channels_init(es_channels *channels, es_pe *pe, bool forecasts);
 void es_channels_clear(es_channels *channels);
 
 void es_channels_raise_clock(es_channels *channels, es_peer *peer, double clock);
+
+/* Call it after each poll: takes and passes on the promises that are combined. */
+void es_channels_pass_on(es_channels *channels);
 
 /* No event that is earlier than this can still arrive. */
 double es_channels_least_clock(es_channels *channels);

@@ -1,5 +1,5 @@
 /* Chandy, Misra and Bryant's null messages. A rank runs the events that are earlier than the clocks
- * of all its channels, and sends nulls so that its neighbours' clocks advance. No step is global.
+ * of all its channels, and sends nulls so that its neighbours' clocks advance.
  *
  * Nulls alone cannot tell that the events have run out, or carry a wish to stop. So a round runs
  * now and then in the background. A rank that needs one sooner calls the others to it. */
@@ -43,8 +43,8 @@ typedef struct background {
 static bool sent_its_share(const es_cmb_rank *cmb)
 {
     const es_pe *const pe = cmb->pe;
-    return pe->model.links->len > 0 &&
-           pe->transport.epoch_bytes > pe->memory.limit / 16 / pe->ranks;
+    return pe->model.links &&
+           pe->transport.epoch_bytes > pe->memory.limit / 16 / (cmb->channels.most_senders + 1);
 }
 
 static void watch_events(const es_pe *pe, background *last)
@@ -72,7 +72,7 @@ static bool is_creeping(const es_cmb_rank *cmb, const background *last)
 {
     const uint64_t nulls = cmb->pe->counters[ES_NULL_MESSAGES] - last->seen_nulls;
     const double reached = cmb->known_safe.time;
-    return nulls > (uint64_t)cmb->patience * cmb->channels.count ||
+    return nulls > (uint64_t)cmb->patience * cmb->channels.width ||
            (!isinf(cmb->announced) &&
             cmb->announced + cmb->pe->model.lookahead == cmb->announced) ||
            reached + cmb->pe->model.lookahead == reached;
@@ -98,7 +98,7 @@ static void join_round(es_cmb_rank *cmb, background *last)
 {
     es_pe *const pe = cmb->pe;
     es_tally tally = es_tally_empty();
-    tally.sum[0] = pe->model.links->len > 0 && pe->memory.used > pe->memory.limit / 2;
+    tally.sum[0] = pe->model.links && pe->memory.used > pe->memory.limit / 2;
     if (cmb->by_edges && pe->queue.count > 0 && !pe->fault_message) {
         tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
         es_stamp_raise(&tally.earliest, &pe->gvt); /* the edges start before the first event */
@@ -140,6 +140,7 @@ static void run(es_pe *pe, void *state)
     cmb->known_safe = es_safe_bound(&pe->gvt, pe->model.lookahead);
     while (!pe->over) {
         bool moved = es_pe_poll(pe);
+        es_channels_pass_on(&cmb->channels);
         if (!sent_its_share(cmb))
             moved |= es_nulls_step(cmb);
         moved |= follow_rounds(cmb, &last);
@@ -185,7 +186,7 @@ static void close_cmb(void *state)
 
 const es_protocol es_cmb = {
     .name = "cmb",
-    .help = "conservative: channel clocks and null messages, with no global step",
+    .help = "conservative: channel clocks and null messages",
     .sections = {&section},
     .needs_lookahead = true,
     .open = open_cmb,

@@ -62,11 +62,16 @@ es_forecaster *es_forecaster_new(es_channels *channels)
 
     for (guint i = 0; i < pe->model.links->len; i++) {
         const es_link *const link = &g_array_index(pe->model.links, es_link, i);
-        const uint32_t from = node_of(forecaster, link->from);
         const edge added = {
             .to = node_of(forecaster, link->to), .target = link->to, .lookahead = link->lookahead};
-        if (from < forecaster->lps || added.to < forecaster->lps)
-            g_array_append_val(forecaster->nodes[from].edges, added);
+        g_array_append_val(forecaster->nodes[node_of(forecaster, link->from)].edges, added);
+    }
+    for (guint i = 0; i < channels->links_in->len; i++) {
+        const es_link_in *const link = &g_array_index(channels->links_in, es_link_in, i);
+        const edge added = {
+            .to = node_of(forecaster, link->to), .target = link->to, .lookahead = link->lookahead};
+        g_array_append_val(
+            forecaster->nodes[forecaster->lps + channels->index_of[link->rank]].edges, added);
     }
     return forecaster;
 }

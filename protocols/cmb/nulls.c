@@ -11,7 +11,7 @@ const char *const es_null_names[ES_NULL_CHOICES + 1] = {
 
 bool es_nulls_choose(es_null_choice *policy, const es_model_facts *model, GError **error)
 {
-    const bool forecasts = model->forecasts && model->links->len > 0;
+    const bool forecasts = model->forecasts && model->links;
     const es_null_choice best = forecasts           ? ES_NULLS_FORECAST
                                 : model->period > 0 ? ES_NULLS_EDGE
                                                     : ES_NULLS_PACED;
@@ -169,7 +169,7 @@ static bool step_forecast(es_cmb_rank *cmb)
 static bool step_paced(es_cmb_rank *cmb)
 {
     const double lookahead = cmb->pe->model.lookahead;
-    const double stride = lookahead * CLAMP(cmb->channels.count / 16.0, 0.25, 1);
+    const double stride = lookahead * CLAMP(cmb->channels.width / 16.0, 0.25, 1);
     es_stamp bound = safe_bound(cmb);
     const es_stamp pause = es_stamp_at(cmb->announced + lookahead);
     if (pause.time > cmb->announced && cmb->channels.count > 0)

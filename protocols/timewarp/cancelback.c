@@ -8,6 +8,8 @@ enum {
     /* More history than this, or than so many copies of the states, only spills the caches. */
     AMPLE_HISTORY = 32 << 20,
     AMPLE_STATE_COPIES = 32,
+    /* So many ranks may send all that they speculate on to one. More than that need a relief. */
+    MOST_SENDERS = 16,
     /* The anti-messages arrive within the first round, and the second keeps ranks from resuming
      * before all have counted what is left. */
     RELIEF_ROUNDS = 2
@@ -59,8 +61,7 @@ static uint64_t allowance_for(const es_warp *warp, double room)
     const es_pe *const pe = warp->pe;
     const uint64_t copies =
         warp->saving.state_bytes > 0 ? AMPLE_STATE_COPIES * es_warp_state_bytes(warp) : 0;
-    /* All ranks may send what they speculate on to one. */
-    const double fair = MAX(room, 0) / (4.0 * pe->ranks);
+    const double fair = MAX(room, 0) / (4.0 * MIN(pe->ranks, MOST_SENDERS));
     const uint64_t least = MIN((uint64_t)4 * ES_HISTORY_BLOCK, pe->memory.limit / 16);
     return CLAMP((uint64_t)fair, least, MAX(copies, (uint64_t)AMPLE_HISTORY));
 }

@@ -78,6 +78,8 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
             break;
     }
     if (last) {
+        es_clock_charge(ES_COST_EVENT, count);
+        es_clock_charge(ES_COST_SAVE, count);
         es_thread_enter(&pe->thread, es_pe_between_batches(pe));
         account(warp, count, last, pe->thread.phase_s[ES_PHASE_EVENTS] - before_s);
     }

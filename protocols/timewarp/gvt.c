@@ -44,7 +44,7 @@ static bool is_worth_flushing(const es_warp *warp)
 {
     const uint32_t destinations = warp->pe->transport.gathering_count;
     return warp->gvt.unflushed >= MAX(1U << warp->gvt.pace / 2, destinations / 2) ||
-           warp->pe->thread.now - warp->gvt.joined_at >= longest_between_s;
+           warp->pe->thread.now - warp->gvt.flushed_at >= longest_between_s;
 }
 
 static void join(es_warp *warp)
@@ -128,6 +128,7 @@ bool es_gvt_step(es_warp *warp, bool moved)
     gvt->unflushed += moved;
     if (!moved || is_worth_flushing(warp)) {
         gvt->unflushed = 0;
+        gvt->flushed_at = pe->thread.now;
         es_pe_flush(pe);
         if (!pe->round.joined && round_is_due(warp, moved))
             join(warp);

@@ -20,6 +20,7 @@ static void undo(es_warp *warp, es_lp_record *record, es_entry *entry)
     }
     es_warp_withdraw_sends(warp, record, entry);
     es_warp_forget_fault(warp, &entry->stamp);
+    es_clock_charge(ES_COST_ROLLBACK, 1);
     pe->counters[ES_EVENTS_ROLLED_BACK]++;
     pe->wasted_s += entry->cost_s;
 }

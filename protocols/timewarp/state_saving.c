@@ -58,6 +58,7 @@ void es_state_saving_save(es_warp *warp, const es_lp_record *record, es_entry *e
         saving->interval == 0 && (saving->saves % SAVES_PER_TIMING == 0 || size >= ALWAYS_TIMED);
     const double start = timed ? es_clock_now() : 0;
     es_lps_save(&warp->pe->lps, record, es_entry_saved(entry));
+    es_clock_charge(ES_COST_BYTE, size);
     if (timed) {
         /* One interrupted save must not pass for the cost of all. */
         const double seconds = es_clock_now() - start;
@@ -84,6 +85,7 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
     }
     es_lps_restore(&pe->lps, record, es_entry_saved(entry), entry->saved_size);
     record->cursor = entry->cursor;
+    es_clock_charge(ES_COST_BYTE, entry->saved_size);
 
     const guint count = coasting->len;
     const double start = count >= WORTH_TIMING ? es_clock_now() : 0;
@@ -94,6 +96,7 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
         es_lp_run(&pe->lp, record, &again->stamp, &event);
         g_clear_pointer(&pe->lp.error, g_free); /* it was noted when the event first ran */
     }
+    es_clock_charge(ES_COST_EVENT, count);
     if (count >= WORTH_TIMING) {
         const double event_s = (es_clock_now() - start) / count;
         const double mean = warp->saving.coast_s;

@@ -48,7 +48,7 @@ typedef struct es_gvt {
     uint32_t stale;      /* rounds in a row that left GVT where it was */
     uint32_t relief;     /* rounds for which all ranks still hold off, to make room */
     bool cautious;       /* after a relief, only the event at GVT runs until GVT has advanced */
-    double joined_at, walked_at;
+    double joined_at, flushed_at, walked_at;
     double processed, rolled_back; /* by all ranks, when the pace was last chosen */
     uint64_t cancelbacks;
 } es_gvt;

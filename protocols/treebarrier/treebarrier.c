@@ -12,10 +12,10 @@ static const es_option options[] = {
     {.key = "fanout",
      .type = ES_INTEGER,
      .offset = offsetof(settings, fanout),
-     .preset = "2",
+     .preset = G_STRINGIFY(ES_DEFAULT_FANOUT),
      .min = 1,
      .max = 1 << 20,
-     .help = "children of each node of the tree"},
+     .help = "children of a rank in the tree within its node, and of a node in the tree of nodes"},
     {0},
 };
 
@@ -27,7 +27,7 @@ static const es_section section = {.name = "treebarrier",
 static void *open_tree(es_pe *pe, const es_config *config, G_GNUC_UNUSED GError **error)
 {
     const settings *const chosen = es_config_values(config, section.name);
-    pe->round.fanout = (uint32_t)chosen->fanout;
+    es_round_set_fanout(&pe->round, (uint32_t)chosen->fanout);
     return NULL;
 }
 
@@ -41,6 +41,12 @@ static void run(es_pe *pe, G_GNUC_UNUSED void *state)
     }
 }
 
+static void report(es_pe *pe, G_GNUC_UNUSED void *state, G_GNUC_UNUSED const es_totals *totals,
+                   json_t *details)
+{
+    json_object_set_new(details, "tree_depth", json_integer(pe->round.tree.depth));
+}
+
 const es_protocol es_treebarrier = {
     .name = "treebarrier",
     .help = "conservative: safe windows, agreed over a tree",
@@ -48,4 +54,6 @@ const es_protocol es_treebarrier = {
     .needs_lookahead = true,
     .open = open_tree,
     .run = run,
+    .report = report,
+    .details = (const char *const[]){"tree_depth", NULL},
 };

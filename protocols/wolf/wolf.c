@@ -3,7 +3,9 @@
  * repaired the error. Anti-messages still do the repair; the pause keeps the error from spreading.
  *
  * A call pauses only events later than its straggler, so the earliest work always goes on. A
- * caller that is itself held up releases the others, so overlapping calls cannot deadlock. */
+ * caller that is itself held up releases the others, so overlapping calls cannot deadlock. Calls to
+ * all ranks are combined on their way, as only the earliest matters. */
+#include "engine/net/minimum.h"
 #include "protocols/protocols.h"
 #include "protocols/timewarp/policy.h"
 
@@ -13,7 +15,8 @@ typedef enum scope {
 } scope;
 
 enum {
-    CONTROL_CALL = 1 /* carries the time after which to pause; an infinite one is the release */
+    CONTROL_CALL = 1, /* carries the time after which to pause; an infinite one is the release */
+    CONTROL_CALL_TO_ALL
 };
 
 typedef struct settings {
@@ -47,6 +50,8 @@ typedef struct rank_times {
 typedef struct wolf {
     es_pe *pe;
     scope scope;
+    es_minimum calls; /* to all */
+    /* For the scope `affected`: */
     rank_times heard;   /* the calls that pause this rank */
     rank_times called;  /* this rank's call, as each other has it */
     rank_times reached; /* by the sends of the rollback that is under way */
@@ -81,11 +86,29 @@ static uint32_t last_rank(const rank_times *times)
     return times->ranks[times->count - 1];
 }
 
-static void hear(void *self, uint32_t from, G_GNUC_UNUSED uint32_t kind, const void *data)
+static void hear(void *self, uint32_t from, uint32_t kind, const void *data)
 {
+    wolf *const state = self;
+    if (kind == CONTROL_CALL_TO_ALL) {
+        es_minimum_hear(&state->calls, data);
+        return;
+    }
     double time = 0;
     memcpy(&time, data, sizeof time);
-    set_time(&((wolf *)self)->heard, from, time);
+    set_time(&state->heard, from, time);
+}
+
+static bool is_calling(const wolf *state)
+{
+    return state->called.count > 0 || !isinf(state->calls.own);
+}
+
+static void pass_on(wolf *state)
+{
+    const uint32_t messages = es_minimum_pass_on(&state->calls);
+    state->messages += messages;
+    if (messages > 0)
+        es_transport_flush(&state->pe->transport);
 }
 
 static void tell(wolf *state, uint32_t rank, double time)
@@ -114,9 +137,11 @@ static void rolled_back(void *self, const es_rollback *rollback)
     const bool to_all = state->scope == SCOPE_ALL && rollback->primary;
     if (!to_all && state->reached.count == 0)
         return;
-    state->repaired_at = MAX(state->called.count > 0 ? state->repaired_at : 0, rollback->from);
-    for (uint32_t rank = 0; to_all && rank < state->pe->ranks; rank++)
-        call(state, rank, rollback->to);
+    state->repaired_at = MAX(is_calling(state) ? state->repaired_at : 0, rollback->from);
+    if (to_all && rollback->to < state->calls.own) {
+        es_minimum_set(&state->calls, rollback->to);
+        pass_on(state);
+    }
     while (state->reached.count > 0) {
         call(state, last_rank(&state->reached), rollback->to);
         set_time(&state->reached, last_rank(&state->reached), INFINITY);
@@ -130,7 +155,8 @@ static void rolled_back(void *self, const es_rollback *rollback)
 static void limit(void *self, double next, es_warp_limit *limit)
 {
     wolf *const state = self;
-    double pause = INFINITY;
+    pass_on(state);
+    double pause = state->calls.others;
     for (uint32_t i = 0; i < state->heard.count; i++)
         pause = MIN(pause, state->heard.time[state->heard.ranks[i]]);
     const bool paused = next > pause && next < state->pe->end;
@@ -138,17 +164,19 @@ static void limit(void *self, double next, es_warp_limit *limit)
     state->paused = paused;
     limit->until = MIN(limit->until, pause);
     /* A caller ends its batch with the repair, so that the release does not wait on other work. */
-    if (state->called.count > 0)
+    if (is_calling(state))
         limit->until = MIN(limit->until, state->repaired_at);
 }
 
 static void after_batch(void *self, bool moved)
 {
     wolf *const state = self;
-    if (state->called.count == 0 || (moved && es_pe_next(state->pe).time <= state->repaired_at))
+    if (!is_calling(state) || (moved && es_pe_next(state->pe).time <= state->repaired_at))
         return;
     while (state->called.count > 0)
         tell(state, last_rank(&state->called), INFINITY);
+    es_minimum_set(&state->calls, INFINITY);
+    pass_on(state);
     es_pe_flush(state->pe);
 }
 
@@ -167,6 +195,7 @@ static void close_wolf(void *self)
         g_free(all[i].time);
         g_free(all[i].ranks);
     }
+    es_minimum_clear(&state->calls);
     g_free(state);
 }
 
@@ -181,6 +210,7 @@ static void *open_wolf(es_pe *pe, const es_config *config, GError **error)
                     .heard = new_times(pe->ranks),
                     .called = new_times(pe->ranks),
                     .reached = new_times(pe->ranks)};
+    es_minimum_init(&state->calls, &pe->transport, CONTROL_CALL_TO_ALL, INFINITY);
     pe->listener = (es_listener){.self = state, .control = hear};
     es_warp_add_policy(
         warp, (es_warp_policy){.self = state,

@@ -67,6 +67,7 @@ class Bench:
         if value < least or 0 < most < value:
             self.misses.append(f"{what}: {value:.3g}")
         target = f" (>= {least:g})" if least else f" (<= {most:g})" if most else ""
+        target = f" ({least:g} to {most:g})" if least and most else target
         return f"{value:.3g}x{target}"
 
 

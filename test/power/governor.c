@@ -11,6 +11,14 @@ enum {
     RANKS = 6
 };
 
+static double mean_of(const es_governed *ranks, uint32_t count)
+{
+    double sum = 0;
+    for (uint32_t rank = 0; rank < count; rank++)
+        sum += ranks[rank].useful;
+    return sum / count;
+}
+
 static const es_governor *governor_named(const char *name)
 {
     const es_governor *const governor = es_governors[es_name_find(name, es_governor_names)];
@@ -66,7 +74,8 @@ START_TEST(steady_states_and_power_ratios_are_the_papers)
                               .top = profile.pstates.count - 1};
         }
         for (int interval = 0; interval < 10; interval++)
-            es_govern(governor_named(table_1[_i].governor), metric, ranks, RANKS);
+            es_govern(governor_named(table_1[_i].governor), metric, mean_of(ranks, RANKS), ranks,
+                      RANKS);
 
         double mhz[RANKS];
         for (uint32_t rank = 0; rank < RANKS; rank++) {
@@ -109,7 +118,8 @@ START_TEST(ranks_beyond_a_threshold_move_one_state)
         ranks[rank] = (es_governed){.useful = decisions[_i].useful[rank],
                                     .state = (uint32_t)(decisions[_i].before[rank] - '0'),
                                     .top = 4};
-    es_govern(governor_named(decisions[_i].governor), decisions[_i].metric, ranks, 4);
+    es_govern(governor_named(decisions[_i].governor), decisions[_i].metric, mean_of(ranks, 4),
+              ranks, 4);
     char after[5] = "";
     for (uint32_t rank = 0; rank < 4; rank++)
         after[rank] = (char)('0' + ranks[rank].state);

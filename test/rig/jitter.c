@@ -28,8 +28,10 @@ void __wrap_es_transport_send(es_transport *transport, uint32_t rank, const es_m
 
 MPI_Comm __real_es_platform_node(MPI_Comm comm);
 MPI_Comm __wrap_es_platform_node(MPI_Comm comm);
-void __real_es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory);
-void __wrap_es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory);
+void __real_es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
+                              bool share_memory, es_routing routing);
+void __wrap_es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
+                              bool share_memory, es_routing routing);
 
 static uint32_t node_count;
 static bool in_wire;
@@ -50,11 +52,12 @@ MPI_Comm __wrap_es_platform_node(MPI_Comm comm)
     return node;
 }
 
-/* Only the wire is deceived, so that ranks still know how many share the processors. */
-void __wrap_es_shared_open(es_shared *shared, MPI_Comm comm, es_memory *memory)
+/* Only the transport is deceived, so that ranks still know how many share the processors. */
+void __wrap_es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
+                              bool share_memory, es_routing routing)
 {
     in_wire = true;
-    __real_es_shared_open(shared, comm, memory);
+    __real_es_transport_open(transport, comm, memory, share_memory, routing);
     in_wire = false;
 }
 

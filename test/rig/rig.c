@@ -13,17 +13,17 @@
 static const es_model *models[16] = {&tangle_model, &trial_model, &script_model,
                                      &alarm_model,  &trap_model,  &cliff_model};
 
-static json_t *describe(const es_outcome *outcome, MPI_Comm comm)
+static json_t *describe(const es_outcome *outcome)
 {
     g_autofree char *digest = g_strdup_printf("%016" G_GINT64_MODIFIER "x", outcome->digest);
-    uint64_t peak = outcome->own.peak_memory_bytes;
-    MPI_Allreduce(MPI_IN_PLACE, &peak, 1, MPI_UINT64_T, MPI_MAX, comm);
     json_t *const row = json_pack(
         "{sbsssssOsOsfsfsI}", "completed", outcome->status == ES_COMPLETED, "stop_reason",
         outcome->stop_reason, "digest", digest, "results", outcome->results, "details",
         outcome->details, "committed_time", fmin(outcome->totals.committed_time, DBL_MAX),
         "last_event_time", isnan(outcome->last_event_time) ? -1 : outcome->last_event_time,
-        "peak_memory", (json_int_t)peak);
+        "peak_memory", (json_int_t)outcome->most_memory_bytes);
+    json_object_set_new(row, "records_relayed", json_integer((json_int_t)outcome->records_relayed));
+    json_object_set_new(row, "most_peers", json_integer(outcome->most_peers));
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
         json_object_set_new(row, es_counter_name(counter),
                             json_integer((json_int_t)outcome->totals.counters[counter]));
@@ -57,7 +57,7 @@ static json_t *run_and_describe(es_sim *sim, MPI_Comm comm)
     sim->pe.rows = (es_row_sink){.self = hashes, .take = hash_row};
     pauses_start(sim);
     const es_outcome *const outcome = es_sim_run(sim);
-    json_t *const row = describe(outcome, comm);
+    json_t *const row = describe(outcome);
     json_object_set_new(row, "pauses", json_integer((json_int_t)pauses_taken()));
     uint64_t sum = 0;
     for (uint64_t lp = 0; lp < lps; lp++)

@@ -7,6 +7,7 @@
 typedef struct params {
     uint64_t lps, stride;
     bool links, mapped;
+    bool by_lp, astray;    /* its links are declared LP by LP; and the last LP's wrongly */
     bool refuses, differs; /* on rank 1 alone */
 } params;
 
@@ -17,6 +18,8 @@ static const es_option options[] = {
     {FIELD(stride), .type = ES_INTEGER, .preset = "101"},
     {FIELD(links), .type = ES_FLAG, .preset = "true"},
     {FIELD(mapped), .type = ES_FLAG, .preset = "false"},
+    {FIELD(by_lp), .type = ES_FLAG, .preset = "false"},
+    {FIELD(astray), .type = ES_FLAG, .preset = "false"},
     {FIELD(refuses), .type = ES_FLAG, .preset = "false"},
     {FIELD(differs), .type = ES_FLAG, .preset = "false"},
     {0},
@@ -39,6 +42,12 @@ static uint32_t rank_of(G_GNUC_UNUSED const void *own, uint64_t id, uint32_t ran
     return (uint32_t)(id / 10 % ranks);
 }
 
+static void add_links(es_setup *model, const void *own, uint64_t id)
+{
+    const params *const p = own;
+    es_add_link(model, p->astray && id + 1 == p->lps ? 0 : id, (id + p->stride) % p->lps, 1);
+}
+
 static void setup(es_setup *model, void *own)
 {
     const params *const p = own;
@@ -48,6 +57,8 @@ static void setup(es_setup *model, void *own)
     es_set_lookahead(model, 1);
     for (uint64_t id = 0; p->links && !(p->differs && rank == 1) && id < p->lps; id++)
         es_add_link(model, id, (id + p->stride) % p->lps, 1);
+    if (p->by_lp)
+        es_set_links(model, add_links);
     if (p->mapped)
         es_set_mapping(model, rank_of);
     if (p->refuses && rank == 1)

@@ -19,6 +19,9 @@ static const struct {
     {WITHOUT, "", "block", 1, 1, "auto uses block and not graph, as this build has no Scotch"},
     {WITHOUT, "--leapfrog.mapped=true", "model", 1, 1, NULL},
     /* The rest need Scotch. */
+    {WITH, "--leapfrog.links=false --leapfrog.by_lp=true", "graph", 0.01, 0.02, NULL},
+    {WITH, "--leapfrog.links=false --leapfrog.by_lp=true --leapfrog.lps=1048577", "block", 2e-4,
+     3e-4, "rank 0 would have to hold the links of more than 2^20 LPs"},
     {WITH, "", "graph", 0.01, 0.02, NULL},
     {WITH, "--leapfrog.mapped=true --run.mapping=graph", "graph", 0.01, 0.02, NULL},
     {WITH, "--leapfrog.stride=1 --run.mapping=graph", "block", 0.01, 0.01, NULL},
@@ -37,13 +40,14 @@ START_TEST(the_summary_names_the_mapping_and_its_cut)
 }
 END_TEST
 
-/* Beyond 2^20 LPs, a model's own mapping has no table. */
+/* Its table would take more than an eighth of run.memory, so it has none. */
 START_TEST(a_huge_model_keeps_its_own_mapping)
 {
     static const char flags[] =
-        "--leapfrog.lps=1048577 --leapfrog.links=false --leapfrog.mapped=true --leapfrog.stride=7";
+        "--leapfrog.lps=100000 --leapfrog.links=false --leapfrog.mapped=true --leapfrog.stride=7";
     g_autoptr(job) alone = leapfrog(WITH, 0, flags);
-    g_autoptr(job) run = leapfrog(WITH, 2, flags);
+    g_autofree char *tight = g_strconcat(flags, " --run.memory=3MB", NULL);
+    g_autoptr(job) run = leapfrog(WITH, 5, tight);
     assert_status(run, 0);
     ck_assert_str_eq(job_text(run, "mapping"), "model");
     ck_assert(json_is_null(job_field(run, "links_cut")));
@@ -58,9 +62,11 @@ static const struct {
     {WITH, "--run.mapping=graph --leapfrog.links=false", "the model declares no links"},
     {WITH, "--leapfrog.refuses=true", "rank 1 will not"},
     {WITH, "--leapfrog.differs=true", "the same LPs, links and mapping on every rank"},
-    /* With Scotch only. The LPs fit, but not with the table. */
-    {WITH, "--run.mapping=graph --leapfrog.lps=42000 --leapfrog.stride=9001 --run.memory=1MB",
-     "42000 LPs need 1.1MB on a rank"},
+    {WITH, "--leapfrog.by_lp=true --leapfrog.astray=true --run.mapping=block",
+     "asked for the links that leave LP 299, it added one that leaves LP 0"},
+    /* The LPs fit, but not with their links. */
+    {WITH, "--run.mapping=block --leapfrog.lps=32768 --run.memory=1MB",
+     "32768 LPs need 1.2MB on a rank"},
 };
 
 START_TEST(every_rank_ends_with_the_refusal)
@@ -77,7 +83,6 @@ int main(void)
     tcase_add_loop_test(tests, the_summary_names_the_mapping_and_its_cut, 0,
                         es_partitioner_present ? (int)G_N_ELEMENTS(choices) : 2);
     tcase_add_test(tests, a_huge_model_keeps_its_own_mapping);
-    tcase_add_loop_test(tests, every_rank_ends_with_the_refusal, 0,
-                        (int)G_N_ELEMENTS(refusals) - !es_partitioner_present);
+    add_table_test(tests, every_rank_ends_with_the_refusal, refusals);
     return run_suite("mapping", tests);
 }

@@ -148,7 +148,7 @@ static void draw_conservative(GRand *dice, const workload *load, GString *words)
     g_string_append_printf(words, " run.protocol=cmb cmb.nulls=%s", nulls);
 }
 
-static void add_case(batch *cases, uint32_t seed)
+static void add_case(batch *cases, uint32_t seed, bool relayed)
 {
     g_autoptr(GRand) dice = g_rand_new_with_seed(seed);
     const workload load = draw_workload(dice);
@@ -163,21 +163,30 @@ static void add_case(batch *cases, uint32_t seed)
                            load.links && es_partitioner_present
                                ? PICK(dice, "auto", "block", "roundrobin", "graph")
                                : PICK(dice, "auto", "block", "roundrobin"));
-    g_string_append(words, PICK(dice, "", " nodes=2", " run.transport=messages"));
-    batch_add(cases, (uint32_t)g_rand_int_range(dice, 1, 6), "%s jitter=%u", words->str, seed);
+    if (relayed) {
+        g_string_append_printf(words, " run.routing=relayed nodes=%d", g_rand_int_range(dice, 2, 9));
+        g_string_append(words, PICK(dice, "", "", " run.transport=messages"));
+    } else {
+        g_string_append(words, PICK(dice, "", " nodes=2", " run.transport=messages"));
+    }
+    const int32_t ranks = relayed ? g_rand_int_range(dice, 4, 9) : g_rand_int_range(dice, 1, 6);
+    batch_add(cases, (uint32_t)ranks, "%s jitter=%u", words->str, seed);
     g_free(load.words);
 }
 
+/* Every fourth job has enough ranks and nodes to relay. */
 START_TEST(random_cases_agree)
 {
+    const bool relayed = _i % 4 == 1;
     g_autoptr(batch) cases = batch_new();
     for (uint32_t i = 0; i < CASES_PER_JOB; i++)
-        add_case(cases, (uint32_t)_i * CASES_PER_JOB + i + 1);
+        add_case(cases, (uint32_t)_i * CASES_PER_JOB + i + 1, relayed);
     batch_run(cases);
     for (size_t i = 0; i < cases->cases->len; i++)
         ck_assert_msg(json_is_true(batch_field(cases, i, "completed")), "%s: %s",
                       batch_line(cases, i), batch_text(cases, i, "stop_reason"));
     ck_assert_double_gt(batch_total(cases, "jitter", "rollbacks_secondary"), 0);
+    ck_assert_int_eq(batch_total(cases, "jitter", "records_relayed") > 0, relayed);
 }
 END_TEST
 

@@ -225,7 +225,7 @@ static void hold_to_promises(const watched *own, uint64_t id, uint64_t target)
 static void make_promises(es_lp *lp, watched *own, const es_lp_type *type)
 {
     static const double quiet[] = {0, 1, 4, INFINITY};
-    const GArray *const links = audit.setup->links;
+    const GArray *const links = lp->lps->links;
     for (guint at = es_links_first(links, es_id(lp)); at < links->len; at++) {
         const es_link *const link = &g_array_index(links, es_link, at);
         if (link->from != es_id(lp))

@@ -92,7 +92,8 @@ static void report(void *self, json_t *details)
 
 es_warp_policy es_progress_window_throttle(es_pe *pe, const es_warp_settings *settings)
 {
-    const uint32_t diameter = es_links_diameter(pe->model.links, pe->model.lp_count);
+    es_pe_measure_diameter(pe);
+    const uint32_t diameter = pe->model.diameter;
     gpw *const state = g_new(gpw, 1);
     *state = (gpw){.pe = pe,
                    .spread = es_progress_window_spread(settings, pe->ranks, diameter),

@@ -21,9 +21,7 @@ double es_time_model_predict(const es_warp_costs *costs)
 /* The paper times empty messages to and fro. An empty round does that along the tree. */
 static double measure_transmission(es_pe *pe)
 {
-    uint32_t hops = 0;
-    for (uint32_t rank = pe->ranks - 1; rank > 0; rank = (rank - 1) / pe->round.fanout)
-        hops += 2;
+    const uint32_t hops = 2 * pe->round.tree.depth;
     es_pe_settle(pe);
     const double start = es_clock_now();
     for (uint32_t i = 0; i < TIMED_ROUNDS; i++)
@@ -37,7 +35,7 @@ static es_warp_costs measure(es_pe *pe, const es_warp_settings *settings, const 
     const double processed = (double)totals->counters[ES_EVENTS_PROCESSED];
     const double remote = (double)totals->counters[ES_EVENTS_REMOTE];
     const double rounds = (double)totals->counters[ES_GVT_ROUNDS];
-    const uint32_t diameter = es_links_diameter(pe->model.links, pe->model.lp_count);
+    const uint32_t diameter = pe->model.diameter;
     const double spread = es_progress_window_spread(settings, pe->ranks, diameter);
     const double path = es_progress_window_path_events(diameter);
     /* Each remote event is buffered twice, and each round four times a rank. */
