@@ -173,6 +173,7 @@ static void describe(es_setup *setup, G_GNUC_UNUSED void *params)
                                                          : run_and_commit;
     }
     setup->opaque_payloads = true;
+    setup->immobile = "a ROSS model keeps pointers to its own heap";
     setup->sender_of = es_ross_sender_of;
     es_add_lps(setup, &type, es_ross_all.count);
     if (mode == CONSERVATIVE)

@@ -16,8 +16,14 @@
 #include "driver/output/timeline.h"
 #include "driver/output/trace.h"
 #include "driver/progress.h"
+#include "driver/section_names.h"
 #include "driver/settings.h"
 #include "driver/simgrid_settings.h"
+#include "driver/snapshot/resume.h"
+#include "driver/snapshot/snapshots.h"
+#include "driver/tuning/tuner.h"
+#include "driver/watch.h"
+#include "engine/config/names.h"
 
 /* Each step below leaves every rank with the same error, or with none. */
 typedef struct driver {
@@ -33,10 +39,18 @@ typedef struct driver {
     es_tables *tables;
     es_trace *trace;
     es_resources resources;
+    bool automatic; /* the user left the protocol to the program */
+    es_folder_use use;
+    char *settings; /* as they are saved */
+    char *out;      /* absolute, since a model may change the working directory */
+    es_resume resume;
+    es_snapshots *snapshots;
+    es_tuner *tuner;
 } driver;
 
-static bool check_destinations(const es_run_flags *given, const char *settings, GError **error)
+static bool check_destinations(const driver *self, const char *settings, GError **error)
 {
+    const es_run_flags *const given = &self->flags;
     if (given->trace && settings && es_same_file(given->trace, settings))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s is the file of settings; name another",
                         given->trace);
@@ -47,27 +61,52 @@ static bool check_destinations(const es_run_flags *given, const char *settings, 
            (!given->out || es_result_folder_check(given->out, given->overwrite, error));
 }
 
+/* A run that goes on in its own folder replaces what its earlier part wrote. */
+static bool open_snapshot(driver *self, const es_arguments *arguments, GError **error)
+{
+    es_run_flags *const flags = &self->flags;
+    if (arguments->path)
+        return es_error(error, ES_ERROR_USAGE,
+                        "--resume: the snapshot has the run's settings, so name no file; change "
+                        "them with flags");
+    if (!es_resume_open(&self->resume, self->job.comm, flags->resume, self->config, error))
+        return false;
+    if (!flags->out && self->resume.in_results)
+        flags->out = flags->resume;
+    g_autofree char *own =
+        flags->out ? g_build_filename(flags->out, ES_SNAPSHOT_FOLDER, NULL) : NULL;
+    int32_t continues = own && es_same_file(own, self->resume.folder);
+    MPI_Bcast(&continues, 1, MPI_INT32_T, 0, self->job.comm);
+    self->use = continues ? ES_FOLDER_CONTINUE : self->use;
+    flags->overwrite |= continues;
+    return true;
+}
+
 static bool configure(driver *self, const es_call *call, GError **error)
 {
     self->config = es_settings_new(call->models, error);
     g_autoptr(es_arguments) arguments =
         self->config ? es_arguments_parse(&es_run_syntax, call, self->config, &self->flags, error)
                      : NULL;
-    if (arguments && self->leads)
-        check_destinations(&self->flags, arguments->path, error);
+    self->use = self->flags.overwrite ? ES_FOLDER_REPLACE : ES_FOLDER_NEW;
+    if (!es_error_agree(self->job.comm, error) || !arguments ||
+        (self->flags.resume && !open_snapshot(self, arguments, error)))
+        return false;
+    if (self->leads)
+        check_destinations(self, arguments->path, error);
     if (!es_error_agree(self->job.comm, error))
         return false;
     if (self->flags.json) {
         fflush(stdout); /* what a host program has printed so far is its own */
         es_reserve_output(true);
     }
-    if (es_settings_load(self->config, self->job.comm, arguments, error))
+    if (es_settings_load(self->config, self->job.comm, arguments, error)) {
+        self->automatic = es_name_equal(es_config_text(self->config, "run.protocol"), "auto");
         es_settings_choose(self->config, call->models, self->ranks, &self->job, error);
+    }
     return es_error_agree(self->job.comm, error);
 }
 
-/* Scripts around other interfaces take standard error for trouble, and the summary names the source
- * of its energy anyway. */
 static void say_notes(const driver *self)
 {
     for (const char *note = NULL; self->leads && (note = es_sim_next_note(self->sim));)
@@ -77,12 +116,13 @@ static void say_notes(const driver *self)
             es_say("note: %s", note);
 }
 
-/* The folder comes last, so that a refused run leaves nothing behind and replaces nothing. */
-static bool prepare(driver *self, GError **error)
+static bool open_simulation(driver *self, GError **error)
 {
     self->sim = es_sim_open(&self->job, error);
     self->power = self->sim ? es_power_open(&self->job, self->sim, error) : NULL;
-    if (!self->power) {
+    if (self->power)
+        self->tuner = es_tuner_open(self->sim, self->power, self->automatic, error);
+    if (*error) {
         es_config_locate(self->config, error);
         return false;
     }
@@ -90,30 +130,64 @@ static bool prepare(driver *self, GError **error)
         es_config_assign(self->config, "run.end", ES_USUAL_END_TEXT, NULL); /* to be saved */
     if (es_power_profile_name(self->power))
         es_config_assign(self->config, "power.profile", es_power_profile_name(self->power), NULL);
+    if (es_tuner_switches(self->tuner))
+        es_config_assign(self->config, "run.protocol", "auto", NULL);
+    if (self->flags.resume && !es_resume_check(&self->resume, self->sim, self->flags.trace, error))
+        return false;
     if (self->flags.out && self->leads)
         es_tables_check(self->sim, self->flags.out, self->flags.overwrite, error);
+    return es_error_agree(self->job.comm, error);
+}
+
+static bool open_folder(driver *self, GError **error)
+{
+    self->out = g_canonicalize_filename(self->flags.out, NULL);
+    g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
+    self->settings = es_settings_save(&self->job, self->ranks,
+                                      self->front_end ? self->front_end->command : command);
+    if (self->leads)
+        self->folder = es_result_folder_open(self->flags.out, self->use, self->settings, error);
     if (!es_error_agree(self->job.comm, error))
         return false;
-    if (self->flags.trace && !self->flags.dry_run) {
-        self->trace = es_trace_open(self->sim, self->flags.trace, self->flags.overwrite, error);
-        if (!self->trace)
-            return false;
-    }
-    if (self->flags.out && !self->flags.dry_run &&
-        !(self->tables = es_tables_open(self->sim, self->flags.out, error)))
+    if (self->leads && self->use == ES_FOLDER_REPLACE)
+        es_snapshot_remove(self->flags.out);
+    self->snapshots = es_snapshots_open(
+        self->sim, self->flags.out,
+        (es_snapshot_extras){.tables = es_tables_sorter(self->tables),
+                             .trace = es_trace_sorter(self->trace),
+                             .power = self->power,
+                             .resources = &self->resources,
+                             .settings = self->settings,
+                             .automatic = self->automatic && !es_has_protocol_keys(self->config),
+                             .earlier = json_object_get(self->resume.manifest, "parts")});
+    return true;
+}
+
+/* The folder comes last, so that a refused run leaves nothing behind and replaces nothing. */
+static bool open_files(driver *self, GError **error)
+{
+    const es_run_flags *const flags = &self->flags;
+    if (flags->trace &&
+        !(self->trace = es_trace_open(self->sim, flags->trace, flags->overwrite, error)))
         return false;
-    if (self->leads && self->flags.out && !self->flags.dry_run) {
-        g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
-        g_autofree char *settings = es_settings_save(
-            &self->job, self->ranks, self->front_end ? self->front_end->command : command);
-        self->folder =
-            es_result_folder_open(self->flags.out, self->flags.overwrite, settings, error);
-    }
-    if (!es_error_agree(self->job.comm, error))
+    if (flags->out && !(self->tables = es_tables_open(self->sim, flags->out, error)))
         return false;
-    if (self->leads && !self->flags.out && !self->flags.dry_run)
+    if (flags->resume && !es_resume_load(&self->resume, self->sim, es_tables_sorter(self->tables),
+                                         es_trace_sorter(self->trace), error))
+        return false;
+    if (self->leads && !flags->out)
         es_tables_note_unwritten(self->sim);
+    return !flags->out || open_folder(self, error);
+}
+
+static bool prepare(driver *self, GError **error)
+{
+    if (!open_simulation(self, error) || (!self->flags.dry_run && !open_files(self, error)))
+        return false;
     es_simgrid_note_ignored(self->sim, self->config);
+    if (!self->flags.out && !self->flags.dry_run)
+        es_sim_ignore(self->sim, es_section_name(self->config, &es_snapshot_section), "every",
+                      "without --out");
     if (self->leads)
         es_settings_note_unread(&self->job, self->sim);
     es_note_host(self->sim);
@@ -123,11 +197,15 @@ static bool prepare(driver *self, GError **error)
 
 static const es_outcome *simulate(driver *self)
 {
-    es_progress progress = {.end = es_sim_end(self->sim)};
+    es_progress progress = {.end = es_sim_end(self->sim),
+                            .newer.gvt =
+                                json_number_value(json_object_get(self->resume.manifest, "time"))};
+    es_watch watch = {.sim = self->sim, .started_at = self->resources.started_at};
     es_timeline *const timeline =
         self->flags.out ? es_timeline_open(self->job.comm, self->power, self->folder) : NULL;
 
     es_sim_observe(self->sim, es_interrupt_observer(self->sim));
+    es_sim_observe(self->sim, es_watch_observer(&watch));
     es_sim_observe(self->sim, es_resources_observer(&self->resources, self->job.comm));
     es_sim_observe(self->sim, es_power_observer(self->power));
     if (timeline)
@@ -164,6 +242,9 @@ static void save(const driver *self, const es_finished_run *report, json_t *summ
 static void publish(const driver *self, const es_finished_run *report, GError **error)
 {
     json_t *const summary = es_summary_new(report);
+    es_tuner_describe(self->tuner, summary);
+    es_parts_add_up(summary, json_object_get(self->resume.manifest, "parts"));
+    json_object_set_new(summary, "snapshot", es_snapshots_describe(self->snapshots));
     if (self->folder)
         save(self, report, summary, error);
     g_autofree char *text = self->flags.json ? es_summary_json(summary) : es_summary_text(summary);
@@ -177,6 +258,10 @@ static void explain_stop(const driver *self, const es_outcome *outcome)
     es_error(&cause, ES_ERROR_FAILED, "%s", outcome->stop_reason);
     es_config_locate(self->config, &cause);
     es_say("%s: %s", es_status_name(outcome->status), cause->message);
+    json_auto_t *snapshot = es_snapshots_describe(self->snapshots);
+    if (outcome->status == ES_INTERRUPTED && json_is_object(snapshot))
+        es_say("to go on from time %.15g: %s run --resume %s",
+               json_number_value(json_object_get(snapshot, "time")), es_program(), self->flags.out);
 }
 
 static int run(driver *self, GError **error)
@@ -187,7 +272,9 @@ static int run(driver *self, GError **error)
     g_autofree es_rank_figures *ranks = es_ranks_gather(&report, &self->resources);
     report.ranks = ranks;
     say_notes(self);
-    g_autofree char *imbalance = self->leads ? es_balance_note(&report, !self->front_end) : NULL;
+    g_autofree char *imbalance = self->leads && !es_tuner_has_moved(self->tuner)
+                                     ? es_balance_note(&report, !self->front_end)
+                                     : NULL;
     if (imbalance)
         es_say("note: %s", imbalance);
     const bool completed = report.outcome->status == ES_COMPLETED;
@@ -209,6 +296,8 @@ static int run(driver *self, GError **error)
         es_complain(lost);
     if (self->tables && !completed && !*error)
         es_tables_write(self->tables, error);
+    if (self->folder && completed && !lost && !*error)
+        es_snapshot_remove(self->out);
     return !lost && completed ? EXIT_SUCCESS : ES_ERROR_FAILED;
 }
 
@@ -224,6 +313,11 @@ static int dry_run(const driver *self, GError **error)
 
 static void release(driver *self)
 {
+    g_clear_pointer(&self->snapshots, es_snapshots_close);
+    g_clear_pointer(&self->tuner, es_tuner_close);
+    es_resume_clear(&self->resume);
+    g_free(self->settings);
+    g_free(self->out);
     g_clear_pointer(&self->folder, es_result_folder_close);
     g_clear_pointer(&self->tables, es_tables_close);
     g_clear_pointer(&self->trace, es_trace_close);

@@ -11,6 +11,9 @@ static const struct {
     {SIGINT, "received SIGINT"},
     {SIGTERM, "received SIGTERM"},
     {SIGHUP, "received SIGHUP"},
+    {SIGUSR2, "received SIGUSR2"},
+    {SIGXCPU, "received SIGXCPU"},
+    {SIGUSR1, "a question"},
     {SIGPIPE, NULL},
     {SIGXFSZ, NULL},
 };
@@ -22,11 +25,16 @@ struct es_interrupt {
 /* Signals belong to the process, and a handler has no context. It may run on any thread. */
 static atomic_int noted;
 static atomic_long noted_at_ms;
+static atomic_uint questions;
 
 /* A second Ctrl-C ends a run whose handler never returns. One that follows at once does not count,
  * since some tools signal both a process and its group. */
 static void note(int number)
 {
+    if (number == SIGUSR1) {
+        questions++;
+        return;
+    }
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     const long now_ms = (long)(now.tv_sec % 1000000) * 1000 + now.tv_nsec / 1000000;
@@ -43,6 +51,7 @@ es_interrupt *es_interrupt_catch(void)
 {
     es_interrupt *const interrupt = g_new(es_interrupt, 1);
     noted = 0;
+    questions = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(signals); i++) {
         sigaction(signals[i].number, NULL, &interrupt->previous[i]);
         if (signals[i].number == SIGHUP && interrupt->previous[i].sa_handler == SIG_IGN)
@@ -59,6 +68,11 @@ void es_interrupt_release(es_interrupt *interrupt)
     for (size_t i = 0; i < G_N_ELEMENTS(signals); i++)
         sigaction(signals[i].number, &interrupt->previous[i], NULL);
     g_free(interrupt);
+}
+
+uint32_t es_interrupt_questions(void)
+{
+    return questions;
 }
 
 static void stop_if_noted(void *sim)

@@ -6,10 +6,13 @@
 
 typedef struct es_interrupt es_interrupt;
 
-/* Until it is released, SIGINT, SIGTERM and SIGHUP are only noted, and a write that would raise
- * SIGPIPE or SIGXFSZ fails instead. */
+/* Until it is released, SIGINT, SIGTERM, SIGHUP and a batch system's warnings SIGUSR2 and SIGXCPU
+ * are only noted, and a write that would raise SIGPIPE or SIGXFSZ fails instead. */
 es_interrupt *es_interrupt_catch(void);
 void es_interrupt_release(es_interrupt *interrupt);
+
+/* How often SIGUSR1 has asked for the state of the run. */
+uint32_t es_interrupt_questions(void);
 
 /* Stops the simulation once a signal has been noted. */
 es_observer es_interrupt_observer(es_sim *sim);

@@ -16,6 +16,7 @@ libcore_a_SOURCES += \
 	driver/mpi_init.c driver/mpi_init.h \
 	driver/output/csv_row.c driver/output/csv_row.h \
 	driver/output/dry_run.c driver/output/dry_run.h \
+	driver/output/files.c driver/output/files.h \
 	driver/output/fingerprint.c driver/output/fingerprint.h \
 	driver/output/ranks.c driver/output/ranks.h \
 	driver/output/result_folder.c driver/output/result_folder.h \
@@ -25,6 +26,15 @@ libcore_a_SOURCES += \
 	driver/output/tables.c driver/output/tables.h \
 	driver/output/timeline.c driver/output/timeline.h \
 	driver/output/trace.c driver/output/trace.h \
+	driver/snapshot/manifest.c driver/snapshot/manifest.h \
+	driver/snapshot/part_file.c driver/snapshot/part_file.h \
+	driver/snapshot/parts.c driver/snapshot/parts.h \
+	driver/snapshot/resume.c driver/snapshot/resume.h \
+	driver/snapshot/snapshots.c driver/snapshot/snapshots.h \
+	driver/tuning/balancer.c driver/tuning/balancer.h \
+	driver/tuning/contest.c driver/tuning/contest.h \
+	driver/tuning/tuner.c driver/tuning/tuner.h \
+	driver/watch.c driver/watch.h \
 	driver/progress.c driver/progress.h \
 	driver/resources.c driver/resources.h \
 	driver/run_syntax.c driver/run_syntax.h \

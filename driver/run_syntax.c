@@ -12,6 +12,10 @@ static const es_option flags[] = {
      .type = ES_TEXT,
      .offset = offsetof(es_run_flags, trace),
      .help = "a CSV file for every committed event"},
+    {.key = "resume",
+     .type = ES_TEXT,
+     .offset = offsetof(es_run_flags, resume),
+     .help = "go on from the snapshot in this result folder"},
     {.key = "overwrite",
      .type = ES_FLAG,
      .offset = offsetof(es_run_flags, overwrite),
@@ -33,7 +37,7 @@ static const es_option flags[] = {
 
 const es_syntax es_run_syntax = {
     .name = "run",
-    .usage = "[FILE.ini] [--SECTION.KEY=VALUE ...] [--out DIR] [--json]",
+    .usage = "[FILE.ini | --resume DIR] [--SECTION.KEY=VALUE ...] [--out DIR] [--json]",
     .help = "run one simulation",
     .details = "Without mpirun it has one rank. Exit status: 0 "
                "completed, 1 failed or interrupted, 2 bad usage or configuration.",

@@ -5,7 +5,7 @@
 #include "driver/arguments.h"
 
 typedef struct es_run_flags {
-    const char *out, *trace;
+    const char *out, *trace, *resume;
     bool overwrite, json, quiet, dry_run;
 } es_run_flags;
 

@@ -5,6 +5,7 @@
 #include "driver/model_loader.h"
 #include "driver/section_names.h"
 #include "driver/simgrid_settings.h"
+#include "driver/snapshot/snapshots.h"
 #include "engine/config/names.h"
 #include "engine/host/platform.h"
 #include "engine/run/internal.h"
@@ -28,7 +29,7 @@ static const es_section **engine_sections(void)
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
         for (const es_section *const *section = (*protocol)->sections; *section; section++)
             g_array_append_vals(all, section, 1);
-    const es_section *const rest[] = {&es_power_section, &es_simgrid_section};
+    const es_section *const rest[] = {&es_power_section, &es_snapshot_section, &es_simgrid_section};
     g_array_append_vals(all, rest, G_N_ELEMENTS(rest));
     return (const es_section **)(void *)g_array_free(all, FALSE);
 }
@@ -160,15 +161,31 @@ bool es_settings_choose(es_config *config, const es_model *const *models, uint32
            es_config_resolve(config, error);
 }
 
+bool es_has_protocol_keys(const es_config *config)
+{
+    for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++) {
+        for (const es_section *const *section = (*protocol)->sections; *section; section++) {
+            for (const es_option *option = (*section)->options; option->key; option++) {
+                g_autofree char *name =
+                    g_strjoin(".", es_section_name(config, *section), option->key, NULL);
+                if (es_config_is_set(config, name))
+                    return true;
+            }
+        }
+    }
+    return false;
+}
+
 const char **es_settings_sections(const es_job *job)
 {
-    const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 4);
+    const char **const names = g_new0(const char *, G_N_ELEMENTS(job->protocol->sections) + 5);
     size_t count = 0;
     names[count++] = es_run_section.name;
     names[count++] = job->model->name;
     for (const es_section *const *section = job->protocol->sections; *section; section++)
         names[count++] = es_section_name(job->config, *section);
     names[count++] = es_power_section.name;
+    names[count++] = es_section_name(job->config, &es_snapshot_section);
     names[count] = es_platform_simulated ? es_simgrid_section.name : NULL;
     return names;
 }

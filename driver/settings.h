@@ -17,6 +17,9 @@ bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *argu
 bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
                         es_job *job, GError **error);
 
+/* Whether the user has set a key of any protocol's own. */
+bool es_has_protocol_keys(const es_config *config);
+
 /* A new array of the names of the sections that a job reads, which ends with NULL. */
 const char **es_settings_sections(const es_job *job);
 

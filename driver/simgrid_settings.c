@@ -6,6 +6,7 @@
 
 static const char *const timings[] = {"measured", "fixed", NULL};
 
+/* The processor's costs are those that `test/bench/run costs` gave: see doc/simgrid.md. */
 static const es_option options[] = {
     {FIELD("ranks", ranks), .type = ES_INTEGER, .preset = "auto", .min = 1, .max = 4096,
      .word = "auto",
@@ -20,24 +21,24 @@ static const es_option options[] = {
      .help = "the delay of a message within a node"},
     {FIELD("local_bandwidth", local_bandwidth), .type = ES_SIZE, .preset = "10GB", .min = 1024,
      .help = "bytes a second for each message within a node"},
-    {FIELD("overhead", overhead_s), .type = ES_DURATION, .preset = "200ns", .max = 60,
+    {FIELD("overhead", overhead_s), .type = ES_DURATION, .preset = "338ns", .max = 60,
      .help = "processor time, at the top frequency, to send a message, and again to receive it"},
-    {FIELD("local_overhead", local_overhead_s), .type = ES_DURATION, .preset = "60ns", .max = 60,
+    {FIELD("local_overhead", local_overhead_s), .type = ES_DURATION, .preset = "78ns", .max = 60,
      .help = "the same for a packet through shared memory"},
     {FIELD("timing", timing), .type = ES_CHOICE, .preset = "measured", .choices = timings,
      .help = "whether a rank's code takes the time that it takes here, or the costs below"},
-    {FIELD("event", costs_s[ES_COST_EVENT]), .type = ES_DURATION, .preset = "30ns", .max = 60,
+    {FIELD("event", costs_s[ES_COST_EVENT]), .type = ES_DURATION, .preset = "118ns", .max = 60,
      .help = "fixed timing: to run an event, with its handler"},
-    {FIELD("save", costs_s[ES_COST_SAVE]), .type = ES_DURATION, .preset = "15ns", .max = 60,
+    {FIELD("save", costs_s[ES_COST_SAVE]), .type = ES_DURATION, .preset = "32ns", .max = 60,
      .help = "fixed timing: to log an optimistic event with a small state, and to commit it"},
-    {FIELD("rollback", costs_s[ES_COST_ROLLBACK]), .type = ES_DURATION, .preset = "100ns",
+    {FIELD("rollback", costs_s[ES_COST_ROLLBACK]), .type = ES_DURATION, .preset = "184ns",
      .max = 60, .help = "fixed timing: to undo an event"},
-    {FIELD("record", costs_s[ES_COST_RECORD]), .type = ES_DURATION, .preset = "5ns", .max = 60,
+    {FIELD("record", costs_s[ES_COST_RECORD]), .type = ES_DURATION, .preset = "43ns", .max = 60,
      .help =
          "fixed timing: to put a record in a batch, and again to take it out; a relay does both"},
-    {FIELD("byte", costs_s[ES_COST_BYTE]), .type = ES_DURATION, .preset = "0.05ns", .max = 60,
+    {FIELD("byte", costs_s[ES_COST_BYTE]), .type = ES_DURATION, .preset = "0.049ns", .max = 60,
      .help = "fixed timing: to copy a byte of a batch, or of a large state"},
-    {FIELD("poll", costs_s[ES_COST_POLL]), .type = ES_DURATION, .preset = "60ns", .min = 1e-9,
+    {FIELD("poll", costs_s[ES_COST_POLL]), .type = ES_DURATION, .preset = "223ns", .min = 1e-9,
      .max = 60,
      .help = "fixed timing: a turn of a protocol's loop, apart from its events and packets"},
     {0},

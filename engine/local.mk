@@ -27,6 +27,8 @@ engine_sources = \
 	engine/lp/groups.c engine/lp/groups.h \
 	engine/lp/lps.c engine/lp/lps.h \
 	engine/lp/mapping.c engine/lp/mapping.h \
+	engine/lp/pointers.c engine/lp/pointers.h \
+	engine/lp/space.c engine/lp/space.h \
 	engine/lp/partition.c engine/lp/partition.h \
 	engine/lp/partitioner.h \
 	engine/model/inputs.c engine/model/inputs.h \
@@ -42,6 +44,7 @@ engine_sources = \
 	engine/net/transport.c engine/net/transport.h \
 	engine/net/wire.h \
 	engine/pe/conservative.c \
+	engine/pe/cut.c \
 	engine/pe/descriptor.h \
 	engine/pe/effects.c \
 	engine/pe/events.c \
@@ -60,10 +63,12 @@ engine_sources = \
 	engine/results/histogram.c engine/results/histogram.h \
 	engine/results/level.c engine/results/level.h \
 	engine/results/results.c engine/results/results.h \
+	engine/run/cargo.c engine/run/cargo.h \
 	engine/run/caveats.c engine/run/caveats.h \
 	engine/run/execute.c \
 	engine/run/legs.c \
 	engine/run/internal.h \
+	engine/run/migration.c engine/run/migration.h \
 	engine/run/outcome.c \
 	engine/run/settings.c \
 	engine/run/simulation.c engine/run/simulation.h

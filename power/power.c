@@ -204,6 +204,16 @@ static double own_energy(es_power *power, const es_sample *sample)
     return power->ledger.energy_j + (power->host.leader ? energy.total_j : 0);
 }
 
+double es_power_total_j(es_power *power, const es_sample *sample)
+{
+    es_ledger_update(&power->ledger, sample);
+    double energy_j = power->host.leader || (power->meter && power->meter->modelled)
+                          ? own_energy(power, sample)
+                          : 0;
+    MPI_Allreduce(MPI_IN_PLACE, &energy_j, 1, MPI_DOUBLE, MPI_SUM, power->comm);
+    return energy_j;
+}
+
 es_power_reading es_power_read(es_power *power, const es_sample *sample)
 {
     es_ledger_update(&power->ledger, sample);

@@ -46,6 +46,9 @@ es_observer es_power_observer(es_power *power);
  * an observer's `tick` or `end`, with the sample given there. */
 es_power_reading es_power_read(es_power *power, const es_sample *sample);
 
+/* Collective, in a cut. The energy of all nodes from the start of the run, or NaN. */
+double es_power_total_j(es_power *power, const es_sample *sample);
+
 /* Collective, and called once, after es_sim_run however that ended. Puts the machine back. */
 const es_power_report *es_power_finish(es_power *power, const es_outcome *outcome);
 

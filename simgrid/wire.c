@@ -20,6 +20,7 @@ typedef struct flight {
 } flight;
 
 typedef struct es_port {
+    struct es_port **ports; /* by rank */
     es_core *core;
     uint32_t rank, node;
     bool shares_memory;
@@ -31,22 +32,26 @@ typedef struct es_port {
     uint64_t unreceived; /* bytes that it has sent */
 } es_port;
 
-/* By rank. The ranks share one process. */
-static es_port **ports;
+/* The ranks share one process. These are the ports of all, and of a smaller team of the first ones.
+ */
+static es_port **circles[2];
 
 void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory, bool share_memory)
 {
     const es_simgrid_settings *const cluster = es_simgrid_cluster();
     int rank = 0;
     MPI_Comm_rank(comm, &rank);
+    int ranks = 0;
+    MPI_Comm_size(comm, &ranks);
+    es_port ***const ports = &circles[(uint64_t)ranks < cluster->ranks];
+    *ports = *ports ? *ports : g_new0(es_port *, cluster->ranks);
     es_port *const port = g_new(es_port, 1);
-    *port = (es_port){.core = es_simgrid_own_core(),
+    *port = (es_port){.ports = *ports,
+                      .core = es_simgrid_own_core(),
                       .rank = (uint32_t)rank,
                       .node = (uint32_t)((uint64_t)rank / cluster->cores),
                       .shares_memory = share_memory && cluster->cores > 1};
-    if (!ports)
-        ports = g_new0(es_port *, cluster->ranks);
-    ports[rank] = port;
+    port->ports[rank] = port;
     *wire =
         (es_wire){.port = port, .memory = memory, .bell = port->shares_memory ? &port->bell : NULL};
     MPI_Barrier(comm);
@@ -55,7 +60,7 @@ void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory, bool share_me
 void es_wire_close(es_wire *wire)
 {
     g_free(wire->port->lent);
-    g_clear_pointer(&ports[wire->port->rank], g_free);
+    g_clear_pointer(&wire->port->ports[wire->port->rank], g_free);
 }
 
 static double next_arrival_s(const GQueue *flights)
@@ -88,8 +93,8 @@ static double time_flight(es_port *from, const es_port *to, size_t size)
         return served_s + cluster->local_latency_s;
     const uint32_t ends[] = {from->node, to->node};
     for (size_t i = 0; i < G_N_ELEMENTS(ends); i++)
-        served_s = fmax(served_s, serve(&ports[ends[i] * cluster->cores]->link_served_until, now,
-                                        size, cluster->bandwidth));
+        served_s = fmax(served_s, serve(&from->ports[ends[i] * cluster->cores]->link_served_until,
+                                        now, size, cluster->bandwidth));
     return served_s + cluster->local_latency_s + cluster->latency_s;
 }
 
@@ -111,7 +116,7 @@ static void charge_packet(bool through_memory)
 void es_wire_send(es_wire *wire, const es_packet *packet)
 {
     es_port *const from = wire->port;
-    es_port *const to = ports[packet->rank];
+    es_port *const to = from->ports[packet->rank];
     const bool through_memory = from->shares_memory && from->node == to->node;
     charge_packet(through_memory);
     flight *const sent = g_malloc(sizeof *sent + packet->size + ES_INLINE_PAYLOAD);
@@ -147,12 +152,14 @@ bool es_wire_receive(es_wire *wire, es_packet *packet)
         es_simgrid_clock_resume();
         flights = find_arrival(port);
     }
-    if (!flights)
+    if (!flights) {
+        tell_core(port);
         return false;
+    }
     port->lent = g_queue_pop_head_link(flights)->data;
     *packet = port->lent->packet;
-    if (ports[packet->rank])
-        ports[packet->rank]->unreceived -= packet->size;
+    if (port->ports[packet->rank])
+        port->ports[packet->rank]->unreceived -= packet->size;
     charge_packet(flights == &port->ringing);
     tell_core(port);
     return true;

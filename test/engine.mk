@@ -3,7 +3,7 @@ engine_tests = \
 	test/system/agreement test/system/random_cases test/system/edges \
 	test/system/faults test/system/straggler test/system/threads test/system/model_calls \
 	test/system/cliffs test/unit/records test/unit/host_mpi test/system/legs test/unit/routes \
-	test/system/bell
+	test/system/bell test/system/resumed_cases test/system/snapshots test/system/tuning
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
 
@@ -11,11 +11,14 @@ TESTS += $(engine_tests)
 test_rig_rig_CPPFLAGS = $(AM_CPPFLAGS) -DES_CHECK_INVARIANTS
 test_rig_rig_LDADD = libcore.a $(CORE_LIBS)
 test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send \
-	-Wl,--wrap=es_platform_node -Wl,--wrap=es_transport_open
+	-Wl,--wrap=es_platform_node -Wl,--wrap=es_transport_open \
+	-Wl,--wrap=es_sim_run -Wl,--wrap=es_flush -Wl,--wrap=es_part_write
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c test/rig/pauses.c \
+	test/rig/fate.c test/rig/shuffles.c \
 	test/rig/alarm.c test/rig/cliff.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
 	$(engine_sources) $(native_wire_sources) $(protocols_sources)
-test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h
+test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h \
+	test/rig/workloads.c test/rig/workloads.h
 
 test_unit_queue_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_queue_LDADD = $(TEST_LDADD)
@@ -88,3 +91,15 @@ test_unit_routes_SOURCES = test/unit/routes.c
 test_system_bell_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_bell_LDADD = $(TEST_LDADD)
 test_system_bell_SOURCES = test/system/bell.c
+
+test_system_resumed_cases_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_resumed_cases_LDADD = $(TEST_LDADD)
+test_system_resumed_cases_SOURCES = test/system/resumed_cases.c
+
+test_system_snapshots_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_snapshots_LDADD = $(TEST_LDADD)
+test_system_snapshots_SOURCES = test/system/snapshots.c
+
+test_system_tuning_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_tuning_LDADD = $(TEST_LDADD)
+test_system_tuning_SOURCES = test/system/tuning.c

@@ -3,7 +3,7 @@ study_tests = \
 	test/system/compare test/system/report test/system/seeds test/system/format_1
 check_PROGRAMS += $(study_tests)
 TESTS += $(study_tests)
-EXTRA_DIST += test/fixtures/format-1
+EXTRA_DIST += test/fixtures/format-1 test/fixtures/snapshot-1
 
 if BUILD_SHARED
 check_PROGRAMS += test/system/staleness

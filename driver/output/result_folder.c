@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <jansson.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -10,6 +11,7 @@
 #include <unistd.h>
 
 #include "driver/console.h"
+#include "driver/output/files.h"
 
 struct es_result_folder {
     char *path;
@@ -23,37 +25,6 @@ struct es_result_folder {
 static const char *const result_files[] = {ES_SUMMARY_FILE, ES_RANKS_FILE, ES_CONFIG_FILE,
                                            ES_TIMELINE_FILE};
 
-/* These return 0 or an errno. */
-
-static int write_all(int descriptor, const char *bytes, size_t size)
-{
-    while (size > 0) {
-        const ssize_t written = write(descriptor, bytes, size);
-        if (written < 0 && errno != EINTR)
-            return errno;
-        bytes += MAX(written, 0);
-        size -= (size_t)MAX(written, 0);
-    }
-    return 0;
-}
-
-/* A network file system may report a full disk only now. */
-static int flush(int descriptor)
-{
-    return fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno;
-}
-
-static int write_new(int directory, const char *name, const char *text)
-{
-    const int descriptor =
-        openat(directory, name, O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
-    if (descriptor < 0)
-        return errno;
-    int cause = write_all(descriptor, text, strlen(text));
-    cause = cause ? cause : flush(descriptor);
-    return close(descriptor) == 0 || cause ? cause : errno;
-}
-
 static bool refuse_file(const es_result_folder *folder, const char *name, int cause, GError **error)
 {
     return es_error(error, ES_ERROR_FAILED, "cannot write %s/%s: %s", folder->path, name,
@@ -63,14 +34,8 @@ static bool refuse_file(const es_result_folder *folder, const char *name, int ca
 bool es_result_folder_write(const es_result_folder *folder, const char *name, const char *text,
                             GError **error)
 {
-    g_autofree char *draft = g_strdup_printf(".%s.part", name);
-    int cause = write_new(folder->directory, draft, text);
-    if (!cause && renameat(folder->directory, draft, folder->directory, name) != 0)
-        cause = errno;
-    if (!cause)
-        return true;
-    unlinkat(folder->directory, draft, 0);
-    return refuse_file(folder, name, cause, error);
+    const int cause = es_replace_file(folder->directory, name, text);
+    return !cause || refuse_file(folder, name, cause, error);
 }
 
 static bool refuse_folder(const es_result_folder *folder, GError **error)
@@ -79,11 +44,18 @@ static bool refuse_folder(const es_result_folder *folder, GError **error)
                     g_strerror(errno));
 }
 
+static bool holds(const es_result_folder *folder, const char *name)
+{
+    struct stat status;
+    return fstatat(folder->directory, name, &status, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
 static bool refuse_taken(const es_result_folder *folder, const char *name, GError **error)
 {
+    const bool resumable = holds(folder, ES_SNAPSHOT_FOLDER "/" ES_MANIFEST_FILE);
     return es_error(error, ES_ERROR_USAGE,
-                    "--out: %s/%s exists already; name another folder, or add --overwrite",
-                    folder->path, name);
+                    "--out: %s/%s exists already; name another folder, or add --overwrite%s",
+                    folder->path, name, resumable ? "; or go on with that run, by --resume" : "");
 }
 
 static bool is_in_use(const es_result_folder *folder)
@@ -96,12 +68,6 @@ static bool is_in_use(const es_result_folder *folder)
     return locked;
 }
 
-static bool holds(const es_result_folder *folder, const char *name)
-{
-    struct stat status;
-    return fstatat(folder->directory, name, &status, AT_SYMLINK_NOFOLLOW) == 0;
-}
-
 static bool check_room(const es_result_folder *folder, bool overwrite, GError **error)
 {
     if (is_in_use(folder))
@@ -112,7 +78,8 @@ static bool check_room(const es_result_folder *folder, bool overwrite, GError **
     for (size_t i = 0; !overwrite && i < G_N_ELEMENTS(result_files); i++)
         if (holds(folder, result_files[i]))
             return refuse_taken(folder, result_files[i], error);
-    return true;
+    return overwrite || !holds(folder, ES_SNAPSHOT_FOLDER "/" ES_MANIFEST_FILE) ||
+           refuse_taken(folder, ES_SNAPSHOT_FOLDER, error);
 }
 
 /* The earlier summary names them. Whatever else lies among them is the user's. */
@@ -142,6 +109,59 @@ static bool remove_results(const es_result_folder *folder, GError **error)
     return true;
 }
 
+static char *name_part(uint32_t part)
+{
+    return g_strdup_printf(ES_PARTS_FOLDER "/%u", part);
+}
+
+/* The run will write its tables again, with all their rows. */
+static bool shelve_results(const es_result_folder *folder, GError **error)
+{
+    remove_tables(folder);
+    mkdirat(folder->directory, ES_PARTS_FOLDER, 0777);
+    for (uint32_t part = 1;; part++) {
+        g_autofree char *shelf = name_part(part);
+        if (holds(folder, shelf))
+            continue;
+        bool moved = mkdirat(folder->directory, shelf, 0777) == 0;
+        for (size_t i = 0; moved && i < G_N_ELEMENTS(result_files); i++) {
+            g_autofree char *to = g_build_filename(shelf, result_files[i], NULL);
+            moved = !holds(folder, result_files[i]) ||
+                    renameat(folder->directory, result_files[i], folder->directory, to) == 0;
+        }
+        return moved || refuse_folder(folder, error);
+    }
+}
+
+static void remove_parts(const es_result_folder *folder)
+{
+    for (uint32_t part = 1;; part++) {
+        g_autofree char *shelf = name_part(part);
+        if (!holds(folder, shelf))
+            break;
+        for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
+            g_autofree char *name = g_build_filename(shelf, result_files[i], NULL);
+            unlinkat(folder->directory, name, 0);
+        }
+        unlinkat(folder->directory, shelf, AT_REMOVEDIR);
+    }
+    unlinkat(folder->directory, ES_PARTS_FOLDER, AT_REMOVEDIR);
+}
+
+static bool make_room(const es_result_folder *folder, es_folder_use use, GError **error)
+{
+    if (!check_room(folder, use != ES_FOLDER_NEW, error))
+        return false;
+    if (use == ES_FOLDER_CONTINUE)
+        return shelve_results(folder, error);
+    if (use == ES_FOLDER_NEW)
+        return true;
+    /* A snapshot that outlived its run could be resumed in place of this one. */
+    unlinkat(folder->directory, ES_SNAPSHOT_FOLDER "/" ES_MANIFEST_FILE, 0);
+    remove_parts(folder);
+    return remove_results(folder, error);
+}
+
 /* Of two runs that start together, only one can create the timeline. */
 static bool claim(es_result_folder *folder, GError **error)
 {
@@ -154,12 +174,11 @@ static bool claim(es_result_folder *folder, GError **error)
     return true;
 }
 
-static bool start(es_result_folder *folder, bool overwrite, const char *settings, GError **error)
+static bool start(es_result_folder *folder, es_folder_use use, const char *settings, GError **error)
 {
     if (folder->directory < 0)
         return refuse_folder(folder, error);
-    if (!check_room(folder, overwrite, error) || (overwrite && !remove_results(folder, error)) ||
-        !claim(folder, error))
+    if (!make_room(folder, use, error) || !claim(folder, error))
         return false;
     if (es_result_folder_write(folder, ES_CONFIG_FILE, settings, error))
         return true;
@@ -215,6 +234,8 @@ bool es_result_folder_claims(const char *path, const char *file)
     g_autofree char *around = g_path_get_dirname(file);
     bool claimed =
         es_same_file(path, file) || es_same_file(tables, file) || es_same_file(tables, around);
+    g_autofree char *snapshot = g_build_filename(path, ES_SNAPSHOT_FOLDER, NULL);
+    claimed |= es_same_file(snapshot, file) || es_same_file(snapshot, around);
     for (size_t i = 0; i < G_N_ELEMENTS(result_files); i++) {
         g_autofree char *result = g_build_filename(path, result_files[i], NULL);
         claimed |= es_same_file(result, file);
@@ -222,13 +243,13 @@ bool es_result_folder_claims(const char *path, const char *file)
     return claimed;
 }
 
-es_result_folder *es_result_folder_open(const char *path, bool overwrite, const char *settings,
+es_result_folder *es_result_folder_open(const char *path, es_folder_use use, const char *settings,
                                         GError **error)
 {
     es_result_folder *const folder = new_folder(path);
     if (g_mkdir_with_parents(path, 0777) == 0)
         folder->directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (start(folder, overwrite, settings, error))
+    if (start(folder, use, settings, error))
         return folder;
     es_result_folder_close(folder);
     return NULL;
@@ -248,7 +269,7 @@ void es_result_folder_append(es_result_folder *folder, const char *lines, size_t
 {
     if (folder->timeline_errno)
         return;
-    folder->timeline_errno = write_all(folder->timeline, lines, size);
+    folder->timeline_errno = es_write_all(folder->timeline, lines, size);
     if (!folder->timeline_errno) {
         folder->timeline_size += (off_t)size;
         return;
@@ -260,6 +281,6 @@ void es_result_folder_append(es_result_folder *folder, const char *lines, size_t
 
 bool es_result_folder_end_timeline(es_result_folder *folder, GError **error)
 {
-    const int cause = folder->timeline_errno ? folder->timeline_errno : flush(folder->timeline);
+    const int cause = folder->timeline_errno ? folder->timeline_errno : es_flush(folder->timeline);
     return !cause || refuse_file(folder, ES_TIMELINE_FILE, cause, error);
 }

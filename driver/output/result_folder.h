@@ -11,7 +11,17 @@
 #define ES_TABLES_FOLDER "tables"
 #define ES_STUDY_FILE "study.json" /* marks the folder of a study, which a run must not share */
 
+#define ES_SNAPSHOT_FOLDER "snapshot"
+#define ES_MANIFEST_FILE "manifest.json" /* in that */
+#define ES_PARTS_FOLDER "parts"
+
 typedef struct es_result_folder es_result_folder;
+
+typedef enum es_folder_use {
+    ES_FOLDER_NEW,
+    ES_FOLDER_REPLACE,
+    ES_FOLDER_CONTINUE /* the files of the run's earlier part move to parts/N */
+} es_folder_use;
 
 /* Whether the folder can be written to, or else made. If not, errno says why. */
 bool es_folder_is_writable(const char *path);
@@ -26,7 +36,7 @@ bool es_result_folder_claims(const char *path, const char *file);
 bool es_same_file(const char *one, const char *other);
 
 /* Makes the folder, claims it, and saves the settings in it, which shows that it can be written. */
-es_result_folder *es_result_folder_open(const char *path, bool overwrite, const char *settings,
+es_result_folder *es_result_folder_open(const char *path, es_folder_use use, const char *settings,
                                         GError **error);
 void es_result_folder_close(es_result_folder *folder);
 

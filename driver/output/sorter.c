@@ -191,6 +191,20 @@ static void merge(es_sorter *self, MPI_Comm comm, int ranks,
     }
 }
 
+void es_sorter_visit(es_sorter *sorter, void (*visit)(void *self, const es_sorted_row *row),
+                     void *self)
+{
+    g_autoptr(GByteArray) block = g_byte_array_new();
+    for (guint run = 0; run < sorter->runs->len; run++) {
+        source from = {.offset = g_array_index(sorter->runs, off_t, run), .block = block};
+        while (read_block(sorter, MPI_COMM_NULL, &from))
+            for (size_t at = 0; at < block->len; at += length_of(row_at(block, at)))
+                visit(self, row_at(block, at));
+    }
+    for (size_t at = 0; at < sorter->rows->len; at += length_of(row_at(sorter->rows, at)))
+        visit(self, row_at(sorter->rows, at));
+}
+
 void es_sorter_merge(es_sorter *sorter, MPI_Comm comm,
                      void (*visit)(void *self, const es_sorted_row *row), void *self)
 {

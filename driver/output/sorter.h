@@ -33,6 +33,10 @@ void es_sorter_add(es_sorter *sorter, const es_sorted_row *row, const void *payl
 /* 0, or the errno of the scratch file's first failure, after which rows are lost. */
 int es_sorter_failure(const es_sorter *sorter);
 
+/* Visits this rank's rows so far, in no order. */
+void es_sorter_visit(es_sorter *sorter, void (*visit)(void *self, const es_sorted_row *row),
+                     void *self);
+
 /* Collective, and called once. Rank 0 visits the rows of all ranks, in order. */
 void es_sorter_merge(es_sorter *sorter, MPI_Comm comm,
                      void (*visit)(void *self, const es_sorted_row *row), void *self);

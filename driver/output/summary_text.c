@@ -236,6 +236,49 @@ static void describe_caveats(page *self)
     }
 }
 
+enum {
+    SHOWN_DECISIONS = 4
+};
+
+static void describe_decision(page *self, const page *decision)
+{
+    self->label = "Tuning";
+    item(self, "at %.2f s %s", number(decision, "wall_s"), string(decision, "reason"));
+    if (number(decision, "lps_moved") > 0) {
+        item(self, "moved %.0f LPs, as the busiest rank had %.2f times the mean",
+             number(decision, "lps_moved"), number(decision, "busiest_over_mean"));
+        return;
+    }
+    item(self, "chose %s on %.0f", string(decision, "protocol"), number(decision, "ranks"));
+    const json_t *const evidence = json_object_get(decision->summary, "evidence");
+    for (size_t i = 0; i < json_array_size(evidence); i++) {
+        const page way = {.summary = json_array_get(evidence, i)};
+        g_autofree char *rate = figure(number(&way, "event_rate"));
+        item(self, "%s on %.0f: %s/s", string(&way, "protocol"), number(&way, "ranks"), rate);
+    }
+}
+
+static void describe_course(page *self)
+{
+    const json_t *const decisions = json_object_get(self->summary, "tuning");
+    const size_t count = json_array_size(decisions);
+    const size_t first = count - MIN(count, (size_t)SHOWN_DECISIONS);
+    self->label = "Tuning";
+    if (first > 0)
+        item(self, "%zu earlier decisions are in the JSON summary", first);
+    for (size_t i = first; i < count; i++)
+        describe_decision(self, &(page){.summary = json_array_get(decisions, i)});
+    const size_t parts = json_array_size(json_object_get(self->summary, "earlier_parts"));
+    self->label = "Resumed";
+    if (parts > 0)
+        item(self, "counts, times and energy are those of %zu parts", parts + 1);
+    const page snapshot = {.summary = json_object_get(self->summary, "snapshot")};
+    self->label = "Snapshots";
+    measure(self, number(&snapshot, "written"), " written");
+    measure(self, number(&snapshot, "bytes") / (1 << 20), " MB in the last");
+    measure(self, number(&snapshot, "write_s"), " s to write it");
+}
+
 char *es_summary_text(const json_t *summary)
 {
     /* Commas group digits here, so a program's own locale must not use them for decimals. */
@@ -246,6 +289,7 @@ char *es_summary_text(const json_t *summary)
     describe_counts(&self);
     describe_costs(&self);
     describe_power(&self);
+    describe_course(&self);
     describe_caveats(&self);
     uselocale(own);
     freelocale(plain);

@@ -25,8 +25,7 @@ struct es_tables {
     es_sim *sim;
     char *folder;      /* absolute, since a model may change the working directory */
     es_sorter *sorter; /* NULL if the model declares no table */
-    uint64_t taken;
-    draft *drafts; /* on rank 0, while they are written */
+    draft *drafts;     /* on rank 0, while they are written */
     json_t *described;
 };
 
@@ -86,7 +85,7 @@ static void take_row(void *tables, uint32_t table, double time, uint64_t lp, con
     if (es_sorter_failure(self->sorter))
         return;
     const es_sorted_row row = {
-        .time = time, .lp = lp, .number = ++self->taken, .type = table, .size = size};
+        .time = time, .lp = lp, .number = ++self->sim->pe.rows_taken, .type = table, .size = size};
     es_sorter_add(self->sorter, &row, line);
     if (es_sorter_failure(self->sorter))
         es_say("the tables are lost (%s); the run goes on, and will print its summary",
@@ -120,6 +119,11 @@ es_tables *es_tables_open(es_sim *sim, const char *out, GError **error)
     }
     pe->rows = (es_row_sink){.self = self, .take = take_row};
     return self;
+}
+
+es_sorter *es_tables_sorter(const es_tables *tables)
+{
+    return tables ? tables->sorter : NULL;
 }
 
 json_t *es_tables_describe(const es_tables *tables)

@@ -3,6 +3,7 @@
 #ifndef ES_DRIVER_OUTPUT_TABLES_H
 #define ES_DRIVER_OUTPUT_TABLES_H
 
+#include "driver/output/sorter.h"
 #include "engine/run/simulation.h"
 
 typedef struct es_tables es_tables;
@@ -12,6 +13,9 @@ bool es_tables_check(const es_sim *sim, const char *out, bool overwrite, GError 
 
 /* Collective, before the run. Only rank 0 needs to see `out`. */
 es_tables *es_tables_open(es_sim *sim, const char *out, GError **error);
+
+/* Where this rank's rows gather; NULL without tables. */
+es_sorter *es_tables_sorter(const es_tables *tables);
 
 /* A new object for the summary: each table's columns, and its rows once it is written. */
 json_t *es_tables_describe(const es_tables *tables);

@@ -17,7 +17,6 @@ struct es_trace {
     char *path; /* absolute, since a model may change the working directory */
     bool overwrite;
     es_sorter *sorter;
-    uint64_t *counts; /* of committed events, by LP index */
     FILE *file;
     int failure; /* the errno of the first write to it that failed */
     GString *line;
@@ -37,7 +36,7 @@ static void commit(es_lp *lp, const es_event *event)
     uint64_t (*const sender_of)(const es_stamp *) = lp->setup->sender_of;
     const es_sorted_row row = {.time = event->time,
                                .lp = record->id,
-                               .number = ++self->counts[record->index],
+                               .number = ++lp->lps->event_counts[record->index],
                                .sender = sender_of ? sender_of(lp->stamp) : event->sender,
                                .type = record->type,
                                .size = (uint32_t)event->size};
@@ -75,7 +74,6 @@ es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **
     *self = (es_trace){.sim = sim,
                        .path = g_canonicalize_filename(path, NULL),
                        .overwrite = overwrite,
-                       .counts = g_new0(uint64_t, sim->pe.lps.mapping.count),
                        .line = g_string_new(NULL),
                        .model_types = sim->pe.lps.types};
     g_autofree char *beside = g_path_get_dirname(self->path);
@@ -92,7 +90,13 @@ es_trace *es_trace_open(es_sim *sim, const char *path, bool overwrite, GError **
     }
     sim->pe.lps.types = self->types;
     sim->pe.lps.commits = true;
+    sim->pe.lps.event_counts = g_new0(uint64_t, sim->pe.lps.mapping.count + 1);
     return self;
+}
+
+es_sorter *es_trace_sorter(const es_trace *trace)
+{
+    return trace ? trace->sorter : NULL;
 }
 
 void es_trace_close(es_trace *trace)
@@ -100,7 +104,6 @@ void es_trace_close(es_trace *trace)
     trace->sim->pe.lps.types = trace->model_types;
     g_clear_pointer(&trace->sorter, es_sorter_free);
     g_string_free(trace->line, TRUE);
-    g_free(trace->counts);
     g_free(trace->path);
     g_free(trace);
 }

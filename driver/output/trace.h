@@ -2,12 +2,16 @@
 #ifndef ES_DRIVER_OUTPUT_TRACE_H
 #define ES_DRIVER_OUTPUT_TRACE_H
 
+#include "driver/output/sorter.h"
 #include "engine/run/simulation.h"
 
 typedef struct es_trace es_trace;
 
 /* Refuses a path that may not be replaced. */
 bool es_trace_check(const char *path, bool overwrite, GError **error);
+
+/* Where this rank's events gather; NULL without a trace. */
+es_sorter *es_trace_sorter(const es_trace *trace);
 
 /* Collective, before the run. Takes the place of the LP types' commit handlers, and calls them in
  * turn, so a run without a trace pays nothing for it. Only rank 0 needs to see `path`. */

@@ -23,19 +23,18 @@ static const es_link *first_link(const GArray *links)
 void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64_t memory_limit)
 {
     const es_setup *const setup = lps->mapping.setup;
-    *lp = (es_lp){
-        .tag = 1,
-        .seed = seed,
-        .key_seed = es_hash_finish(seed),
-        .params = setup->params,
-        .lp_count = setup->lp_count,
-        .most_unhashed = setup->opaque_payloads ? SIZE_MAX : 0,
-        .plain_delay = setup->linked || setup->period > 0 ? INFINITY : setup->lookahead,
-        .links = setup->linked ? first_link(lps->links) : NULL,
-        .setup = setup,
-        .lps = lps,
-        .thread = thread,
-        .memory_limit = memory_limit};
+    *lp = (es_lp){.tag = 1,
+                  .seed = seed,
+                  .key_seed = es_hash_finish(seed),
+                  .params = setup->params,
+                  .lp_count = setup->lp_count,
+                  .most_unhashed = setup->opaque_payloads ? SIZE_MAX : 0,
+                  .plain_delay = setup->linked || setup->period > 0 ? INFINITY : setup->lookahead,
+                  .links = setup->linked ? first_link(lps->links) : NULL,
+                  .setup = setup,
+                  .lps = lps,
+                  .thread = thread,
+                  .memory_limit = memory_limit};
 }
 
 void es_lp_clear(es_lp *lp)
@@ -139,7 +138,7 @@ void *es_alloc(es_lp *lp, size_t size)
     }
     es_arena **const arena = &lp->lps->arenas[record->index];
     if (!record->has_arena) {
-        *arena = es_arena_new();
+        *arena = es_arena_new(lp->lps->space);
         record->has_arena = true;
     }
     if (es_arena_saved_size(*arena) + size > MIN(most_arena, lp->memory_limit)) {

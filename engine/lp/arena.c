@@ -27,18 +27,30 @@ typedef struct ledger {
 struct es_arena {
     ledger ledger; /* a saved arena is this, and the touched part of each segment */
     uint8_t *segments[CLASSES];
+    es_space *space;
 };
 
-es_arena *es_arena_new(void)
+es_arena *es_arena_new(es_space *space)
 {
-    return g_new0(es_arena, 1);
+    es_arena *const arena = g_new0(es_arena, 1);
+    arena->space = space;
+    return arena;
 }
 
 void es_arena_destroy(es_arena *arena)
 {
     for (uint32_t s = 0; arena && s < CLASSES; s++)
-        g_free(arena->segments[s]);
+        if (arena->segments[s])
+            es_space_release(arena->segments[s], (size_t)FIRST_SEGMENT << s);
     g_free(arena);
+}
+
+uint64_t es_arena_size(const es_arena *arena)
+{
+    uint64_t size = 0;
+    for (uint32_t s = 0; s < CLASSES; s++)
+        size += arena->segments[s] ? (uint64_t)FIRST_SEGMENT << s : 0;
+    return size;
 }
 
 static block *carve(es_arena *arena, size_t size, uint64_t *grown)
@@ -48,7 +60,7 @@ static block *carve(es_arena *arena, size_t size, uint64_t *grown)
     while (book->used[s] + size > (size_t)FIRST_SEGMENT << s)
         s++;
     if (!arena->segments[s]) {
-        arena->segments[s] = g_malloc((size_t)FIRST_SEGMENT << s);
+        arena->segments[s] = es_space_take(arena->space, (size_t)FIRST_SEGMENT << s);
         *grown += (uint64_t)FIRST_SEGMENT << s;
     }
     book->segments = MAX(book->segments, s + 1);
@@ -130,13 +142,55 @@ void es_arena_restore(es_arena *arena, const uint8_t *saved)
             memcpy(arena->segments[s], saved, arena->ledger.touched[s]);
 }
 
+/* The count of segments, the address of each or 0, and then the arena as it is saved. */
+size_t es_arena_packed_size(const es_arena *arena)
+{
+    return (1 + arena->ledger.segments) * sizeof(uint64_t) + es_arena_saved_size(arena);
+}
+
+void es_arena_pack(const es_arena *arena, uint8_t *packed)
+{
+    uint64_t words[1 + CLASSES] = {arena->ledger.segments};
+    for (uint32_t s = 0; s < arena->ledger.segments; s++)
+        words[1 + s] = arena->ledger.used[s] > 0 ? (uintptr_t)arena->segments[s] : 0;
+    memcpy(packed, words, (1 + words[0]) * sizeof *words);
+    es_arena_save(arena, packed + (1 + words[0]) * sizeof *words);
+}
+
+es_arena *es_arena_unpack(es_space *space, const uint8_t *packed)
+{
+    const uint64_t *const words = (const void *)packed;
+    es_arena *const arena = es_arena_new(space);
+    for (uint32_t s = 0; s < words[0]; s++) {
+        if (!words[1 + s])
+            continue;
+        arena->segments[s] = es_space_adopt(space, words[1 + s], (size_t)FIRST_SEGMENT << s);
+        if (!arena->segments[s]) {
+            es_arena_destroy(arena);
+            return NULL;
+        }
+    }
+    es_arena_restore(arena, packed + (1 + words[0]) * sizeof *words);
+    return arena;
+}
+
+bool es_arena_segment(const es_arena *arena, uint32_t index, const uint8_t **bytes, size_t *size)
+{
+    if (index >= arena->ledger.segments)
+        return false;
+    *bytes = arena->segments[index];
+    *size = arena->ledger.touched[index];
+    return true;
+}
+
 /* A segment's use only grows, so no earlier saved arena needs one that is unused now. */
 uint64_t es_arena_trim(es_arena *arena)
 {
     uint64_t freed = 0;
     for (uint32_t s = 0; s < CLASSES; s++) {
         if (arena->segments[s] && arena->ledger.used[s] == 0) {
-            g_clear_pointer(&arena->segments[s], g_free);
+            es_space_give(arena->space, g_steal_pointer(&arena->segments[s]),
+                          (size_t)FIRST_SEGMENT << s);
             freed += (uint64_t)FIRST_SEGMENT << s;
         }
     }

@@ -69,55 +69,71 @@ static uint64_t link_bytes(const es_lps *lps)
                : 0;
 }
 
-static bool take_links(es_lps *lps, const es_setup *setup, es_memory *memory, GError **error)
+static void index_links(es_lps *lps)
 {
-    if (!setup->linked)
-        return true;
-    const uint64_t count = lps->mapping.count;
-    lps->links = es_setup_list_links(setup, id_by_index, &lps->mapping, count, error);
-    if (!lps->links)
-        return false;
-    es_memory_charge(memory, link_bytes(lps));
-    es_mapping_keep_neighbours(&lps->mapping, lps->links, memory);
-    lps->spans = g_new(es_link_span, count);
+    lps->spans = g_new(es_link_span, lps->mapping.count);
     guint at = 0;
-    for (uint64_t index = 0; index < count; index++) {
+    for (uint64_t index = 0; index < lps->mapping.count; index++) {
         const uint64_t id = es_mapping_id(&lps->mapping, index);
         lps->spans[index].first = at;
         while (at < lps->links->len && g_array_index(lps->links, es_link, at).from == id)
             at++;
         lps->spans[index].count = at - lps->spans[index].first;
     }
-    return true;
+}
+
+static void make_records(es_lps *lps, size_t size, es_memory *memory)
+{
+    lps->size = size;
+    lps->records = es_memory_map(memory, size);
+    lps->arenas = g_new0(es_arena *, lps->mapping.count);
+    for (uint64_t index = 0; index < lps->mapping.count; index++) {
+        es_lp_record *const record = es_lps_by_index(lps, index);
+        record->id = es_mapping_id(&lps->mapping, index);
+        record->index = (uint32_t)index;
+        record->type = es_setup_type_of(lps->mapping.setup, record->id);
+    }
+    if (lps->links)
+        index_links(lps);
 }
 
 bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, MPI_Comm comm,
-                 es_memory *memory, GError **error)
+                 es_space *space, es_memory *memory, GError **error)
 {
     *lps = (es_lps){.types = (const es_lp_type *)(void *)setup->types->data,
-                    .type_count = setup->types->len};
+                    .type_count = setup->types->len,
+                    .space = space};
     int ranks = 0;
     MPI_Comm_size(comm, &ranks);
     check_room(mean_bytes_per_rank(lps, setup, (uint32_t)ranks), setup, memory, error);
     if (!es_error_agree(comm, error) ||
-        !es_mapping_init(&lps->mapping, setup, mapping, comm, memory, error) ||
-        !take_links(lps, setup, memory, error))
+        !es_mapping_init(&lps->mapping, setup, mapping, comm, memory, error))
         return false;
+    if (setup->linked && !(lps->links = es_setup_list_links(setup, id_by_index, &lps->mapping,
+                                                            lps->mapping.count, error)))
+        return false;
+    es_memory_charge(memory, link_bytes(lps));
     const uint64_t size = lay_out(lps, setup) * ES_RECORD_UNIT;
     if (!check_room((double)(size + lps->mapping.charged + link_bytes(lps)), setup, memory, error))
         return false;
-
-    const uint64_t count = lps->mapping.count;
-    lps->size = size;
-    lps->records = es_memory_map(memory, size);
-    lps->arenas = g_new0(es_arena *, count);
-    for (uint64_t index = 0; index < count; index++) {
-        es_lp_record *const record = es_lps_by_index(lps, index);
-        record->id = es_mapping_id(&lps->mapping, index);
-        record->index = (uint32_t)index;
-        record->type = es_setup_type_of(setup, record->id);
-    }
+    make_records(lps, size, memory);
     return true;
+}
+
+void es_lps_init_after(es_lps *lps, const es_lps *before, es_mapping mapping, GArray *links,
+                       es_memory *memory)
+{
+    *lps =
+        (es_lps){.mapping = mapping,
+                 .types = before->types,
+                 .type_count = before->type_count,
+                 .space = before->space,
+                 .event_counts = before->event_counts ? g_new0(uint64_t, mapping.count + 1) : NULL,
+                 .homes = g_new0(uint32_t, mapping.count + 1),
+                 .links = links,
+                 .commits = before->commits};
+    es_memory_charge(memory, link_bytes(lps));
+    make_records(lps, lay_out(lps, mapping.setup) * ES_RECORD_UNIT, memory);
 }
 
 void es_lps_clear(es_lps *lps, es_memory *memory)
@@ -126,6 +142,8 @@ void es_lps_clear(es_lps *lps, es_memory *memory)
         es_arena_destroy(lps->arenas[index]);
     g_free(lps->arenas);
     g_free(lps->handles);
+    g_free(lps->event_counts);
+    g_free(lps->homes);
     es_memory_refund(memory, link_bytes(lps));
     g_clear_pointer(&lps->links, g_array_unref);
     g_free(lps->spans);

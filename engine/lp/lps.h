@@ -45,7 +45,10 @@ typedef struct es_lps {
     uint32_t *handles; /* otherwise: by index */
     const es_lp_type *types;
     uint32_t type_count;
-    es_arena **arenas;   /* by index */
+    es_space *space;        /* of the arenas; it is the caller's */
+    uint64_t *event_counts; /* by index, if an observer keeps them; they move with the LPs */
+    uint32_t *homes;        /* by index: its rank when all ranks work; NULL until it has moved */
+    es_arena **arenas;      /* by index */
     GArray *links;       /* es_link: those that leave this rank's LPs; NULL if the model has none */
     es_link_span *spans; /* of `links`, by index */
     bool commits;        /* some type has a commit handler, or an event has had an effect */
@@ -55,7 +58,11 @@ typedef struct es_lps {
 
 /* Collective, but it may fail on some ranks only. Clear it afterwards, whatever it returns. */
 bool es_lps_init(es_lps *lps, const es_setup *setup, es_mapping_choice mapping, MPI_Comm comm,
-                 es_memory *memory, GError **error);
+                 es_space *space, es_memory *memory, GError **error);
+/* Blank records for a mapping that is made already. It takes that over, and the links, which are
+ * sorted. The rest is as in `before`. */
+void es_lps_init_after(es_lps *lps, const es_lps *before, es_mapping mapping, GArray *links,
+                       es_memory *memory);
 void es_lps_clear(es_lps *lps, es_memory *memory);
 
 static inline uint32_t es_lps_handle(const es_lps *lps, uint64_t index)

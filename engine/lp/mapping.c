@@ -193,6 +193,30 @@ static bool check_alike(const es_setup *setup, MPI_Comm comm, GError **error)
     return es_error_agree(comm, error);
 }
 
+static es_mapping in_blocks(const es_setup *setup, uint32_t rank, uint32_t ranks, uint32_t team)
+{
+    const es_blocks blocks = es_blocks_of(setup->lp_count, team);
+    return (es_mapping){.kind = ES_MAPPING_BLOCK,
+                        .rank = rank,
+                        .ranks = ranks,
+                        .first = rank * blocks.share + MIN(rank, blocks.extra),
+                        .count = rank < team ? blocks.share + (rank < blocks.extra) : 0,
+                        .blocks = blocks,
+                        .setup = setup};
+}
+
+es_mapping es_mapping_after(const es_mapping *before, uint32_t *rank_of, uint32_t team,
+                            es_memory *memory)
+{
+    es_mapping mapping = in_blocks(before->setup, before->rank, before->ranks, team);
+    if (rank_of) {
+        mapping.kind = ES_MAPPING_GRAPH;
+        adopt_table(&mapping, rank_of);
+        charge_table(&mapping, memory);
+    }
+    return mapping;
+}
+
 bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choice kind,
                      MPI_Comm comm, es_memory *memory, GError **error)
 {
@@ -200,15 +224,8 @@ bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choi
     int ranks = 0;
     MPI_Comm_rank(comm, &rank);
     MPI_Comm_size(comm, &ranks);
-    const es_blocks blocks = es_blocks_of(setup->lp_count, (uint32_t)ranks);
-    *mapping = (es_mapping){.kind = kind,
-                            .rank = (uint32_t)rank,
-                            .ranks = (uint32_t)ranks,
-                            .blocks = blocks,
-                            .setup = setup};
-    /* Round-robin gives each rank as many LPs as blocks do. */
-    mapping->first = mapping->rank * blocks.share + MIN(mapping->rank, blocks.extra);
-    mapping->count = blocks.share + (mapping->rank < blocks.extra);
+    *mapping = in_blocks(setup, (uint32_t)rank, (uint32_t)ranks, (uint32_t)ranks);
+    mapping->kind = kind; /* round-robin gives each rank as many LPs as blocks do */
 
     if (!check_alike(setup, comm, error) || !choose(mapping, error))
         return false;
@@ -224,7 +241,7 @@ bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choi
 /* A place is overwritten once its LP is listed, so that each is listed once. */
 void es_mapping_keep_neighbours(es_mapping *mapping, const GArray *links, es_memory *memory)
 {
-    if (mapping->kind != ES_MAPPING_GRAPH)
+    if (mapping->kind != ES_MAPPING_GRAPH || !links)
         return;
     if (table_is_cheap(mapping, memory)) {
         charge_table(mapping, memory);

@@ -39,10 +39,14 @@ typedef struct es_mapping {
 /* Collective, and every rank gets the same error. Clear it afterwards, whatever it returns. */
 bool es_mapping_init(es_mapping *mapping, const es_setup *setup, es_mapping_choice kind,
                      MPI_Comm comm, es_memory *memory, GError **error);
+/* The mapping after LPs have moved: it takes over a table of ranks by id, or with NULL deals blocks
+ * to the first `team` ranks. */
+es_mapping es_mapping_after(const es_mapping *before, uint32_t *rank_of, uint32_t team,
+                            es_memory *memory);
 void es_mapping_clear(es_mapping *mapping, es_memory *memory);
 
-/* Once this rank's links are known: a large table gives way to the LPs that they lead to. No other
- * LP's rank may then be asked for. */
+/* Once the LPs are in place, if there are links: a large table gives way to the LPs that they lead
+ * to. No other LP's rank may then be asked for. */
 void es_mapping_keep_neighbours(es_mapping *mapping, const GArray *links, es_memory *memory);
 
 uint64_t es_mapping_id(const es_mapping *mapping, uint64_t index);

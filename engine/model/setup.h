@@ -47,11 +47,12 @@ struct es_setup {
     void (*add_links)(es_setup *setup, const void *params, uint64_t id);
     bool linked; /* it declares links, in either way */
     /* For other model interfaces. */
+    const char *immobile; /* why its LPs can be neither saved nor moved, or NULL */
     bool opaque_payloads; /* they may hold pointers or rubbish, so the digest leaves them out */
     uint64_t (*sender_of)(const struct es_stamp *stamp); /* if it writes its own stamps */
 
-    GArray *types;                                       /* es_lp_type */
-    GArray *ranges;                                      /* es_lp_range */
+    GArray *types;   /* es_lp_type */
+    GArray *ranges;  /* es_lp_range */
     GArray *links;   /* es_link: those that `setup` added, sorted, until es_setup_drop_links */
     GArray *results; /* es_result_spec */
     GArray *ignored; /* es_idle_setting */

@@ -1,7 +1,8 @@
 /* What a batch holds: records that lie end to end, each padded to 8 bytes. A record's first word
  * tells its form. Times are not negative, so a plain es_message has the top bit clear. Most events
  * fit a short form, whose time has that bit set. A control message has a word that is no time at
- * all. So has the label that goes before a record which is relayed. */
+ * all. So has the label that goes before a record which is relayed. Snapshots hold
+ * records too, so a form may be added but none changed. */
 #ifndef ES_NET_BATCH_H
 #define ES_NET_BATCH_H
 
@@ -42,6 +43,25 @@ static inline es_short_event es_message_shorten(const es_message *message)
                             .rest = (stamp->tag << ES_SHORT_DEPTH_BITS | stamp->depth)
                                         << ES_SHORT_SIZE_BITS |
                                     message->size};
+}
+
+static inline size_t es_batch_head_size(const es_message *message)
+{
+    return es_message_is_short(message) ? sizeof(es_short_event) : sizeof *message;
+}
+
+/* `payload` stands for the message's own. */
+ES_INLINE void es_batch_write(uint8_t *record, size_t head_size, const es_message *message,
+                              const void *payload)
+{
+    if (ES_LIKELY(head_size == sizeof(es_short_event)))
+        *(es_short_event *)(void *)record = es_message_shorten(message);
+    else
+        *(es_message *)(void *)record = *message;
+    if (message->size > 0) {
+        memset(record + head_size + es_padded(message->size) - 8, 0, 8);
+        memcpy(record + head_size, payload, message->size);
+    }
 }
 
 static inline uint64_t es_control_word(uint32_t control, uint32_t size)

@@ -35,6 +35,7 @@ static void merge(es_tally *into, const es_tally *tally)
     es_stamp_lower(&into->earliest, &tally->earliest);
     es_stamp_lower(&into->fault, &tally->fault);
     into->model_stop = MIN(into->model_stop, tally->model_stop);
+    into->wishes |= tally->wishes;
     into->stops += tally->stops;
     for (uint32_t i = 0; i < ES_TALLY_FIGURES; i++) {
         into->least[i] = MIN(into->least[i], tally->least[i]);

@@ -20,6 +20,7 @@ typedef struct es_tally {
     es_stamp earliest; /* of the events that are pending or in transit */
     es_stamp fault;    /* of the events whose handlers failed */
     double model_stop; /* the earliest time at which an event has called es_stop */
+    uint64_t wishes;   /* the union of the ranks' reasons to want a cut */
     uint64_t stops;    /* ranks that want the run to stop */
     /* The protocol's own. */
     double least[ES_TALLY_FIGURES];

@@ -178,6 +178,7 @@ void es_shared_close(es_shared *shared)
 {
     if (shared->count == 0)
         return;
+    es_memory_refund(shared->memory, shared->count * shared->ring_size);
     MPI_Win_unlock_all(shared->window);
     MPI_Win_free(&shared->window);
     g_free(shared->neighbours);

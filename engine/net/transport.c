@@ -34,6 +34,7 @@ void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory
 {
     const es_layout layout = es_layout_survey(comm);
     *transport = (es_transport){.layout = layout,
+                                .shares_memory = share_memory,
                                 .routing = routing,
                                 .hop_to = g_new0(uint32_t, layout.ranks),
                                 .gathering = g_new(uint32_t, MOST_GATHERING),
@@ -120,17 +121,9 @@ ES_INLINE uint8_t *reserve(es_transport *transport, uint32_t rank, size_t length
 void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
                        const void *payload)
 {
-    const bool is_short = es_message_is_short(message);
-    const size_t head = is_short ? sizeof(es_short_event) : sizeof *message;
-    uint8_t *const record = reserve(transport, rank, head + es_padded(message->size));
-    if (ES_LIKELY(is_short))
-        *(es_short_event *)(void *)record = es_message_shorten(message);
-    else
-        *(es_message *)(void *)record = *message;
-    if (message->size > 0) {
-        memset(record + head + es_padded(message->size) - 8, 0, 8);
-        memcpy(record + head, payload, message->size);
-    }
+    const size_t head = es_batch_head_size(message);
+    es_batch_write(reserve(transport, rank, head + es_padded(message->size)), head, message,
+                   payload);
     if (ES_UNLIKELY(transport->earliest_to))
         transport->earliest_to[rank] = MIN(transport->earliest_to[rank], message->stamp.time);
     es_stamp_lower(&transport->earliest, &message->stamp);

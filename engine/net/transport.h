@@ -25,6 +25,7 @@ typedef struct es_hop {
 typedef struct es_transport {
     es_wire wire;
     es_layout layout;
+    bool shares_memory;
     es_routing routing; /* as the user chose it */
     es_routes routes;
     es_hop *hops;

@@ -62,24 +62,6 @@ void es_wire_open(es_wire *wire, MPI_Comm comm, es_memory *memory, bool share_me
     }
 }
 
-void es_wire_close(es_wire *wire)
-{
-    es_port *const port = wire->port;
-    MPI_Waitall((int)port->requests->len, (MPI_Request *)(void *)port->requests->data,
-                MPI_STATUSES_IGNORE);
-    for (uint32_t i = 0; i < RECEIVES; i++)
-        if (port->receives[i] != MPI_REQUEST_NULL)
-            MPI_Cancel(&port->receives[i]);
-    MPI_Waitall(RECEIVES, port->receives, MPI_STATUSES_IGNORE);
-    es_shared_close(&port->shared);
-    MPI_Comm_free(&port->comm);
-    MPI_Comm_free(&port->bulk_comm);
-    g_array_unref(port->requests);
-    g_array_unref(port->sends);
-    g_free(port->unconfirmed);
-    g_free(port);
-}
-
 /* Gives back the buffers of the sends that have completed. */
 static void reap(es_wire *wire)
 {
@@ -108,6 +90,27 @@ static void reap(es_wire *wire)
     g_array_set_size(port->requests, kept);
     g_array_set_size(port->sends, kept);
     port->reap_at = 2 * kept + SENDS_PER_REAP;
+}
+
+void es_wire_close(es_wire *wire)
+{
+    es_port *const port = wire->port;
+    MPI_Waitall((int)port->requests->len, (MPI_Request *)(void *)port->requests->data,
+                MPI_STATUSES_IGNORE);
+    for (uint32_t i = 0; i < RECEIVES; i++)
+        if (port->receives[i] != MPI_REQUEST_NULL)
+            MPI_Cancel(&port->receives[i]);
+    MPI_Waitall(RECEIVES, port->receives, MPI_STATUSES_IGNORE);
+    reap(wire);
+    for (uint32_t i = 0; i < RECEIVES; i++)
+        es_memory_give(wire->memory, port->inboxes[i], INBOX);
+    es_shared_close(&port->shared);
+    MPI_Comm_free(&port->comm);
+    MPI_Comm_free(&port->bulk_comm);
+    g_array_unref(port->requests);
+    g_array_unref(port->sends);
+    g_free(port->unconfirmed);
+    g_free(port);
 }
 
 static void launch(es_wire *wire, const es_packet *packet, MPI_Comm comm)

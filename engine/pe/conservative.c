@@ -8,12 +8,32 @@ enum {
 /* Long enough to hide the cost of a poll, and short enough to keep other ranks from waiting. */
 static const double batch_s = 8e-6;
 
-void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds)
+/* Now and then a batch is one event, whose time stands for all the events since the last such. */
+static void meter_load(es_pe *pe, uint32_t count, double seconds, uint32_t index)
+{
+    static const double sample_s = 50e-6;
+    es_load_meter *const meter = &pe->meter;
+    meter->events += count;
+    meter->seconds += seconds;
+    if (meter->batch > 0) {
+        meter->loads[index].seconds += (float)(seconds * meter->events);
+        meter->loads[index].samples++;
+        pe->batch = meter->batch;
+        *meter = (es_load_meter){.loads = meter->loads};
+    } else if (meter->seconds >= sample_s) {
+        meter->batch = pe->batch;
+        pe->batch = 1;
+    }
+}
+
+void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds, uint32_t index)
 {
     if (seconds > 4 * batch_s)
         pe->batch = MAX(count / 2, 1);
     else if (count == pe->batch && seconds < batch_s)
         pe->batch = MIN(2 * count, MOST_IN_BATCH);
+    if (pe->meter.loads)
+        meter_load(pe, count, seconds, index);
 }
 
 /* The event's payload may have become that of one which it sent. */
@@ -69,6 +89,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
 
     es_thread_enter(&pe->thread, ES_PHASE_EVENTS);
     const double before_s = pe->thread.phase_s[ES_PHASE_EVENTS];
+    const uint32_t index = es_lps_at(&pe->lps, first->lp)->index;
     uint32_t count = 0;
     pe->lp.results = pe->results;
     do {
@@ -81,7 +102,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
     es_clock_charge(ES_COST_EVENT, count);
     es_thread_enter(&pe->thread, es_pe_between_batches(pe));
 
-    es_pe_fit_batch(pe, count, pe->thread.phase_s[ES_PHASE_EVENTS] - before_s);
+    es_pe_fit_batch(pe, count, pe->thread.phase_s[ES_PHASE_EVENTS] - before_s, index);
     pe->counters[ES_EVENTS_PROCESSED] += count;
     pe->counters[ES_EVENTS_COMMITTED] += count;
     pe->lvt = count > 0 ? pe->last_committed : pe->lvt;

@@ -16,10 +16,10 @@ typedef struct es_protocol {
     bool one_rank;
     bool needs_lookahead;
     bool optimistic; /* it runs events speculatively, and rolls back */
-    /* Checks its settings and returns its state, or sets the error. Optional, and not collective.
-     * It runs before any LP does. */
+    /* Checks its settings and returns its state, or sets the error. Optional and collective, and
+     * an error must be the same on every rank. It runs before each leg of the run. */
     void *(*open)(es_pe *pe, const es_config *config, GError **error);
-    /* Collective. Returns once a round has shown that the run is over. */
+    /* Collective. Returns once a round has shown that the leg is over. */
     void (*run)(es_pe *pe, void *state);
     /* Collective and optional. Adds figures of its own to `details`, which rank 0 keeps. */
     void (*report)(es_pe *pe, void *state, const es_totals *totals, json_t *details);

@@ -23,7 +23,9 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
     pe->staged_stops = g_array_new(FALSE, FALSE, sizeof(double));
     pe->timers.queue = &pe->queue;
     pe->lvt = NAN;
-    pe->last_committed = -1;
+    pe->last_committed = pe->committed_before = -1;
+    pe->team = pe->ranks;
+    pe->space = es_space_new(pe->rank, pe->ranks);
     pe->batch = 1;
     pe->fault = es_stamp_never();
     pe->next_tick = INFINITY;
@@ -40,7 +42,7 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error)
 {
-    es_lps_init(&pe->lps, setup, mapping, pe->comm, &pe->memory, error);
+    es_lps_init(&pe->lps, setup, mapping, pe->comm, pe->space, &pe->memory, error);
     if (!es_error_agree(pe->comm, error))
         return false;
     es_lp_init(&pe->lp, &pe->lps, &pe->thread, seed, pe->memory.limit);
@@ -69,6 +71,7 @@ void es_pe_close(es_pe *pe)
         g_free(pe->extra_threads[i]);
     es_pinning_free(pe->pinning);
     g_clear_error(&pe->notice);
+    es_pe_form_team(pe, pe->ranks);
     es_round_clear(&pe->round);
     es_transport_close(&pe->transport);
     es_timers_clear(&pe->timers);
@@ -77,6 +80,8 @@ void es_pe_close(es_pe *pe)
     es_queue_clear(&pe->queue);
     es_lp_clear(&pe->lp);
     es_lps_clear(&pe->lps, &pe->memory);
+    es_space_free(pe->space);
+    g_free(pe->meter.loads);
     es_memory_clear(&pe->memory);
     MPI_Comm_free(&pe->comm);
     g_free(pe->extra_threads);

@@ -47,6 +47,27 @@ typedef struct es_rounded_delays {
     double time, delay;
 } es_rounded_delays;
 
+/* A sample of the time that an LP's events take. */
+typedef struct es_load {
+    float seconds;
+    uint32_t samples;
+} es_load;
+
+typedef struct es_load_meter {
+    es_load *loads; /* by index; NULL unless someone wants them */
+    uint32_t events,
+        batch; /* since the last sample; and what the batch was before this one, or 0 */
+    double seconds;
+} es_load_meter;
+
+/* The ranks that a PE talks to. */
+typedef struct es_circle {
+    MPI_Comm comm;
+    uint32_t ranks;
+    es_transport transport;
+    es_round round;
+} es_circle;
+
 typedef struct es_pe {
     es_queue queue;
     es_lps lps;
@@ -62,6 +83,8 @@ typedef struct es_pe {
     double end;       /* of this leg of the run; falls when the model stops itself */
     es_stamp gvt;     /* from the latest round: nothing earlier can happen any more */
     bool over;        /* the latest round ended the run */
+    bool failed;      /* by a fault that is final */
+    uint64_t wishes;  /* this rank's reasons to want a cut */
     double leg_start; /* 0, or the time of the latest pause */
     double lvt;
     double last_committed; /* the time of this rank's latest committed event, or -1 */
@@ -83,7 +106,14 @@ typedef struct es_pe {
 
     /* Not for protocols. */
     es_node node;
-    double first_end; /* events from this time on are counted, and not kept */
+    es_space *space;
+    es_load_meter meter;
+    uint32_t team;     /* how many of the first ranks hold LPs */
+    es_circle *parked; /* of a member of a smaller team: that, or while it works, all ranks */
+    double
+        committed_before; /* the time of the latest event that was committed before a move, or -1 */
+    uint64_t rows_taken;  /* it rises along each LP's rows, wherever the LP goes */
+    double first_end;     /* events from this time on are counted, and not kept */
     uint64_t beyond_end;
     double pause_time;    /* or infinite */
     uint64_t pause_round; /* the count of rounds at which to set that time, or 0 */
@@ -111,6 +141,17 @@ bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping
 void es_pe_survey_links(es_pe *pe);
 /* Collective. */
 void es_pe_close(es_pe *pe);
+
+/* ---- Cuts (cut.c) ---- */
+
+/* Collective, once all that is not committed is undone and the network is empty. Leaves in the
+ * queue only events that will run, and has the ranks agree on what a rank may have known alone. */
+void es_pe_tidy(es_pe *pe);
+
+/* Collective. From now on only the first `team` ranks hold LPs, and have a network of their own. */
+void es_pe_form_team(es_pe *pe, uint32_t team);
+/* On a member of a smaller team: changes between its network and that of all ranks. */
+void es_pe_swap_circles(es_pe *pe);
 
 /* Returns false if an `init` or `finish` handler has just failed. That fault sorts by the LP's id,
  * and before every event at its time. */

@@ -90,6 +90,13 @@ void es_pe_idle(es_pe *pe)
     es_thread_idle(&pe->thread);
 }
 
+void es_pe_await_room(es_pe *pe)
+{
+    while (es_wire_congested(&pe->transport.wire))
+        if (!es_pe_poll(pe))
+            es_pe_idle(pe);
+}
+
 void es_pe_join(es_pe *pe, es_tally tally)
 {
     es_pe_flush(pe);
@@ -100,6 +107,7 @@ void es_pe_join(es_pe *pe, es_tally tally)
     tally.model_stop = pe->stop_time;
     for (guint i = 0; i < pe->staged_stops->len; i++)
         tally.model_stop = MIN(tally.model_stop, g_array_index(pe->staged_stops, double, i));
+    tally.wishes = pe->wishes;
     tally.stops = es_pe_stopping(pe);
     es_round_join(&pe->round, &tally);
 }
@@ -114,8 +122,8 @@ static void conclude(es_pe *pe, const es_tally *tally)
     if (pe->counters[ES_GVT_ROUNDS] + 1 == pe->pause_round && tally->earliest.time < pe->end)
         pe->end = pe->pause_time = nextafter(tally->earliest.time, INFINITY);
     pe->gvt = tally->earliest.time < pe->end ? tally->earliest : es_stamp_at(pe->end);
-    pe->over =
-        tally->stops > 0 || pe->gvt.time >= pe->end || es_stamp_before(&tally->fault, &pe->gvt);
+    pe->failed = es_stamp_before(&tally->fault, &pe->gvt);
+    pe->over = pe->failed || tally->stops > 0 || tally->wishes || pe->gvt.time >= pe->end;
     pe->counters[ES_GVT_ROUNDS]++;
 }
 

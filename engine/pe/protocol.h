@@ -42,8 +42,9 @@ es_stamp es_pe_stop_horizon(const es_pe *pe);
 /* Nothing that an event at `earliest` or later sends to another rank can come before this. */
 es_stamp es_safe_bound(const es_stamp *earliest, double lookahead);
 
-/* Fits the batch to the time that `count` events took, so that polls come at a steady pace. */
-void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds);
+/* Fits the batch to the time that `count` events took, so that polls come at a steady pace. One
+ * of them was for the LP with this index. */
+void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds, uint32_t index);
 
 /* ---- The network, rounds and waiting (polling.c) ---- */
 
@@ -54,6 +55,9 @@ void es_pe_flush(es_pe *pe);
 
 /* Flushes, and pauses briefly. */
 void es_pe_idle(es_pe *pe);
+
+/* Receives until the transport no longer pushes back. */
+void es_pe_await_room(es_pe *pe);
 
 /* The phase to charge for what follows a batch. */
 static inline es_phase es_pe_between_batches(const es_pe *pe)

@@ -59,6 +59,34 @@ void es_histogram_add(es_histogram *histogram, double value)
     own->greatest[bin] = MAX(own->greatest[bin], value);
 }
 
+/* Each page follows its index, and the index PAGES ends them. */
+void es_histogram_pack(const es_histogram *histogram, GByteArray *packed)
+{
+    for (uint64_t index = 0; index <= PAGES; index++) {
+        if (index == PAGES || histogram->pages[index])
+            g_byte_array_append(packed, (const uint8_t *)&index, sizeof index);
+        if (index < PAGES && histogram->pages[index])
+            g_byte_array_append(packed, (const uint8_t *)histogram->pages[index], sizeof(page));
+    }
+}
+
+const uint8_t *es_histogram_merge(es_histogram *histogram, const uint8_t *packed)
+{
+    for (;; packed += sizeof(page)) {
+        const uint64_t index = *(const uint64_t *)(const void *)packed;
+        packed += sizeof index;
+        if (index >= PAGES)
+            return packed;
+        const page *const other = (const void *)packed;
+        page *const own = page_at(histogram, index);
+        for (uint32_t bin = 0; bin < BINS; bin++) {
+            own->counts[bin] += other->counts[bin];
+            own->least[bin] = MIN(own->least[bin], other->least[bin]);
+            own->greatest[bin] = MAX(own->greatest[bin], other->greatest[bin]);
+        }
+    }
+}
+
 void es_histogram_reduce(es_histogram *histogram, MPI_Comm comm)
 {
     uint8_t used[PAGES];

@@ -4,8 +4,10 @@
 #ifndef ES_RESULTS_HISTOGRAM_H
 #define ES_RESULTS_HISTOGRAM_H
 
+#include <glib.h>
 #include <jansson.h>
 #include <mpi.h>
+#include <stdint.h>
 
 typedef struct es_histogram es_histogram;
 
@@ -13,6 +15,10 @@ es_histogram *es_histogram_new(void);
 void es_histogram_free(es_histogram *histogram);
 
 void es_histogram_add(es_histogram *histogram, double value);
+
+/* Appends it to `packed`. Merging adds what was packed, and returns where that ends. */
+void es_histogram_pack(const es_histogram *histogram, GByteArray *packed);
+const uint8_t *es_histogram_merge(es_histogram *histogram, const uint8_t *packed);
 
 /* Collective. Makes it the histogram of all ranks. */
 void es_histogram_reduce(es_histogram *histogram, MPI_Comm comm);

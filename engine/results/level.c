@@ -65,6 +65,32 @@ void es_level_set(es_level *level, uint64_t lp, double time, double value)
     level->latest = MAX(level->latest, time);
 }
 
+typedef struct packed_level {
+    double latest, frequency;
+    es_exact_sum area, changes[ES_LEVEL_STEPS + 1];
+} packed_level;
+
+void es_level_pack(const es_level *level, GByteArray *packed)
+{
+    const double times[] = {level->latest, level->frequency};
+    g_byte_array_append(packed, (const uint8_t *)times, sizeof times);
+    g_byte_array_append(packed, (const uint8_t *)&level->area, sizeof level->area);
+    g_byte_array_append(packed, (const uint8_t *)level->changes, sizeof level->changes);
+}
+
+const uint8_t *es_level_merge(es_level *level, const uint8_t *packed)
+{
+    const packed_level *const other = (const void *)packed;
+    level->latest = MAX(level->latest, other->latest);
+    widen_to(level, level->latest);
+    es_exact_sum_merge(&level->area, &other->area);
+    for (uint32_t step = 0; step <= ES_LEVEL_STEPS; step++)
+        es_exact_sum_merge(
+            &level->changes[step_at(step * (level->frequency / other->frequency), step > 0)],
+            &other->changes[step]);
+    return packed + sizeof *other;
+}
+
 double es_level_mean(es_level *level, double end, MPI_Comm comm)
 {
     for (uint64_t lp = 0; lp < level->lps; lp++)

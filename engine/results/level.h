@@ -4,6 +4,8 @@
 #ifndef ES_RESULTS_LEVEL_H
 #define ES_RESULTS_LEVEL_H
 
+#include <glib.h>
+
 #include "engine/results/exact_sum.h"
 
 enum {
@@ -29,6 +31,10 @@ void es_level_free(es_level *level);
 
 /* An LP's times must not fall. */
 void es_level_set(es_level *level, uint64_t lp, double time, double value);
+
+/* Appends all but what the LPs hold. Merging adds what was packed, and returns where that ends. */
+void es_level_pack(const es_level *level, GByteArray *packed);
+const uint8_t *es_level_merge(es_level *level, const uint8_t *packed);
 
 /* Collective. The mean over time of the sum over all LPs, or NaN if no time is left to average. */
 double es_level_mean(es_level *level, double end, MPI_Comm comm);

@@ -20,6 +20,7 @@ typedef struct result {
 struct es_results {
     double warmup;
     guint count;
+    GPtrArray *levels; /* of the results that have one */
     result all[];
 };
 
@@ -27,6 +28,7 @@ es_results *es_results_new(const es_setup *setup, uint64_t lps, double warmup)
 {
     es_results *const results = g_malloc0(sizeof *results + setup->results->len * sizeof(result));
     results->warmup = warmup;
+    results->levels = g_ptr_array_new();
     results->count = setup->results->len;
     for (guint i = 0; i < results->count; i++) {
         result *const each = &results->all[i];
@@ -35,6 +37,8 @@ es_results *es_results_new(const es_setup *setup, uint64_t lps, double warmup)
         each->least = INFINITY;
         each->histogram = each->spec->reduction == ES_DISTRIBUTION ? es_histogram_new() : NULL;
         each->level = each->spec->reduction == ES_LEVEL ? es_level_new(lps, warmup) : NULL;
+        if (each->level)
+            g_ptr_array_add(results->levels, each->level);
     }
     return results;
 }
@@ -45,6 +49,8 @@ void es_results_free(es_results *results)
         es_histogram_free(results->all[i].histogram);
         es_level_free(results->all[i].level);
     }
+    if (results)
+        g_ptr_array_unref(results->levels);
     g_free(results);
 }
 
@@ -72,6 +78,67 @@ void es_results_add(es_results *results, const es_observation *observation)
         es_exact_sum_add_product(&own->squares, value, value);
         es_histogram_add(own->histogram, value);
     }
+}
+
+/* ---- Moving ---- */
+
+typedef struct packed_result {
+    uint64_t singles;
+    double least;
+    es_exact_sum total, weight, squares;
+} packed_result;
+
+void es_results_pack(const es_results *results, GByteArray *packed)
+{
+    for (guint i = 0; i < results->count; i++) {
+        const result *const own = &results->all[i];
+        const packed_result sums = {.singles = own->singles,
+                                    .least = own->least,
+                                    .total = own->total,
+                                    .weight = own->weight,
+                                    .squares = own->squares};
+        g_byte_array_append(packed, (const uint8_t *)&sums, sizeof sums);
+        if (own->histogram)
+            es_histogram_pack(own->histogram, packed);
+        if (own->level)
+            es_level_pack(own->level, packed);
+    }
+}
+
+void es_results_merge(es_results *results, const uint8_t *packed)
+{
+    for (guint i = 0; i < results->count; i++) {
+        result *const own = &results->all[i];
+        const packed_result *const other = (const void *)packed;
+        own->singles += other->singles;
+        own->least = MIN(own->least, other->least);
+        es_exact_sum_merge(&own->total, &other->total);
+        es_exact_sum_merge(&own->weight, &other->weight);
+        es_exact_sum_merge(&own->squares, &other->squares);
+        packed += sizeof *other;
+        if (own->histogram)
+            packed = es_histogram_merge(own->histogram, packed);
+        if (own->level)
+            packed = es_level_merge(own->level, packed);
+    }
+}
+
+size_t es_results_lp_size(const es_results *results)
+{
+    return results->levels->len * sizeof(es_held_value);
+}
+
+void es_results_pack_lp(const es_results *results, uint64_t lp, uint8_t *packed)
+{
+    for (guint i = 0; i < results->levels->len; i++, packed += sizeof(es_held_value))
+        memcpy(packed, &((const es_level *)results->levels->pdata[i])->held[lp],
+               sizeof(es_held_value));
+}
+
+void es_results_unpack_lp(es_results *results, uint64_t lp, const uint8_t *packed)
+{
+    for (guint i = 0; i < results->levels->len; i++, packed += sizeof(es_held_value))
+        memcpy(&((es_level *)results->levels->pdata[i])->held[lp], packed, sizeof(es_held_value));
 }
 
 /* ---- Reducing ---- */

@@ -2,6 +2,7 @@
 #ifndef ES_RESULTS_H
 #define ES_RESULTS_H
 
+#include <glib.h>
 #include <jansson.h>
 #include <mpi.h>
 
@@ -22,6 +23,15 @@ void es_results_free(es_results *results);
 
 /* Each LP's observations come in its own order. */
 void es_results_add(es_results *results, const es_observation *observation);
+
+/* What this rank has gathered, for another to add to its own. Snapshots hold this form. */
+void es_results_pack(const es_results *results, GByteArray *packed);
+void es_results_merge(es_results *results, const uint8_t *packed);
+
+/* The same for what one LP holds of the levels. */
+size_t es_results_lp_size(const es_results *results);
+void es_results_pack_lp(const es_results *results, uint64_t lp, uint8_t *packed);
+void es_results_unpack_lp(es_results *results, uint64_t lp, const uint8_t *packed);
 
 /* Collective, and called once. Adds each figure to `figures`: null where nothing was recorded, but
  * 0 for a sum. Adds the histograms and the levels to `tables`, each as an array of rows, of which

@@ -4,7 +4,7 @@
 
 static const double tick_s = 1e-3;
 
-static es_sample take_sample(es_sim *sim)
+es_sample es_sim_sample(es_sim *sim)
 {
     sim->pe.counters[ES_MPI_MESSAGES] = sim->pe.transport.wire.sent;
     es_sample sample = {.wall_s = sim->pe.thread.now - sim->started,
@@ -27,7 +27,9 @@ static void tick(es_pe *pe)
 {
     es_sim *const sim = (es_sim *)pe;
     sim->pe.next_tick = sim->pe.thread.now + tick_s;
-    const es_sample sample = take_sample(sim);
+    if (sim->legs.level_until > 0 && pe->thread.now >= sim->legs.level_until)
+        es_pe_stop(pe, ES_INTERRUPTED, "the ranks took too long to draw level");
+    const es_sample sample = es_sim_sample(sim);
     for (guint i = 0; i < sim->observers->len; i++) {
         const es_observer *const observer = &g_array_index(sim->observers, es_observer, i);
         if (observer->tick)
@@ -64,9 +66,7 @@ static void initialise_lps(es_sim *sim)
         es_pe_route_all(&sim->pe, sim->pe.lp.outbox.bytes, sim->pe.lp.outbox.used, false);
         if (index % LPS_PER_POLL == 0)
             poll_while_starting(sim);
-        while (es_wire_congested(&sim->pe.transport.wire))
-            if (!es_pe_poll(&sim->pe))
-                es_pe_idle(&sim->pe);
+        es_pe_await_room(&sim->pe);
         if (es_memory_exceeded(&sim->pe.memory))
             es_pe_out_of_memory(&sim->pe);
     }
@@ -74,7 +74,8 @@ static void initialise_lps(es_sim *sim)
 
 static void run_protocol(es_sim *sim)
 {
-    if (es_pe_barrier(&sim->pe)->stops > 0)
+    sim->whole = es_pe_barrier(&sim->pe)->stops == 0 || sim->loaded;
+    if (!sim->whole)
         sim->pe.gvt = es_stamp_at(0); /* some LPs may never have sent their first events */
     sim->pe.counters[ES_GVT_ROUNDS] = 0;
     es_thread_start(&sim->pe.thread);
@@ -90,7 +91,7 @@ static void run_protocol(es_sim *sim)
 
     es_thread_stop(&sim->pe.thread);
     sim->pe.next_tick = INFINITY;
-    sim->outcome.own = take_sample(sim);
+    sim->outcome.own = es_sim_sample(sim);
     for (guint i = 0; i < sim->observers->len; i++) {
         const es_observer *const observer = &g_array_index(sim->observers, es_observer, i);
         if (observer->end)
@@ -102,7 +103,10 @@ const es_outcome *es_sim_run(es_sim *sim)
 {
     sim->outcome.details = json_object();
     es_crash_watch(&sim->pe.lp);
-    initialise_lps(sim);
+    if (!sim->loaded) {
+        es_mapping_keep_neighbours(&sim->pe.lps.mapping, sim->pe.lps.links, &sim->pe.memory);
+        initialise_lps(sim);
+    }
     run_protocol(sim);
     es_sim_conclude(sim);
     es_crash_watch(NULL);

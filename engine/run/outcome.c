@@ -83,8 +83,9 @@ static void complete(es_sim *sim)
 {
     es_pe *const pe = &sim->pe;
     es_outcome *const outcome = &sim->outcome;
-    const bool drained =
-        reduce(sim, (double)pe->beyond_end, MPI_MAX) == 0 && !es_pe_was_stopped(pe);
+    uint64_t beyond_end = pe->beyond_end;
+    MPI_Allreduce(MPI_IN_PLACE, &beyond_end, 1, MPI_UINT64_T, MPI_SUM, pe->comm);
+    const bool drained = beyond_end == 0 && !es_pe_was_stopped(pe);
     outcome->stop_reason = es_pe_was_stopped(pe) ? "stopped by the model"
                            : drained             ? "no events left"
                                                  : "end time reached";
@@ -97,6 +98,22 @@ static void complete(es_sim *sim)
         return;
     es_results_reduce(pe->results, end, pe->comm, outcome->results, outcome->tables);
     note_warmup(sim, end);
+}
+
+/* A `finish` handler may well object to a run that is not over. */
+static void reduce_so_far(es_sim *sim)
+{
+    es_pe *const pe = &sim->pe;
+    es_outcome *const outcome = &sim->outcome;
+    finish_lps(sim, outcome->totals.committed_time);
+    g_autoptr(GError) objection = NULL;
+    if (pe->fault_message)
+        es_error(&objection, ES_ERROR_FAILED, "%s", pe->fault_message);
+    if (es_error_agree(pe->comm, &objection))
+        es_results_reduce(pe->results, outcome->totals.committed_time, pe->comm, outcome->results,
+                          outcome->tables);
+    else
+        es_sim_note(sim, "there are no results so far: %s", objection->message);
 }
 
 /* Random delays are now and then tiny by chance, which harms nothing. */
@@ -136,11 +153,11 @@ static void add_up_ranks(es_sim *sim)
     outcome->emulated_work = reduce(sim, emulated, MPI_MAX) > 0;
     outcome->oversubscribed = reduce(sim, sim->pe.thread.crowded, MPI_MAX) > 0;
     outcome->totals.wall_s = reduce(sim, outcome->own.wall_s, MPI_MAX);
-    const double last = reduce(sim, sim->pe.last_committed, MPI_MAX);
+    const double last = reduce(sim, MAX(sim->pe.last_committed, sim->pe.committed_before), MPI_MAX);
     outcome->last_event_time = last < 0 ? NAN : last;
     outcome->totals.committed_time = MIN(sim->pe.gvt.time, sim->pe.end);
     outcome->lps = sim->setup.lp_count;
-    outcome->mapping = es_mapping_names[sim->pe.lps.mapping.kind];
+    outcome->mapping = sim->mapping;
     outcome->links_cut = sim->pe.model.links_cut;
 }
 
@@ -166,7 +183,9 @@ void es_sim_conclude(es_sim *sim)
     note_rounding(sim);
     if (!ended_early(sim))
         complete(sim);
-    if (sim->job.protocol->report)
+    else if (outcome->status == ES_INTERRUPTED && sim->legs.at_cut && sim->setup.results->len > 0)
+        reduce_so_far(sim);
+    if (sim->job.protocol->report && !sim->legs.closed)
         sim->job.protocol->report(&sim->pe, sim->protocol_state, &outcome->totals,
                                   outcome->details);
 }

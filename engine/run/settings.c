@@ -6,6 +6,9 @@
 static const char *const idle_policies[] = {"auto", "spin", "yield", "sleep", "pause", NULL};
 static const char *const transports[] = {"auto", "messages", NULL};
 
+static const char *const objectives[] = {"time", "energy", "edp", NULL};
+static const char *const migrations[] = {"auto", "yes", "no", NULL};
+
 static const es_option options[] = {
     {.key = "model",
      .type = ES_TEXT,
@@ -16,7 +19,8 @@ static const es_option options[] = {
      .type = ES_TEXT,
      .offset = offsetof(es_run_settings, protocol),
      .preset = "auto",
-     .help = "how ranks synchronize; auto is sequential on one rank and timewarp on more"},
+     .help = "how ranks synchronize; auto is sequential on one rank, and on more tries them all "
+             "and keeps the best"},
     {.key = "end",
      .type = ES_REAL,
      .offset = offsetof(es_run_settings, end),
@@ -67,6 +71,25 @@ static const es_option options[] = {
      .preset = "auto",
      .choices = es_routing_names,
      .help = "how events reach other nodes; auto relays them where a rank would have many peers"},
+    {.key = "wall_limit",
+     .type = ES_DURATION,
+     .offset = offsetof(es_run_settings, wall_limit_s),
+     .preset = "none",
+     .positive = true,
+     .word = "none",
+     .help = "after so long the run ends as interrupted, with a snapshot if there is --out"},
+    {.key = "objective",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_run_settings, objective),
+     .preset = "time",
+     .choices = objectives,
+     .help = "what protocol auto makes least; edp is energy times time"},
+    {.key = "migrate",
+     .type = ES_CHOICE,
+     .offset = offsetof(es_run_settings, migrate),
+     .preset = "auto",
+     .choices = migrations,
+     .help = "whether LPs move from busy ranks to idle ones; auto is yes under protocol auto"},
     {0},
 };
 

@@ -1,9 +1,9 @@
 /* Opening and closing a simulation. */
 #include "engine/run/internal.h"
 
-static bool fits(const es_protocol *protocol, const es_sim *sim)
+bool es_sim_fits(const es_sim *sim, const es_protocol *protocol)
 {
-    return (!protocol->one_rank || sim->pe.ranks == 1) &&
+    return (!protocol->one_rank || sim->pe.team == 1) &&
            (!protocol->needs_lookahead || sim->pe.model.lookahead > 0);
 }
 
@@ -12,7 +12,7 @@ static char *name_alternatives(const es_sim *sim)
     GString *const names = g_string_new(NULL);
     for (const es_protocol *const *other = sim->job.alternatives; other && *other; other++) {
         const bool on_one_rank = (*other)->one_rank && sim->pe.ranks > 1;
-        if (*other == sim->job.protocol || !(on_one_rank || fits(*other, sim)))
+        if (*other == sim->job.protocol || !(on_one_rank || es_sim_fits(sim, *other)))
             continue;
         g_string_append_printf(names, "%s%s%s",
                                names->len ? ", " : "; these would work: ", (*other)->name,
@@ -24,7 +24,7 @@ static char *name_alternatives(const es_sim *sim)
 static bool check_protocol(const es_sim *sim, GError **error)
 {
     const es_protocol *const protocol = sim->job.protocol;
-    if (fits(protocol, sim))
+    if (es_sim_fits(sim, protocol))
         return true;
     g_autofree char *alternatives = name_alternatives(sim);
     if (protocol->one_rank)
@@ -62,6 +62,8 @@ static bool prepare(es_sim *sim, const es_run_settings *settings, GError **error
     if (!es_pe_place_lps(&sim->pe, &sim->setup, settings->mapping, settings->seed, end,
                          settings->warmup, error))
         return false;
+    sim->mapping = es_mapping_names[sim->pe.lps.mapping.kind];
+    sim->homes_are_blocks = sim->pe.lps.mapping.kind == ES_MAPPING_BLOCK;
     if (!check_protocol(sim, error))
         return false;
     if (job->protocol->open)
@@ -76,6 +78,7 @@ es_sim *es_sim_open(const es_job *job, GError **error)
     es_sim *const sim = g_new0(es_sim, 1);
     sim->job = *job;
     sim->observers = g_array_new(FALSE, FALSE, sizeof(es_observer));
+    sim->legs.cutters = g_array_new(FALSE, FALSE, sizeof(es_cutter));
     sim->notes = g_ptr_array_new_with_free_func(g_free);
     es_pe_open(&sim->pe, job->comm, settings->idle, settings->memory,
                settings->transport == ES_TRANSPORT_AUTO, settings->routing);
@@ -112,13 +115,15 @@ void es_sim_close(es_sim *sim)
     json_decref(sim->outcome.details);
     g_ptr_array_unref(sim->notes);
     g_array_unref(sim->observers);
+    g_array_unref(sim->legs.cutters);
     g_free(sim->thread_samples);
     g_free(sim);
 }
 
 void es_sim_stop(es_sim *sim, es_status status, const char *reason)
 {
-    es_pe_stop(&sim->pe, status, reason);
+    if (status != ES_INTERRUPTED || sim->pe.thread.now >= sim->legs.level_until)
+        es_pe_stop(&sim->pe, status, reason);
 }
 
 void es_sim_note(es_sim *sim, const char *format, ...)

@@ -15,6 +15,18 @@ typedef enum es_transport_choice {
     ES_TRANSPORT_MESSAGES
 } es_transport_choice;
 
+typedef enum es_objective {
+    ES_OBJECTIVE_TIME,
+    ES_OBJECTIVE_ENERGY,
+    ES_OBJECTIVE_EDP
+} es_objective;
+
+typedef enum es_migrate_choice {
+    ES_MIGRATE_AUTO,
+    ES_MIGRATE_YES,
+    ES_MIGRATE_NO
+} es_migrate_choice;
+
 typedef struct es_run_settings {
     const char *model;    /* the caller looks these two up: */
     const char *protocol; /* the engine names no model and no protocol */
@@ -26,6 +38,10 @@ typedef struct es_run_settings {
     uint64_t memory;    /* bytes per rank, or 0 for a share of what the machine has */
     uint32_t transport; /* es_transport_choice */
     uint32_t routing;   /* es_routing */
+    /* For the caller: */
+    double wall_limit_s; /* or 0 */
+    uint32_t objective;  /* es_objective */
+    uint32_t migrate;    /* es_migrate_choice */
 } es_run_settings;
 
 extern const es_section es_run_section;
@@ -46,7 +62,7 @@ typedef struct es_outcome {
     es_status status;
     const char *stop_reason; /* "end time reached", "no events left", or the cause */
     uint64_t digest;         /* meaningful only if completed */
-    json_t *results;         /* the model's figures, by name; empty unless completed */
+    json_t *results;         /* the model's figures, by name; so far, if it was interrupted */
     json_t *tables;          /* made from the results, as engine/results/results.h describes them */
     json_t *inputs;          /* the files that the model read */
     double end_time;         /* that the run was given; it may be infinite */
@@ -85,6 +101,19 @@ typedef struct es_pause {
 /* Called on every rank. It may change LPs and pending events, and must add none before the cut. */
 typedef void es_pause_handler(void *self, const es_pause *pause);
 
+/* A cut that a rank wished for, or that an interruption made. No event is in transit, all that have
+ * run are committed, and each LP will get only later ones. But some LPs may be well beyond `time`.
+ */
+typedef struct es_cut {
+    double time;  /* every event before it has run */
+    double leg_s; /* how long the protocol has just run */
+    bool wished;  /* by this handler's owner, on some rank */
+    bool last;    /* the run is interrupted, and its LPs and protocol must stay as they are */
+} es_cut;
+
+/* Called on every rank, at every such cut. */
+typedef void es_cut_handler(void *self, const es_cut *cut);
+
 /* Collective. Checks the job and lays out the LPs, but runs no handler. Every rank gets the same
  * error. What the job points to must outlive the simulation. */
 es_sim *es_sim_open(const es_job *job, GError **error);
@@ -113,7 +142,19 @@ void es_sim_pause_at(es_sim *sim, double time);
  * pause. It is not for CMB, which commits events beyond GVT. */
 void es_sim_pause_after(es_sim *sim, uint64_t rounds);
 
-/* Collective, and called once. Initialises the LPs, then runs. */
+/* Returns the wish by which its owner can ask for a cut. Handlers are called in the order added. */
+uint64_t es_sim_on_cut(es_sim *sim, es_cut_handler *handler, void *self);
+/* From an observer on any rank. The cut comes with the next round, unless the run ends first. */
+void es_sim_wish(es_sim *sim, uint64_t wish);
+
+/* In a cut: this rank as an observer would see it. */
+es_sample es_sim_sample(es_sim *sim);
+/* Whether a protocol can run the model on the ranks that hold its LPs now. */
+bool es_sim_fits(const es_sim *sim, const es_protocol *protocol);
+/* In a cut that is not the last: the next leg is this protocol's, which must fit. */
+void es_sim_switch(es_sim *sim, const es_protocol *protocol);
+
+/* Collective, and called once. Initialises the LPs unless they were loaded, then runs. */
 const es_outcome *es_sim_run(es_sim *sim);
 
 /* Collective. */

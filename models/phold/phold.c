@@ -20,6 +20,8 @@ typedef struct params {
     double remote, lookahead, mean;
     uint32_t topology;
     double hotspot;
+    uint64_t hot_lps;
+    double hot_period;
     double grain;
     uint32_t grain_mode;
     uint64_t payload, state;
@@ -58,7 +60,11 @@ static const es_option options[] = {
     {FIELD(topology), .type = ES_CHOICE, .preset = "uniform", .choices = topologies,
      .help = "draw from all LPs, from four neighbours in a wrapped mesh, or from two in a ring"},
     {FIELD(hotspot), .type = ES_REAL, .preset = "1", .min = 1,
-     .help = "LP 0 is this many times as likely to be drawn as any other"},
+     .help = "a hot LP is this many times as likely to be drawn as any other"},
+    {FIELD(hot_lps), .type = ES_INTEGER, .preset = "1", .min = 1,
+     .help = "how many LPs are hot: a run of ids, at first from 0"},
+    {FIELD(hot_period), .type = ES_REAL, .preset = "never", .positive = true, .word = "never",
+     .help = "simulated time after which the hot spot moves on to the next run of LPs"},
     {FIELD(grain), .type = ES_DURATION, .preset = "0s", .max = 3600, .help = "work per event"},
     {FIELD(grain_mode), .type = ES_CHOICE, .preset = "compute", .choices = grain_modes,
      .help = "compute does a fixed amount of arithmetic; wait sleeps, and is charged as active"},
@@ -69,13 +75,24 @@ static const es_option options[] = {
     {0},
 };
 
-/* Draws one of `count` places, of which the place `hot` is LP 0, if it is below `count`. */
-static uint64_t draw_place(es_lp *lp, const params *p, uint64_t count, uint64_t hot)
+static uint64_t first_hot(const es_lp *lp, const params *p)
 {
-    const double extra = p->hotspot - 1;
-    if (extra > 0 && hot < count && es_random_uniform(lp) * ((double)count + extra) < extra)
-        return hot;
-    return es_random_below(lp, count);
+    if (p->hot_period == 0)
+        return 0;
+    const double places = ceil((double)p->lps / (double)p->hot_lps);
+    return (uint64_t)fmod(floor(es_now(lp) / p->hot_period), places) * p->hot_lps % p->lps;
+}
+
+/* Whether a draw among `count` places falls on the extra weight of the `hot` ones. */
+static bool draws_hot(es_lp *lp, const params *p, uint64_t count, uint64_t hot)
+{
+    const double extra = (p->hotspot - 1) * (double)hot;
+    return extra > 0 && es_random_uniform(lp) * ((double)count + extra) < extra;
+}
+
+static uint64_t draw_below(es_lp *lp, uint64_t hot)
+{
+    return hot > 1 ? es_random_below(lp, hot) : 0;
 }
 
 /* Returns how many there are, in a mesh or a ring. */
@@ -93,13 +110,22 @@ static uint64_t find_neighbours(const params *p, uint64_t id, uint64_t neighbour
 static uint64_t draw_target(es_lp *lp, const params *p)
 {
     if (p->topology == UNIFORM)
-        return draw_place(lp, p, p->lps, 0);
+        return draws_hot(lp, p, p->lps, p->hot_lps)
+                   ? (first_hot(lp, p) + draw_below(lp, p->hot_lps)) % p->lps
+                   : es_random_below(lp, p->lps);
     uint64_t neighbours[4];
     const uint64_t count = find_neighbours(p, es_id(lp), neighbours);
-    uint64_t hot = 0;
-    while (hot < count && neighbours[hot] != 0)
-        hot++;
-    return neighbours[draw_place(lp, p, count, hot)];
+    uint64_t hot[4] = {0};
+    uint64_t hot_count = 0;
+    for (uint64_t i = 0; i < count && p->hotspot > 1; i++) {
+        bool fresh = (neighbours[i] + p->lps - first_hot(lp, p)) % p->lps < p->hot_lps;
+        for (uint64_t k = 0; k < hot_count; k++)
+            fresh &= hot[k] != neighbours[i];
+        if (fresh)
+            hot[hot_count++] = neighbours[i];
+    }
+    return draws_hot(lp, p, count, hot_count) ? hot[draw_below(lp, hot_count)]
+                                              : neighbours[es_random_below(lp, count)];
 }
 
 static double draw_delay(es_lp *lp, const params *p)
@@ -170,6 +196,12 @@ static void setup(es_setup *model, void *own)
         es_ignore(model, "grain_mode", "without phold.grain");
     if (p->remote == 0)
         es_ignore(model, "hotspot", "while phold.remote is 0");
+    if (p->hot_lps > p->lps)
+        es_refuse(model, "hot_lps", "there cannot be more hot LPs than phold.lps");
+    if (p->hotspot == 1) {
+        es_ignore(model, "hot_lps", "while phold.hotspot is 1");
+        es_ignore(model, "hot_period", "while phold.hotspot is 1");
+    }
     p->grain_steps = (uint64_t)(p->grain * steps_per_second);
     /* The mesh is the squarest rectangle of exactly that many LPs. */
     p->width = (uint64_t)sqrt((double)p->lps);

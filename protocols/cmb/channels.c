@@ -153,7 +153,8 @@ static void meet_all_as_one(es_channels *channels)
     es_pe *const pe = channels->pe;
     channels->peers = g_new(es_peer, 1);
     add_peer(channels, pe->rank, pe->model.lookahead, pe->model.lookahead);
-    es_minimum_init(&channels->promises, &pe->transport, CONTROL_PROMISES, channels->peers[0].promised);
+    es_minimum_init(&channels->promises, &pe->transport, CONTROL_PROMISES,
+                    channels->peers[0].promised);
     channels->width = pe->transport.hop_count + pe->transport.routes.size;
 }
 
@@ -298,7 +299,7 @@ void es_channels_report(const es_channels *channels, const es_totals *totals, js
     uint64_t links = channels->combined ? pe->ranks - 1 : own->len / 3;
     MPI_Allreduce(MPI_IN_PLACE, &links, 1, MPI_UINT64_T, MPI_SUM, pe->comm);
     json_object_set_new(details, "links", json_integer((json_int_t)links));
-    if (links == 0)
+    if (links == 0 || totals->wall_s == 0)
         return;
     const double per_link = (double)totals->counters[ES_NULL_MESSAGES] / (double)links;
     json_object_set_new(details, "nulls_per_link", json_real(per_link));

@@ -81,7 +81,7 @@ static bool is_creeping(const es_cmb_rank *cmb, const background *last)
 static bool needs_round(es_cmb_rank *cmb, const background *last)
 {
     es_pe *const pe = cmb->pe;
-    return is_creeping(cmb, last) || nears_stop_horizon(cmb) || es_pe_stopping(pe) ||
+    return is_creeping(cmb, last) || nears_stop_horizon(cmb) || es_pe_stopping(pe) || pe->wishes ||
            sent_its_share(cmb) || !isinf(cmb->gate.time) ||
            es_channels_round_is_called(&cmb->channels);
 }

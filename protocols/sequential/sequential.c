@@ -5,7 +5,7 @@
 static void run(es_pe *pe, G_GNUC_UNUSED void *state)
 {
     while (!pe->over) {
-        pe->over = es_pe_advance(pe, es_stamp_never()) == 0;
+        pe->over = es_pe_advance(pe, es_stamp_never()) == 0 || pe->wishes;
         pe->gvt = es_pe_next(pe);
         es_pe_poll(pe);
     }

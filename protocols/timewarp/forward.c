@@ -31,7 +31,7 @@ static inline es_entry *run_first(es_warp *warp, const es_pending *first, es_lp_
 
 static void account(es_warp *warp, uint32_t count, es_entry *last, double seconds)
 {
-    es_pe_fit_batch(warp->pe, count, seconds);
+    es_pe_fit_batch(warp->pe, count, seconds, es_lps_at(&warp->pe->lps, last->lp)->index);
     warp->pe->counters[ES_EVENTS_PROCESSED] += count;
     warp->event_s = (float)(seconds / count);
     last->cost_s = warp->event_s;

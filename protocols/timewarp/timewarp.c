@@ -26,13 +26,14 @@ static void tell_policies(es_warp *warp, bool moved)
             warp->policies[i].after_batch(warp->policies[i].self, moved);
 }
 
-/* Undoes what ran beyond a pause or the model's stop, and counts what will never commit. */
+/* Undoes what ran beyond a cut or the model's stop, and counts what will never commit. */
 static void wind_up(es_warp *warp)
 {
     es_pe *const pe = warp->pe;
     if (warp->pipeline)
         es_pipeline_stop(warp->pipeline);
-    if (pe->end < pe->first_end && pe->gvt.time >= pe->end)
+    if (!pe->failed && pe->stop_status != ES_FAILED &&
+        (pe->end < pe->first_end || pe->gvt.time < pe->end))
         es_warp_undo_all(warp);
     pe->counters[ES_EVENTS_ROLLED_BACK] =
         pe->counters[ES_EVENTS_PROCESSED] - pe->counters[ES_EVENTS_COMMITTED];

@@ -16,9 +16,13 @@ Runner = Callable[[], Summary]
 TIMEOUT_S = 600
 
 
-def launch(ranks: int, command: list[str], folder: Optional[str] = None) -> subprocess.CompletedProcess[str]:
+def launcher(ranks: int) -> list[str]:
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    line = ["mpirun", *as_root, "--timeout", str(TIMEOUT_S), "-np", str(ranks), *command]
+    return ["mpirun", *as_root, "--timeout", str(TIMEOUT_S), "-np", str(ranks)]
+
+
+def launch(ranks: int, command: list[str], folder: Optional[str] = None) -> subprocess.CompletedProcess[str]:
+    line = [*launcher(ranks), *command]
     done = subprocess.run(line, capture_output=True, text=True, stdin=subprocess.DEVNULL, cwd=folder)
     if done.returncode != 0:
         sys.exit(f"failed: {' '.join(line)}\n{done.stdout[-1000:]}{done.stderr}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import Callable
 
-from measure import TIMEOUT_S, Bench, Runner, Summary, launch, middle, table
+from measure import TIMEOUT_S, Bench, Runner, Summary, launch, middle, ratio, table
 
 PARALLEL = ["timewarp", "wolf", "cmb", "treebarrier", "timestepped"]
 SHARE = "--phold.events=4 --phold.remote=0.1 --end=30"  # with 16,384 LPs a rank, as in the scaling studies
@@ -74,7 +74,6 @@ def measure_costs(bench: Bench) -> Costs:
     # A barrier of two ranks is a packet each way. Each rank sends one and receives one.
     poll = each("alone", "gvt_rounds")
     shared = (each("shared", "gvt_rounds") / 2 - poll) / 2
-    barrier = each("shared", "gvt_rounds", lambda run: float(run["wall_s"]))
     byte = (event("large state") - event("small state")) / STATE_BYTES
     crossing = (event("remote") - event("local")) * middle(runs["remote"], "events_committed")
     return {
@@ -85,7 +84,6 @@ def measure_costs(bench: Bench) -> Costs:
         "byte": byte,
         "poll": poll,
         "local_overhead": shared,
-        "local_latency": barrier - poll - 2 * shared,
         "overhead": (each("messages", "gvt_rounds") / 2 - poll) / 2,
     }
 
@@ -101,18 +99,21 @@ def costs(bench: Bench) -> None:
 
 
 def predict(bench: Bench, name: str, flags: Callable[[int], str], found: Costs) -> None:
-    """Only the cost of an event is the model's own. It comes from its sequential run."""
-    cases = [(1, "sequential")] + [(ranks, protocol) for ranks in (1, 2) for protocol in PARALLEL]
-    lines = {f"{protocol} on {ranks}": (ranks, f"--protocol={protocol} {flags(ranks)}") for ranks, protocol in cases}
-    runs = bench.interleave({case: native(bench, *line) for case, line in lines.items()})
-    own = {**found, "event": 1 / middle(runs.pop("sequential on 1"))}
+    """Only the cost of an event is the model's own, from its sequential runs. The machine's speed drifts, so
+    each time is taken over that of a sequential run just before it."""
+    alone = native(bench, 1, flags(1))
+    own = {**found, "event": 1 / middle(bench.interleave({"alone": alone})["alone"])}
+    alone_s = simulated(bench, 1, flags(1), own)["wall_s"]
     rows = []
-    for case, natives in runs.items():
-        real_s, predicted_s = middle(natives, "wall_s"), simulated(bench, *lines[case], own)["wall_s"]
-        verdict = bench.judge(f"{name}, {case}", predicted_s / real_s, 1 - TOLERANCE, 1 + TOLERANCE)
-        rows.append([case, f"{real_s * 1e3:.1f}", f"{predicted_s * 1e3:.1f}", verdict])
-    title = f"{name}, at {own['event'] * 1e9:.1f} ns an event"
-    table(title, ["protocol and ranks", "native ms", "simulated ms", "simulated over native"], rows)
+    for ranks, protocol in [(ranks, protocol) for ranks in (1, 2) for protocol in PARALLEL]:
+        line, case = f"--protocol={protocol} {flags(ranks)}", f"{protocol} on {ranks}"
+        runs = bench.interleave({"alone": alone, case: native(bench, ranks, line)})
+        real = ratio(runs[case], runs["alone"], "wall_s")
+        predicted = simulated(bench, ranks, line, own)["wall_s"] / alone_s
+        verdict = bench.judge(f"{name}, {case}", predicted / real, 1 - TOLERANCE, 1 + TOLERANCE)
+        rows.append([case, f"{real:.2f}", f"{predicted:.2f}", verdict])
+    title = f"{name}, at {own['event'] * 1e9:.1f} ns an event: times over the sequential one"
+    table(title, ["protocol and ranks", "native", "simulated", "simulated over native"], rows)
 
 
 def yardstick(bench: Bench) -> None:

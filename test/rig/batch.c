@@ -84,6 +84,8 @@ void batch_run(batch *self)
         assert_same(self, i, oracle, "digest");
         assert_same(self, i, oracle, "results");
         assert_same(self, i, oracle, "rows");
+        if (batch_number(self, i, "moves") == 0)
+            assert_same(self, i, oracle, "row_order");
         assert_same(self, i, oracle, "tables");
         assert_same(self, i, oracle, "events_committed");
         assert_same(self, i, oracle, "last_event_time");

@@ -42,28 +42,32 @@ static void check_declared(const es_protocol *protocol, json_t *details, const c
     }
 }
 
-/* Each LP's rows, hashed in their order. */
+/* Each LP's rows, hashed in their order. Where LPs move, only their sum can be compared. */
 static void hash_row(void *hashes, uint32_t table, double time, uint64_t lp, const void *line,
                      uint32_t size)
 {
-    uint64_t *const hash = (uint64_t *)hashes + lp;
-    *hash = es_hash_bytes(es_hash_word(*hash + lp + table, es_time_bits(time)), line, size);
+    uint64_t *const hash = (uint64_t *)hashes + 2 * lp;
+    hash[0] = es_hash_bytes(es_hash_word(hash[0] + lp + table, es_time_bits(time)), line, size);
+    hash[1] += es_hash_bytes(es_hash_word(lp + table, es_time_bits(time)), line, size);
 }
 
 static json_t *run_and_describe(es_sim *sim, MPI_Comm comm)
 {
     const uint64_t lps = sim->setup.tables->len > 0 ? sim->setup.lp_count : 0;
-    g_autofree uint64_t *hashes = g_new0(uint64_t, lps);
+    g_autofree uint64_t *hashes = g_new0(uint64_t, 2 * lps);
     sim->pe.rows = (es_row_sink){.self = hashes, .take = hash_row};
     pauses_start(sim);
+    shuffles_start(sim);
     const es_outcome *const outcome = es_sim_run(sim);
     json_t *const row = describe(outcome);
     json_object_set_new(row, "pauses", json_integer((json_int_t)pauses_taken()));
-    uint64_t sum = 0;
-    for (uint64_t lp = 0; lp < lps; lp++)
-        sum += hashes[lp];
-    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, comm);
-    json_object_set_new(row, "rows", json_integer((json_int_t)(sum / 2)));
+    json_object_set_new(row, "moves", json_integer((json_int_t)shuffles_moves()));
+    uint64_t sums[2] = {0};
+    for (uint64_t at = 0; at < 2 * lps; at++)
+        sums[at % 2] += hashes[at];
+    MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_UINT64_T, MPI_SUM, comm);
+    json_object_set_new(row, "row_order", json_integer((json_int_t)(sums[0] / 2)));
+    json_object_set_new(row, "rows", json_integer((json_int_t)(sums[1] / 2)));
     json_object_set(row, "tables", outcome->tables);
     return row;
 }
@@ -75,7 +79,7 @@ static json_t *simulate(es_config *config, MPI_Comm comm, uint32_t ranks, GError
         es_settings_choose(config, models, ranks, &job, error) ? es_sim_open(&job, error) : NULL;
     json_t *const row = sim ? run_and_describe(sim, comm)
                             : json_pack("{sbss}", "completed", 0, "refusal", (*error)->message);
-    check_declared(job.protocol, json_object_get(row, "details"), "");
+    check_declared(sim ? sim->job.protocol : job.protocol, json_object_get(row, "details"), "");
     es_sim_close(sim);
     return row;
 }
@@ -98,6 +102,7 @@ static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
     jitter_start(0);
     jitter_set_nodes(1);
     pauses_choose(0, 0);
+    shuffles_choose(0, 0);
     for (char **word = words; *word; word++) {
         char *const value = strchr(*word, '=');
         if (!value)
@@ -109,6 +114,8 @@ static json_t *run_case(const char *line, const MPI_Comm *firsts, int rank)
             jitter_set_nodes((uint32_t)strtoul(value + 1, NULL, 10));
         else if (g_str_equal(*word, "jitter"))
             jitter_start((uint32_t)strtoul(value + 1, NULL, 10) * 64 + (uint32_t)rank + 1);
+        else if (g_str_equal(*word, "shuffle"))
+            shuffles_choose((uint32_t)strtoul(value + 1, NULL, 10), (uint32_t)rank);
         else if (g_str_equal(*word, "pause"))
             pauses_choose(g_ascii_strtod(value + 1, NULL), 0);
         else if (g_str_equal(*word, "pause_rounds"))
