@@ -3,13 +3,16 @@
 from measure import Bench, millions, ratio, table
 from speed import SMALL, TARGETS
 
-PARALLEL = [protocol for protocol in TARGETS if protocol != "sequential"]
+LAZY = "timewarp, lazy"
+PARALLEL = [protocol for protocol in TARGETS if protocol != "sequential"] + [LAZY]
 
 
 def best_over_sequential(bench: Bench, name: str, flags: str, least: float, medians: int) -> None:
     runners = {protocol: bench.ours(protocol, flags) for protocol in TARGETS}
+    runners[LAZY] = bench.ours("timewarp", f"{flags} --timewarp.cancellation=lazy")
+    runners["auto"] = bench.ours("auto", flags)  # it may put a rank to sleep, and so is only shown
     runs = bench.interleave(runners)
-    gains = {protocol: ratio(runs[protocol], runs["sequential"]) for protocol in TARGETS}
+    gains = {protocol: ratio(runs[protocol], runs["sequential"]) for protocol in runners}
     rows = [[protocol, millions(runs[protocol]), f"{gain:.3g}x"] for protocol, gain in gains.items()]
     table(f"{name} on two ranks: {flags}", ["protocol", "M events/s", "over sequential"], rows)
     # The best of several noisy figures is a lucky one, so each verdict takes fresh runs.
