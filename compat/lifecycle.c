@@ -40,14 +40,11 @@ void tw_pe_settype(const tw_petype *type)
 static void start_mpi(void)
 {
     int running = 0;
-    int provided = 0;
     int rank = 0;
     int ranks = 0;
     MPI_Initialized(&running);
-    if (!running) {
-        setenv("OMPI_MCA_ess_singleton_isolated", "1", false); /* no daemon without a launcher */
-        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-    }
+    if (!running)
+        es_start_mpi();
     MPI_Comm_rank(MPI_COMM_ROSS, &rank);
     MPI_Comm_size(MPI_COMM_ROSS, &ranks);
     g_tw_mynode = g_tw_pe->id = (tw_peid)rank;

@@ -7,6 +7,9 @@
 #include "driver/command.h"
 #include "engine/error.h"
 
+/* MPI_Init_thread, after a note if the launcher is likely to make it fail. */
+void es_start_mpi(void);
+
 /* Fails if the launcher's processes did not become the ranks of one job. */
 bool es_check_launcher(GError **error);
 

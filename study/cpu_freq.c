@@ -57,7 +57,8 @@ bool es_cpu_freq_pass(const es_point *point, GPtrArray *words, GError **error)
     if (place > 0)
         g_ptr_array_insert(words, (gint)place, g_strconcat(FLAG "=", value, NULL));
     return !value || place > 0 ||
-           es_key_value_refuse(find_request(point), error,
-                               "only srun sets it; use launcher = srun -n {ranks}, or put "
-                               "{" ES_CPU_FREQ "} where your launcher takes the kHz");
+           es_key_value_refuse(
+               find_request(point), error,
+               "only srun sets it; use launcher = srun --mpi=pmix -n {ranks}, or put "
+               "{" ES_CPU_FREQ "} where your launcher takes the kHz");
 }

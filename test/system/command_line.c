@@ -203,6 +203,9 @@ START_TEST(a_foreign_launcher_is_noticed)
     g_autoptr(job) run = job_run((job_spec){.env = "PMI_SIZE=4"}, "run --end=5");
     assert_status(run, 2);
     assert_contains(run->err, "4 processes were started, but MPI joined none");
+    g_autoptr(job) step = job_run((job_spec){.env = "SLURM_STEP_NUM_TASKS=3"}, "run --end=5");
+    assert_status(step, 2);
+    assert_contains(step->err, "3 processes were started, but MPI joined none of them; use srun");
 }
 
 START_TEST(every_example_runs)
