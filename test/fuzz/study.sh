@@ -9,7 +9,7 @@ rm -rf build/fuzz/studies
 mkdir -p build/fuzz/studies
 clang -std=c11 -D_GNU_SOURCE -I. -Iengine -g -O1 -fsanitize=fuzzer,address,undefined \
     -fno-sanitize-recover=all -o build/fuzz/study test/fuzz/study.c \
-    study/{column,expand,key_values,label,launcher,layout,seeds,selector,source,study}.c \
+    study/{column,cpu_freq,expand,key_values,label,launcher,layout,seeds,selector,source,study}.c \
     report/{csv,escape,escape_latex}.c driver/output/csv_row.c engine/config/*.c \
     engine/{error,host/phase,pe/stats}.c "${flags[@]}" -lm
 
