@@ -119,7 +119,10 @@ static void say_notes(const driver *self)
 static bool open_simulation(driver *self, GError **error)
 {
     self->sim = es_sim_open(&self->job, error);
-    self->power = self->sim ? es_power_open(&self->job, self->sim, error) : NULL;
+    self->power =
+        self->sim ? es_power_open_tuned(&self->job, self->sim,
+                                        es_tuner_wants_frequency(self->sim, self->automatic), error)
+                  : NULL;
     if (self->power)
         self->tuner = es_tuner_open(self->sim, self->power, self->automatic, error);
     if (*error) {

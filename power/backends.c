@@ -66,8 +66,15 @@ static bool choose_driver(es_power *power, GError **error)
             g_prefix_error(error, "power.dvfs: ");
             return false;
         }
-        if (!needed)
+        if (!needed && !power->tuned)
             close_driver(power);
+        return true;
+    }
+    if (power->tuned) {
+        g_autoptr(GError) reason = NULL;
+        if (!try_driver(power, es_dvfs_drivers[0], &reason))
+            es_note(power->notes, "auto leaves the frequency alone, as %s is unavailable: %s",
+                    es_dvfs_drivers[0]->name, reason->message);
         return true;
     }
     /* The last driver cannot fail. */

@@ -33,6 +33,8 @@ struct es_power {
     es_sim *sim;
     const es_power_settings *settings;
     bool optimistic;
+    bool tuned; /* the caller chooses the frequency, if there is a driver */
+    es_pstates tuned_states;
     es_host host;
     es_profile profile;
     char *profile_name; /* what power.profile stands for */

@@ -20,6 +20,18 @@ static size_t report_size(const es_power *power)
     return sizeof(es_rank_report) + power->host.threads * sizeof(double);
 }
 
+/* Collective over the node. */
+static void share_frequencies(const es_control *self)
+{
+    const es_power *const power = self->power;
+    const es_host *const host = &power->host;
+    const int threads = (int)host->threads;
+    MPI_Scatter(self->leader ? es_leader_frequencies(self->leader, 0) : NULL, threads, MPI_DOUBLE,
+                self->hz, threads, MPI_DOUBLE, 0, host->comm);
+    for (uint32_t thread = 0; thread < host->threads; thread++)
+        power->ledger.cores[thread].hz = self->hz[thread];
+}
+
 es_control *es_control_open(es_power *power, double wish_hz, GError **error)
 {
     const es_host *const host = &power->host;
@@ -38,14 +50,8 @@ es_control *es_control_open(es_power *power, double wish_hz, GError **error)
     MPI_Gather(&wish_hz, 1, MPI_DOUBLE, wishes, 1, MPI_DOUBLE, 0, host->comm);
     if (host->leader)
         self->leader = es_leader_open(power, wishes, error);
-    if (!power->driver)
-        return self;
-
-    const int threads = (int)host->threads;
-    MPI_Scatter(self->leader ? es_leader_frequencies(self->leader, 0) : NULL, threads, MPI_DOUBLE,
-                self->hz, threads, MPI_DOUBLE, 0, host->comm);
-    for (uint32_t thread = 0; thread < host->threads; thread++)
-        power->ledger.cores[thread].hz = self->hz[thread];
+    if (power->driver)
+        share_frequencies(self);
     return self;
 }
 
@@ -60,6 +66,14 @@ static void apply_frequencies(const es_control *self)
 
 void es_control_begin(es_control *self)
 {
+    apply_frequencies(self);
+}
+
+void es_control_set_all(es_control *self, double hz)
+{
+    if (self->leader)
+        es_leader_grant_all(self->leader, hz);
+    share_frequencies(self);
     apply_frequencies(self);
 }
 

@@ -15,6 +15,9 @@ void es_control_begin(es_control *self);
 
 void es_control_tick(es_control *self, const es_sample *sample, double wish_hz);
 
+/* Collective, where no loop runs. The whole node wishes for `hz`, and has it on return. */
+void es_control_set_all(es_control *self, double hz);
+
 /* The frequency that a thread was last given, if there is a driver. */
 double es_control_setting(const es_control *self, uint32_t thread);
 

@@ -288,6 +288,18 @@ bool es_leader_tick(es_leader *self, double wall_s)
     return power->driver;
 }
 
+void es_leader_grant_all(es_leader *self, double hz)
+{
+    for (uint32_t rank = 0; rank < self->power->host.ranks; rank++)
+        self->members[rank].wish_hz = hz;
+    grant_wishes(self);
+    g_autoptr(GError) error = NULL;
+    if (!self->broken && !apply_states(self, &error)) {
+        self->broken = true;
+        es_sim_stop(self->power->sim, ES_FAILED, error->message);
+    }
+}
+
 const double *es_leader_frequencies(const es_leader *self, uint32_t rank)
 {
     return &self->hz[rank * self->power->host.threads];

@@ -31,6 +31,9 @@ void es_leader_hear(es_leader *self, uint32_t rank, const es_rank_report *report
 /* Returns whether frequencies may have changed. If the hardware fails, it stops the run. */
 bool es_leader_tick(es_leader *self, double wall_s);
 
+/* Every rank wishes for `hz`, which is set at once. If the hardware fails, it stops the run. */
+void es_leader_grant_all(es_leader *self, double hz);
+
 /* Those of a rank's threads, followed by those of later ranks. */
 const double *es_leader_frequencies(const es_leader *self, uint32_t rank);
 

@@ -52,7 +52,7 @@ static bool read_settings(es_power *power, const es_job *job, double *hz, GError
     power->profile.stall_share = power->settings->stall_share;
     power->profile.cores = power->host.cores;
     es_ledger_init(&power->ledger, &power->profile, power->host.threads);
-    es_power_settings_note_ignored(job, power->sim);
+    es_power_settings_note_ignored(job, power->sim, power->tuned);
     if (es_power_settings_check(power->settings, error))
         es_power_settings_frequency(power->settings, power->rank, power->ranks, hz, error);
     return es_error_agree(power->comm, error);
@@ -77,6 +77,10 @@ static es_pstates own_pstates(const es_power *power)
 /* Collective. Turns `hz` from what the user asked for into the first wish. */
 static bool start_governor(es_power *power, double *hz, GError **error)
 {
+    if (power->tuned && power->driver) {
+        power->tuned_states = own_pstates(power);
+        MPI_Bcast(&power->tuned_states, sizeof power->tuned_states, MPI_BYTE, 0, power->comm);
+    }
     if (!power->governor->sets_frequency) {
         *hz = INFINITY;
         return true;
@@ -115,9 +119,10 @@ static bool start(es_power *power, const es_job *job, GError **error)
     return es_backends_agree(power, error);
 }
 
-es_power *es_power_open(const es_job *job, es_sim *sim, GError **error)
+es_power *es_power_open_tuned(const es_job *job, es_sim *sim, bool tuned, GError **error)
 {
     es_power *const power = create(job, sim);
+    power->tuned = tuned && power->settings->cap_w == 0;
     GError *fault = NULL;
     if (!start(power, job, &fault)) {
         g_propagate_error(error, fault);
@@ -126,6 +131,29 @@ es_power *es_power_open(const es_job *job, es_sim *sim, GError **error)
     }
     es_notes_gather(power->notes, power->comm);
     return power;
+}
+
+es_power *es_power_open(const es_job *job, es_sim *sim, GError **error)
+{
+    return es_power_open_tuned(job, sim, false, error);
+}
+
+const es_pstates *es_power_choices(const es_power *power)
+{
+    return power->tuned_states.count > 1 ? &power->tuned_states : NULL;
+}
+
+void es_power_choose(es_power *power, const es_sample *sample, double hz)
+{
+    es_ledger_update(&power->ledger, sample);
+    es_control_set_all(power->control, hz < es_pstates_top(&power->tuned_states) ? hz : INFINITY);
+}
+
+double es_power_least_span_s(const es_power *power)
+{
+    double span_s = es_power_meter_facts(power).least_span_s;
+    MPI_Allreduce(MPI_IN_PLACE, &span_s, 1, MPI_DOUBLE, MPI_MAX, power->comm);
+    return power->meter ? span_s : NAN;
 }
 
 const char *es_power_profile_name(const es_power *power)

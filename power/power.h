@@ -6,6 +6,7 @@
 #define ES_POWER_H
 
 #include "engine/run/simulation.h"
+#include "power/pstates.h"
 
 typedef struct es_power es_power;
 
@@ -33,6 +34,19 @@ typedef struct es_power_report {
 /* Collective over the job's communicator, after es_sim_open. The job's configuration must have
  * es_power_section. Every rank gets the same error, and then the machine is as it was. */
 es_power *es_power_open(const es_job *job, es_sim *sim, GError **error);
+
+/* The same. With `tuned` the caller wants to choose the frequency, which starts at the top. It may,
+ * unless there is a cap, or no driver works but an emulation that nobody asked for. */
+es_power *es_power_open_tuned(const es_job *job, es_sim *sim, bool tuned, GError **error);
+
+/* The frequencies to choose from, which are rank 0's; or NULL if the caller may not choose. */
+const es_pstates *es_power_choices(const es_power *power);
+
+/* Collective, in a cut. Every core goes to its state nearest to `hz`. A failure stops the run. */
+void es_power_choose(es_power *power, const es_sample *sample, double hz);
+
+/* Collective. The least time over which every node's meter gives a fair figure; NaN without one. */
+double es_power_least_span_s(const es_power *power);
 
 /* The profile that power.profile stands for, or NULL if the run makes no use of one. */
 const char *es_power_profile_name(const es_power *power);

@@ -124,14 +124,14 @@ static void ignore_unless(bool effective, es_sim *sim, const char *key, const ch
 }
 
 /* These are not errors, because a study may sweep the setting that gives them a meaning. */
-void es_power_settings_note_ignored(const es_job *job, es_sim *sim)
+void es_power_settings_note_ignored(const es_job *job, es_sim *sim, bool tuned)
 {
     const es_power_settings *const settings = es_config_values(job->config, "power");
     const es_governor *const governor = es_governors[settings->governor];
     const bool decides = governor->decide;
     const bool capped = settings->cap_w > 0;
     const bool steered = capped && settings->cap_mode == ES_CAP_DVFS;
-    const bool driven = governor->sets_frequency || steered;
+    const bool driven = governor->sets_frequency || steered || tuned;
     const bool metered = strcmp(es_meter_names[settings->meter], "none") != 0;
     const char *const undecided = "unless power.governor is performance, lowpower or hybrid";
     int ranks = 0;

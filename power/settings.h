@@ -27,7 +27,7 @@ typedef struct es_power_settings {
 /* Refuses settings that contradict each other. */
 bool es_power_settings_check(const es_power_settings *settings, GError **error);
 
-void es_power_settings_note_ignored(const es_job *job, es_sim *sim);
+void es_power_settings_note_ignored(const es_job *job, es_sim *sim, bool tuned);
 
 /* A rank's entry in power.frequency, or 0 for its nominal frequency. */
 bool es_power_settings_frequency(const es_power_settings *settings, uint32_t rank, uint32_t ranks,

@@ -6,6 +6,7 @@
 #include "config.h"
 #include "driver/output/fingerprint.h"
 #include "driver/settings.h"
+#include "driver/tuning/tuner.h"
 #include "engine/config/names.h"
 #include "engine/config/quantity.h"
 #include "engine/model/outputs.h"
@@ -85,6 +86,7 @@ char *es_dry_run_json(const es_job *job, const es_sim *sim, const es_power *powe
         "{si ss ss ss so so so}", "format", ES_DRY_RUN_FORMAT, "status", "valid", "version",
         PACKAGE_VERSION, "model", job->model->name, "settings", list_settings(job, power),
         "results", list_results(sim), "protocol_details", list_details(job->protocol));
+    json_object_set_new(all, "tunable", json_boolean(!es_why_not_tunable(sim)));
     es_fingerprints_put(all, job->model, sim->setup.inputs);
     char *const dumped = json_dumps(all, JSON_COMPACT);
     char *const line = g_strconcat(dumped, "\n", NULL);

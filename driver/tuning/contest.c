@@ -139,17 +139,24 @@ static json_t *real_or_null(double value)
     return isfinite(value) ? json_real(value) : json_null();
 }
 
+json_t *es_way_describe(es_way way)
+{
+    return json_pack("{ss sI so}", "protocol", way.protocol->name, "ranks", (json_int_t)way.team,
+                     "frequency_mhz", real_or_null(way.hz > 0 ? way.hz / 1e6 : NAN));
+}
+
 json_t *es_contest_evidence(const es_contest *contest)
 {
     json_t *const all = json_array();
     for (guint i = 0; i < contest->entrants->len; i++) {
         const entrant *const each = entrant_at(contest, i);
         const es_slice *const middle = middle_of(each);
-        json_array_append_new(
-            all, json_pack("{ss sI si so so}", "protocol", each->way.protocol->name, "ranks",
-                           (json_int_t)each->way.team, "slices", (int)each->count, "event_rate",
-                           real_or_null(middle->events / middle->wall_s), "energy_per_event_j",
-                           real_or_null(middle->energy_j / middle->events)));
+        json_t *const entry = es_way_describe(each->way);
+        json_object_update_new(
+            entry, json_pack("{si so so}", "slices", (int)each->count, "event_rate",
+                             real_or_null(middle->events / middle->wall_s), "energy_per_event_j",
+                             real_or_null(middle->energy_j / middle->events)));
+        json_array_append_new(all, entry);
     }
     return all;
 }

@@ -9,6 +9,7 @@
 typedef struct es_way {
     const es_protocol *protocol;
     uint32_t team; /* the ranks that work */
+    double hz;     /* of all cores, or 0 where the frequency is not chosen */
 } es_way;
 
 /* Of all ranks together. */
@@ -40,6 +41,9 @@ bool es_contest_go_on(es_contest *contest);
 es_way es_contest_leader(const es_contest *contest, es_slice *typical);
 /* The least time that any way's ranks were busy for an event. */
 double es_contest_least_busy_s(const es_contest *contest);
+
+/* A new object with its protocol, ranks and frequency. */
+json_t *es_way_describe(es_way way);
 
 /* A new array: each way with its middle slice. */
 json_t *es_contest_evidence(const es_contest *contest);

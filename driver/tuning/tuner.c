@@ -9,6 +9,7 @@
 
 enum {
     ENOUGH_EVENTS = 200, /* on rank 0, in a slice */
+    MOST_FREQUENCIES = 8,
     MOST_DECISIONS = 1000
 };
 
@@ -34,9 +35,10 @@ typedef struct mark {
 struct es_tuner {
     es_sim *sim;
     es_power *power;
-    es_objective objective;
+    es_objective asked, objective; /* the second is time while the meter gives no figure */
+    double meter_s;                /* the least slice that it gives one for */
     bool switches, moves;
-    bool has_moved;
+    bool has_moved, has_lacked_energy;
     uint64_t wish;
     es_way way;
     mark start;
@@ -44,7 +46,7 @@ struct es_tuner {
     double slice_s; /* that this one is to last */
     double cut_s, move_s;
     es_contest *contest; /* NULL between contests */
-    bool teams_entered;
+    bool teams_entered, frequencies_entered;
     const char *reason; /* for the contest */
     double contest_from_s, contest_s, settled_s, rest;
     es_way kept;
@@ -99,12 +101,12 @@ static void start_slice(es_tuner *self)
 {
     es_thread_enter(&self->sim->pe.thread, ES_PHASE_SYNC);
     const es_sample sample = es_sim_sample(self->sim);
-    const double least_s = self->objective == ES_OBJECTIVE_TIME ? trial_s : metered_trial_s;
+    const double least_s = self->objective == ES_OBJECTIVE_TIME ? trial_s : self->meter_s;
     self->start = mark_of(&sample);
     self->start.energy_j = es_power_total_j(self->power, &sample);
     self->leg_s = 0;
     self->slice_s = self->contest ? MAX(least_s, trial_per_cut * self->cut_s)
-                                  : MAX(watch_s, watch_per_cut * self->cut_s);
+                                  : MAX(MAX(watch_s, self->meter_s), watch_per_cut * self->cut_s);
     if (self->moves && !self->contest && self->way.team == self->sim->pe.ranks)
         es_balance_forget(self->sim);
     else
@@ -113,9 +115,9 @@ static void start_slice(es_tuner *self)
 
 static json_t *decide(es_tuner *self, const look *seen, const char *reason)
 {
-    json_t *const decision = json_pack(
-        "{sf sf ss ss sI}", "wall_s", seen->wall_s, "time", self->sim->pe.gvt.time, "reason",
-        reason, "protocol", self->way.protocol->name, "ranks", (json_int_t)self->way.team);
+    json_t *const decision = json_pack("{sf sf ss}", "wall_s", seen->wall_s, "time",
+                                       self->sim->pe.gvt.time, "reason", reason);
+    json_object_update_new(decision, es_way_describe(self->way));
     if (json_array_size(self->decisions) == MOST_DECISIONS)
         json_array_remove(self->decisions, MOST_DECISIONS / 2);
     json_array_append_new(self->decisions, decision);
@@ -154,7 +156,13 @@ static void take_way(es_tuner *self, es_way way)
         time_move(self, started);
     }
     es_sim_switch(self->sim, es_sim_fits(self->sim, way.protocol) ? way.protocol : &es_timewarp);
-    self->way = (es_way){.protocol = self->sim->job.protocol, .team = way.team};
+    if (way.hz != self->way.hz) {
+        es_thread_enter(&self->sim->pe.thread, ES_PHASE_SYNC);
+        const es_sample sample = es_sim_sample(self->sim);
+        es_power_choose(self->power, &sample, way.hz);
+    }
+    self->way = way;
+    self->way.protocol = self->sim->job.protocol;
 }
 
 /* The run is taken to last as long again, and a second at least. A balancing that did not help
@@ -187,19 +195,27 @@ static bool balance(es_tuner *self, const look *seen)
 
 /* ---- Contests ---- */
 
+static double top_hz(const es_tuner *self)
+{
+    const es_pstates *const choices = es_power_choices(self->power);
+    return choices ? es_pstates_top(choices) : 0;
+}
+
 static void open_contest(es_tuner *self, const look *seen, const char *reason)
 {
     const uint32_t ranks = self->sim->pe.ranks;
     if (self->way.team < ranks && may_move(self))
-        take_way(self, (es_way){.protocol = &es_timewarp, .team = ranks});
+        take_way(self, (es_way){.protocol = &es_timewarp, .team = ranks, .hz = self->way.hz});
+    self->objective = seen->slice.energy_j > 0 ? self->asked : ES_OBJECTIVE_TIME;
+    const double hz = self->objective == ES_OBJECTIVE_TIME ? top_hz(self) : self->way.hz;
     self->contest = es_contest_new(self->objective);
     self->reason = reason;
     self->contest_from_s = seen->wall_s;
-    self->teams_entered = false;
+    self->teams_entered = self->frequencies_entered = false;
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
         if (es_sim_fits(self->sim, *protocol) && (self->way.team > 1 || (*protocol)->one_rank))
             es_contest_enter(self->contest,
-                             (es_way){.protocol = *protocol, .team = self->way.team});
+                             (es_way){.protocol = *protocol, .team = self->way.team, .hz = hz});
 }
 
 /* A team is tried if it could win, were its ranks never to wait. Ranks that work with others are
@@ -218,9 +234,28 @@ static void enter_teams(es_tuner *self, const look *seen)
         if (!could_win || !es_sim_fits_team(self->sim, team) ||
             (team == leader.team / 2 && !may_move(self)))
             break;
-        es_contest_enter(
-            self->contest,
-            (es_way){.protocol = team == 1 ? &es_sequential : leader.protocol, .team = team});
+        es_contest_enter(self->contest,
+                         (es_way){.protocol = team == 1 ? &es_sequential : leader.protocol,
+                                  .team = team,
+                                  .hz = leader.hz});
+    }
+}
+
+/* Of many states, some at even steps from the top to the lowest. */
+static void enter_frequencies(es_tuner *self)
+{
+    const es_pstates *const choices = es_power_choices(self->power);
+    self->frequencies_entered = true;
+    if (!choices || self->objective == ES_OBJECTIVE_TIME)
+        return;
+    es_slice best;
+    const es_way leader = es_contest_leader(self->contest, &best);
+    const uint32_t count = MIN(choices->count, MOST_FREQUENCIES);
+    for (uint32_t step = count; step-- > 0;) {
+        es_way way = leader;
+        way.hz = choices->hz[step * (choices->count - 1) / (count - 1)];
+        if (way.hz != leader.hz)
+            es_contest_enter(self->contest, way);
     }
 }
 
@@ -231,8 +266,8 @@ static void close_contest(es_tuner *self, const look *seen)
     json_object_set_new(decide(self, seen, self->reason), "evidence",
                         es_contest_evidence(self->contest));
     g_clear_pointer(&self->contest, es_contest_free);
-    const bool same =
-        self->kept.protocol == self->way.protocol && self->kept.team == self->way.team;
+    const bool same = self->kept.protocol == self->way.protocol &&
+                      self->kept.team == self->way.team && self->kept.hz == self->way.hz;
     self->rest = same ? 2 * self->rest : first_rest;
     self->kept = self->way;
     self->kept_cost = 0;
@@ -245,6 +280,8 @@ static void take_next_turn(es_tuner *self, const look *seen)
 {
     if (!es_contest_turn(self->contest) && !self->teams_entered)
         enter_teams(self, seen);
+    if (!es_contest_turn(self->contest) && !self->frequencies_entered)
+        enter_frequencies(self);
     if (es_contest_turn(self->contest) || es_contest_go_on(self->contest))
         take_way(self, *es_contest_turn(self->contest));
     else
@@ -274,7 +311,14 @@ static void take_cut(void *tuner, const es_cut *cut)
     const look seen = take_look(self);
     double *const under_s = g_hash_table_lookup(self->time_under, self->way.protocol);
     *under_s += seen.slice.wall_s;
-    if (self->contest) {
+    if (self->objective != ES_OBJECTIVE_TIME && !(seen.slice.energy_j > 0)) {
+        if (!self->has_lacked_energy)
+            es_sim_note(self->sim, "run.objective needs energy, but the meter gave no figure for a "
+                                   "slice of the run, so auto then chose by time");
+        self->has_lacked_energy = true;
+        g_clear_pointer(&self->contest, es_contest_free);
+        open_contest(self, &seen, "the meter gave no figure");
+    } else if (self->contest) {
         es_contest_score(self->contest, &seen.slice);
     } else if (!balance(self, &seen) && self->switches) {
         const char *const reason = find_reason_to_look(self, &seen);
@@ -312,13 +356,9 @@ static const char *why_stay(const es_sim *sim, bool asked)
     return NULL;
 }
 
-static const char *why_fixed(const es_sim *sim, bool automatic)
+const char *es_why_not_tunable(const es_sim *sim)
 {
     const es_config *const config = sim->job.config;
-    if (!automatic)
-        return "unless run.protocol is auto";
-    if (sim->pe.ranks == 1)
-        return "on one rank";
     if (es_has_protocol_keys(config))
         return "while a protocol's own keys are set";
     if (es_config_is_set(config, "power.governor"))
@@ -326,12 +366,36 @@ static const char *why_fixed(const es_sim *sim, bool automatic)
     return sim->setup.immobile ? "on a model that cannot be moved" : NULL;
 }
 
+bool es_tuner_wants_frequency(const es_sim *sim, bool automatic)
+{
+    const es_run_settings *const run = es_config_values(sim->job.config, es_run_section.name);
+    return automatic && run->objective != ES_OBJECTIVE_TIME && !es_why_not_tunable(sim);
+}
+
+static const char *why_fixed(const es_sim *sim, const es_power *power, bool automatic)
+{
+    if (!automatic)
+        return "unless run.protocol is auto";
+    const char *const why = es_why_not_tunable(sim);
+    return !why && sim->pe.ranks == 1 && !es_power_choices(power)
+               ? "on one rank, unless auto may set the frequency"
+               : why;
+}
+
 es_tuner *es_tuner_open(es_sim *sim, es_power *power, bool automatic, GError **error)
 {
     const es_run_settings *const run = es_config_values(sim->job.config, es_run_section.name);
-    const char *const fixed = why_fixed(sim, automatic);
+    const char *const fixed = why_fixed(sim, power, automatic);
     const bool asked = run->migrate == ES_MIGRATE_YES;
     const char *const obstacle = why_stay(sim, asked);
+    const es_objective objective = fixed ? ES_OBJECTIVE_TIME : run->objective;
+    const double span_s = objective == ES_OBJECTIVE_TIME ? 0 : es_power_least_span_s(power);
+    if (isnan(span_s)) {
+        es_error(error, ES_ERROR_USAGE,
+                 "run.objective: it needs energy, but power.meter is none; choose a meter, or set "
+                 "run.objective=time");
+        return NULL;
+    }
     if (fixed)
         es_sim_ignore(sim, es_run_section.name, "objective", fixed);
     if (sim->pe.ranks == 1)
@@ -348,13 +412,16 @@ es_tuner *es_tuner_open(es_sim *sim, es_power *power, bool automatic, GError **e
     es_tuner *const self = g_new(es_tuner, 1);
     *self = (es_tuner){.sim = sim,
                        .power = power,
-                       .objective = run->objective,
+                       .asked = objective,
+                       .objective = objective,
+                       .meter_s = MAX(metered_trial_s, span_s),
                        .switches = !fixed,
                        .moves = moves,
                        .way = {.protocol = sim->job.protocol, .team = sim->pe.ranks},
-                       .slice_s = first_look_s,
+                       .slice_s = MAX(first_look_s, span_s),
                        .time_under = g_hash_table_new_full(NULL, NULL, NULL, g_free),
                        .decisions = json_array()};
+    self->way.hz = top_hz(self);
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
         g_hash_table_insert(self->time_under, (void *)(uintptr_t)*protocol, g_new0(double, 1));
     if (moves)

@@ -179,6 +179,44 @@ START_TEST(probe_lists_states_and_what_to_grant)
 }
 END_TEST
 
+#define TUNED                                                                                      \
+    "run --json --quiet --run.objective=energy --phold.lps=1 --phold.events=1 "                    \
+    "--phold.lookahead=1 --phold.grain=2ms --phold.grain_mode=wait --run.idle=sleep "
+
+static bool is_at_lowest(G_GNUC_UNUSED const void *data)
+{
+    return tree_mhz(tree_cpu(0)) == 800;
+}
+
+START_TEST(auto_tries_the_frequencies_and_puts_them_back)
+{
+    tree_add_cpus();
+    g_autofree char *before = tree_snapshot();
+    g_autoptr(job) run = job_start(tree_job(1), TUNED "--end=1e9 --power.meter=model");
+    job_await(run, is_at_lowest, NULL);
+    tree_stop(run);
+    ck_assert_str_eq(job_text(run, "dvfs"), "cpufreq");
+    assert_tree_is(before);
+    ck_assert_uint_eq(tree_journal_count(), 0);
+}
+
+START_TEST(auto_chooses_by_time_if_the_meter_stands_still)
+{
+    tree_add_cpus();
+    tree_add_zone("intel-rapl:0", "package-0", 262143, false);
+    g_autoptr(job) run = job_run(tree_job(1), TUNED "--end=500 --power.meter=rapl");
+    assert_status(run, 0);
+    ck_assert_uint_eq(occurrences(run->err, "the meter gave no figure"), 1);
+    ck_assert_str_eq(job_text(run, "tuning.0.reason"), "the meter gave no figure");
+}
+
+START_TEST(auto_emulates_no_frequency_unasked)
+{
+    g_autoptr(job) run = job_run(tree_job(1), TUNED "--end=5");
+    ck_assert_str_eq(job_text(run, "dvfs"), "off");
+    assert_contains(run->err, "auto leaves the frequency alone");
+}
+
 START_TEST(without_a_governor_or_cap_nothing_is_changed)
 {
     tree_add_cpus();
@@ -240,6 +278,9 @@ int main(void)
     tcase_add_test(tests, a_host_without_cpufreq_is_refused_or_emulated);
     tcase_add_test(tests, probe_lists_states_and_what_to_grant);
     tcase_add_test(tests, without_a_governor_or_cap_nothing_is_changed);
+    tcase_add_test(tests, auto_tries_the_frequencies_and_puts_them_back);
+    tcase_add_test(tests, auto_chooses_by_time_if_the_meter_stands_still);
+    tcase_add_test(tests, auto_emulates_no_frequency_unasked);
     tcase_add_test(tests, a_cap_that_loses_its_meter_falls_to_the_lowest_frequency);
     tcase_add_test(tests, a_write_that_fails_part_way_fails_the_run);
     return run_tree_suite("cpufreq", tests);

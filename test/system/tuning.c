@@ -69,22 +69,60 @@ START_TEST(it_gathers_on_one_rank_and_the_others_sleep)
 }
 END_TEST
 
+/* The generic machine, but for what it draws beside its cores. */
+static void write_profile(const char *static_line)
+{
+    g_autofree char *profile = read_text(SOURCE_DIR "/power/profiles/generic.ini");
+    g_autoptr(GRegex) base = g_regex_new("^static =.*$", G_REGEX_MULTILINE, 0, NULL);
+    g_autofree char *lean = g_regex_replace_literal(base, profile, -1, 0, static_line, 0, NULL);
+    write_text("lean.ini", lean);
+}
+
 /* Where a rank's core draws most of the power, a second one that gains little is not worth its
  * joules. */
 START_TEST(the_objective_changes_the_choice)
 {
     static const char model[] = "--phold.lps=64 --phold.lookahead=0.5 --end=6000";
     static const char machine[] = "--simgrid.local_latency=350us --power.profile=lean.ini";
-    g_autofree char *profile = read_text(SOURCE_DIR "/power/profiles/generic.ini");
-    g_autoptr(GRegex) base = g_regex_new("^static =.*$", G_REGEX_MULTILINE, 0, NULL);
-    g_autofree char *lean = g_regex_replace_literal(base, profile, -1, 0, "static = 0W", 0, NULL);
-    write_text("lean.ini", lean);
+    write_profile("static = 0W");
     g_autofree char *frugally = g_strconcat(machine, " --run.objective=energy", NULL);
     g_autoptr(job) quick = simulate(2, model, machine);
     g_autoptr(job) frugal = simulate(2, model, frugally);
     ck_assert_uint_eq(job_count(quick, "tuning.0.ranks"), 2);
     ck_assert_uint_eq(job_count(frugal, "tuning.0.ranks"), 1);
     ck_assert_double_lt(job_number(frugal, "energy_j"), job_number(quick, "energy_j"));
+}
+END_TEST
+
+/* A cycle takes (2.5 W + 2.2 nF V^2 f) / f: 3.58, 3.12, 3.02, 3.08, 3.25 and 3.50 nJ from 1 GHz up.
+ */
+static const struct {
+    const char *objective;
+    double mhz;
+} optima[] = {{"energy", 1800}, {"edp", 3000}};
+
+START_TEST(it_finds_the_best_frequency)
+{
+    write_profile("static = 2W");
+    g_autofree char *flags =
+        g_strconcat("--power.profile=lean.ini --run.objective=", optima[_i].objective, NULL);
+    g_autoptr(job) run = simulate(1, TORUS " --end=10000", flags);
+    ck_assert_double_eq(job_number(run, "tuning.0.frequency_mhz"), optima[_i].mhz);
+    ck_assert_double_eq(job_number(run, "frequency_mhz.0"), optima[_i].mhz);
+    ck_assert_uint_eq(json_array_size(job_field(run, "tuning.0.evidence")), 6);
+    ck_assert_double_eq(job_number(run, "tuning.0.evidence.5.frequency_mhz"), 1000);
+    ck_assert_double_eq_tol(job_number(run, "tuning.0.evidence.0.event_rate") /
+                                job_number(run, "tuning.0.evidence.5.event_rate"),
+                            3, 0.05);
+}
+END_TEST
+
+START_TEST(energy_needs_a_meter)
+{
+    g_autoptr(job) run =
+        job_run((job_spec){.program = PROGRAM}, "run --run.objective=edp --power.meter=none");
+    assert_status(run, 2);
+    assert_contains(run->err, "run.objective: it needs energy, but power.meter is none");
 }
 END_TEST
 
@@ -150,6 +188,8 @@ int main(void)
     tcase_add_test(tests, it_leaves_time_warp_where_saving_is_dear);
     tcase_add_test(tests, it_gathers_on_one_rank_and_the_others_sleep);
     tcase_add_test(tests, the_objective_changes_the_choice);
+    add_table_test(tests, it_finds_the_best_frequency, optima);
+    tcase_add_test(tests, energy_needs_a_meter);
     add_table_test(tests, a_choice_of_the_users_is_kept, untuned);
     add_table_test(tests, lps_follow_the_load_under_a_named_protocol, imbalances);
     tcase_add_test(tests, links_move_with_their_lps);
