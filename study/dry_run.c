@@ -31,6 +31,10 @@ bool es_dry_run_read(es_study *study, es_point *point, const char *output)
             es_study_set(study, point->effective, json_object_iter_key(at),
                          json_string_value(json_object_iter_value(at)), study->name);
 
+    /* It was asked on one rank, under the protocol that auto starts with. */
+    if (point->ranks > 1 && es_point_leaves_protocol(point) &&
+        json_is_true(json_object_get(all, "tunable")))
+        es_study_set(study, point->effective, ES_PROTOCOL, "auto", study->name);
     if (study->seeds->len > 0)
         es_key_values_remove(point->effective, ES_SEED);
     const es_key_value *entry = NULL;

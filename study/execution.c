@@ -10,6 +10,7 @@
 #include "study/label.h"
 #include "study/process.h"
 #include "study/provenance.h"
+#include "study/unfinished.h"
 
 typedef struct runner {
     es_execution execution;
@@ -115,32 +116,41 @@ static void tell(const runner *self, const es_trial *trial)
     g_autofree char *left = time_left(self, 0);
     if (trial->state == ES_TRIAL_FAILED)
         es_say("[%u/%u] %s FAILED: %s", self->finished, total, self->current, trial->message);
+    else if (trial->state == ES_TRIAL_INTERRUPTED && !self->interrupted)
+        es_say("[%u/%u] %s is unfinished: %s", self->finished, total, self->current,
+               trial->message);
     else if (trial->state == ES_TRIAL_COMPLETED && !self->execution.quiet && !self->terminal)
         fprintf(stderr, "[%u/%u] %s: %.3g s%s\n", self->finished, total, self->current,
                 es_json_number(trial->summary, "wall_s"), left);
 }
 
-static void conclude(runner *self, es_trial *trial, const es_ending *ending)
+/* Whether the run has stopped with a snapshot, as at its wall limit. The summary cannot tell: after
+ * a launch that failed, it is still an earlier part's. */
+static bool has_paused(const es_ending *ending)
+{
+    return strstr(ending->output, "ergosim: to go on from time ") != NULL;
+}
+
+static void judge(runner *self, es_trial *trial, const es_ending *ending)
 {
     const es_point *const point = es_study_point(self->execution.study, trial->point);
     const bool whole = ending->status == 0 && !ending->timed_out;
-    g_autofree char *failure = whole ? NULL : es_ending_message(ending);
+    g_autofree char *failure = whole || has_paused(ending) ? NULL : es_ending_message(ending);
     es_trial_judge(trial, point, self->execution.folder, failure);
-    trial->elapsed_s = ending->elapsed_s;
     trial->crowded = es_launch_is_crowded(self->execution.context, point);
-    if (ending->interrupted && !ending->timed_out && trial->state != ES_TRIAL_COMPLETED)
+    if ((ending->interrupted || has_paused(ending)) && !ending->timed_out &&
+        trial->state != ES_TRIAL_COMPLETED)
         trial->state = ES_TRIAL_INTERRUPTED;
     self->interrupted = ending->interrupted;
     pass_notes_on(self, ending->output);
-    account(self, trial);
-    tell(self, trial);
 }
 
-static char **command_of(const es_execution *execution, const es_trial *trial, GError **error)
+static char **command_of(const es_execution *execution, const es_trial *trial, bool resume,
+                         GError **error)
 {
     g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
     return es_launch_command(execution->context, es_study_point(execution->study, trial->point),
-                             es_trial_seed(execution->study, trial), folder, error);
+                             es_trial_seed(execution->study, trial), folder, resume, error);
 }
 
 /* Every later run would be as useless as this one. */
@@ -154,17 +164,18 @@ static bool check_files(const es_study *study, const es_trial *trial, GError **e
                              file);
 }
 
-static bool run_trial(runner *self, es_trial *trial, GError **error)
+/* With `snapshot` the run goes on from it, unless `refusal` is then set. */
+static bool launch(runner *self, es_trial *trial, const es_unfinished *snapshot, char **refusal,
+                   GError **error)
 {
     const es_execution *const execution = &self->execution;
     g_autofree char *folder = g_build_filename(execution->folder, trial->folder, NULL);
     g_autofree char *log = g_build_filename(folder, ES_LOG_FILE, NULL);
-    g_auto(GStrv) command = command_of(execution, trial, error);
-    if (!command || !es_file_remove(execution->folder, trial->folder, error) ||
-        !es_folder_make(folder, error))
+    g_auto(GStrv) command = command_of(execution, trial, snapshot != NULL, error);
+    if (!command || !(snapshot ? es_unfinished_prepare(execution->folder, trial, error)
+                               : es_file_remove(execution->folder, trial->folder, error) &&
+                                     es_folder_make(folder, error)))
         return false;
-    g_free(self->current);
-    self->current = name_trial(self->labels, trial);
     redraw(self, 0);
 
     g_autoptr(GDateTime) now = g_date_time_new_now_utc();
@@ -177,9 +188,32 @@ static bool run_trial(runner *self, es_trial *trial, GError **error)
     g_autoptr(es_ending) ending = es_process_run(&process, error);
     if (!ending)
         return false;
-    conclude(self, trial, ending);
-    return es_trial_record(trial, execution->folder, command, started, error) &&
-           check_files(execution->study, trial, error);
+    trial->elapsed_s = ending->elapsed_s + (snapshot ? trial->elapsed_s : 0);
+    judge(self, trial, ending);
+    if (snapshot)
+        *refusal = es_unfinished_refusal(snapshot, execution->folder, trial, ending);
+    return es_trial_record(trial, execution->folder, command, started, error);
+}
+
+static bool run_trial(runner *self, es_trial *trial, GError **error)
+{
+    const es_execution *const execution = &self->execution;
+    g_free(self->current);
+    self->current = name_trial(self->labels, trial);
+    g_auto(es_unfinished) snapshot = es_unfinished_read(execution->folder, trial);
+    g_autofree char *refusal =
+        snapshot.manifest
+            ? es_unfinished_staleness(&snapshot, es_study_point(execution->study, trial->point))
+            : NULL;
+    if (snapshot.manifest && !refusal && !launch(self, trial, &snapshot, &refusal, error))
+        return false;
+    if (refusal && !es_unfinished_set_aside(execution->folder, trial, refusal, error))
+        return false;
+    if ((refusal || !snapshot.manifest) && !launch(self, trial, NULL, NULL, error))
+        return false;
+    account(self, trial);
+    tell(self, trial);
+    return check_files(execution->study, trial, error);
 }
 
 static bool run_all(runner *self, GError **error)
@@ -232,7 +266,7 @@ void es_execution_list(const es_execution *execution)
     g_autoptr(es_labels) labels = es_labels_new(execution->study);
     for (guint turn = 0; turn < execution->trials->len; turn++) {
         const es_trial *const trial = es_trial_in_turn(execution->study, execution->trials, turn);
-        g_auto(GStrv) command = command_of(execution, trial, NULL);
+        g_auto(GStrv) command = command_of(execution, trial, false, NULL);
         g_autofree char *text = es_launch_text(command);
         g_autofree char *label = name_trial(labels, trial);
         printf("%s  # %s\n", text, label);

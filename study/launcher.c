@@ -191,7 +191,7 @@ bool es_program_words(const es_launch_context *context, const es_point *point, G
 }
 
 char **es_launch_command(const es_launch_context *context, const es_point *point, const char *seed,
-                         const char *folder, GError **error)
+                         const char *folder, bool resume, GError **error)
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
     if (!es_launcher_words(context, point, words, error) ||
@@ -202,6 +202,8 @@ char **es_launch_command(const es_launch_context *context, const es_point *point
     g_ptr_array_add(words, g_strdup("--quiet"));
     g_ptr_array_add(words, g_strdup("--out"));
     g_ptr_array_add(words, g_strconcat(folder[0] == '-' ? "./" : "", folder, NULL));
+    if (resume)
+        g_ptr_array_add(words, g_strconcat("--resume=", words->pdata[words->len - 1], NULL));
     g_ptr_array_add(words, NULL);
     return (char **)g_ptr_array_free(g_steal_pointer(&words), FALSE);
 }

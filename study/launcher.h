@@ -28,9 +28,9 @@ bool es_program_words(const es_launch_context *context, const es_point *point, G
 void es_flag_words(const es_point *point, GPtrArray *words);
 
 /* The whole command of a run that writes to `folder`, with the configuration's own seed if
- * `seed` is NULL. Free it with g_strfreev. */
+ * `seed` is NULL. With `resume` it goes on from the snapshot there. Free it with g_strfreev. */
 char **es_launch_command(const es_launch_context *context, const es_point *point, const char *seed,
-                         const char *folder, GError **error);
+                         const char *folder, bool resume, GError **error);
 
 /* A new string that a shell would split into those words. */
 char *es_launch_text(char *const *words);

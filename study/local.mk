@@ -19,5 +19,6 @@ libcore_a_SOURCES += \
 	study/store.c study/store.h \
 	study/study.c study/study.h \
 	study/trial.c study/trial.h \
+	study/unfinished.c study/unfinished.h \
 	study/unused_keys.c study/unused_keys.h \
 	study/validation.c study/validation.h

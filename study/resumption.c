@@ -15,10 +15,22 @@ static char *tell_change(const char *name, const char *before, const char *now)
                                  now ? now : "not set");
 }
 
+/* An earlier release lacked some keys, and its `auto` was Time Warp. */
+static bool is_new_since(const char *key, const es_point *before, const es_point *now)
+{
+    if (strcmp(key, ES_PROTOCOL) != 0)
+        return !es_key_values_find(before->effective, key) && !es_key_values_find(now->given, key);
+    return !es_key_values_find(before->effective, ES_OBJECTIVE) &&
+           es_point_leaves_protocol(before) && es_point_leaves_protocol(now);
+}
+
 /* Seeds are compared as a list, and a file by its content, wherever it lies now. */
 static bool counts_as_text(const es_study *study, const char *key, const es_point *before,
                            const es_point *now)
 {
+    if (strcmp(key, "run.wall_limit") == 0 || strcmp(key, "snapshot.every") == 0 ||
+        is_new_since(key, before, now))
+        return false;
     if (strcmp(key, ES_SEED) == 0)
         return study->seeds->len == 0;
     return !es_provenance_covers(before->provenance, key, es_point_value(before, key)) ||

@@ -13,6 +13,7 @@ static GPtrArray *bare_names(const es_study *study)
         g_ptr_array_add(names, g_strdup(((const es_key_values *)study->variants->pdata[i])->label));
     for (const es_protocol *const *protocol = es_protocols; *protocol; protocol++)
         g_ptr_array_add(names, g_strdup((*protocol)->name));
+    g_ptr_array_add(names, g_strdup("auto"));
     g_ptr_array_add(names, NULL);
     return names;
 }
@@ -21,6 +22,14 @@ static bool is_key(const es_study *study, const char *name)
 {
     for (guint i = 0; i < study->points->len; i++)
         if (es_point_value(es_study_point(study, i), name))
+            return true;
+    return false;
+}
+
+static bool has_protocol(const es_study *study, const char *protocol)
+{
+    for (guint i = 0; i < study->points->len; i++)
+        if (es_value_equal(es_point_value(es_study_point(study, i), ES_PROTOCOL), protocol))
             return true;
     return false;
 }
@@ -45,6 +54,10 @@ static bool add_term(es_study *study, es_key_values *selector, const es_key_valu
                                    "value; %s",
                                    term, advice);
     }
+    /* Studies were written when `auto` meant Time Warp. */
+    if (es_name_equal(name, ES_PROTOCOL) && es_name_equal(value, "timewarp") &&
+        !has_protocol(study, value) && has_protocol(study, "auto"))
+        value = "auto";
     if (es_key_values_find(selector, name))
         return es_key_value_refuse(entry, error, "no configuration has two values of %s at once",
                                    name);

@@ -185,6 +185,12 @@ const char *es_point_shown(const es_point *point, const char *name)
     return given && !es_name_equal(name, ES_PROTOCOL) ? given : es_point_value(point, name);
 }
 
+bool es_point_leaves_protocol(const es_point *point)
+{
+    const char *const protocol = es_key_values_text(point->given, ES_PROTOCOL);
+    return !protocol || es_name_equal(protocol, "auto");
+}
+
 bool es_point_is_pinned(const es_point *point, const char *name)
 {
     const es_key_value *const entry = es_key_values_find(point->given, name);

@@ -18,6 +18,7 @@
 #define ES_FLAGS "flags."
 
 #define ES_PROTOCOL "run.protocol"
+#define ES_OBJECTIVE "run.objective"
 #define ES_SEED "run.seed"
 #define ES_DEFAULT_LAUNCHER "mpirun -np {ranks}"
 
@@ -109,6 +110,9 @@ const char *es_point_value(const es_point *point, const char *name);
 
 /* The same, but as the study spells it. */
 const char *es_point_shown(const es_point *point, const char *name);
+
+/* Whether the study leaves the protocol to the program. */
+bool es_point_leaves_protocol(const es_point *point);
 
 bool es_point_is_pinned(const es_point *point, const char *name);
 

@@ -8,8 +8,6 @@
 #include "study/files.h"
 #include "study/provenance.h"
 
-#define RECORD_FILE "launch.json"
-
 enum {
     FORMAT = 1,
     LONGEST_SLUG = 24
@@ -157,16 +155,16 @@ bool es_trial_record(const es_trial *trial, const char *study_folder, char *cons
                   es_trial_state_name(trial->state), "message", trial->message, "command", words,
                   "started", started, "elapsed_s", trial->elapsed_s, "crowded", trial->crowded);
     g_autofree char *folder = g_build_filename(study_folder, trial->folder, NULL);
-    return es_file_write_json(folder, RECORD_FILE, record, error);
+    return es_file_write_json(folder, ES_RECORD_FILE, record, error);
 }
 
 static void load(es_trial *trial, const es_point *point, const char *study_folder)
 {
     g_autofree char *folder = g_build_filename(study_folder, trial->folder, NULL);
-    if (!es_file_exists(folder, RECORD_FILE))
+    if (!es_file_exists(folder, ES_RECORD_FILE))
         return;
     g_autoptr(GError) unread = NULL;
-    json_auto_t *record = es_file_read_json(folder, RECORD_FILE, &unread);
+    json_auto_t *record = es_file_read_json(folder, ES_RECORD_FILE, &unread);
     const char *const status = es_json_text(record, "status");
     const char *failure = unread ? unread->message : es_json_text(record, "message");
     if (!failure && g_strcmp0(status, es_trial_state_name(ES_TRIAL_COMPLETED)) != 0)

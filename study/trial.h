@@ -8,6 +8,7 @@
 #include "study/study.h"
 
 #define ES_RUNS_FOLDER "runs"
+#define ES_RECORD_FILE "launch.json"
 #define ES_LOG_FILE "output.txt"
 
 typedef enum es_trial_state {

@@ -37,11 +37,22 @@ void es_unused_keys_free(es_unused_keys *unused)
     g_free(unused);
 }
 
+/* The dry run of a configuration that tunes itself on several ranks named a protocol. */
+static bool serves_tuner(const es_point *point, const char *name)
+{
+    return point->ranks > 1 && es_value_equal(es_point_value(point, ES_PROTOCOL), "auto") &&
+           (strcmp(name, ES_OBJECTIVE) == 0 ||
+            (strcmp(name, "power.dvfs") == 0 &&
+             !es_value_equal(es_point_value(point, ES_OBJECTIVE), "time")));
+}
+
 /* The dry run may have had one rank where the run will have more. */
 static char *find_reason(const es_point *point, const char *name, const char *output)
 {
     if (!es_key_values_find(point->effective, name))
         return g_strdup("on any configuration of this study");
+    if (serves_tuner(point, name))
+        return NULL;
     g_autofree char *mark = g_strdup_printf("note: %s has no effect ", name);
     const char *const found = strstr(output, mark);
     const char *const reason = found ? found + strlen(mark) : NULL;

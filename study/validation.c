@@ -110,8 +110,7 @@ static es_ending *ask_alone(const checker *self, const es_point *point, GError *
 {
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
     es_program_words(self->context, point, words, NULL);
-    const char *const protocol = es_key_values_text(point->given, ES_PROTOCOL);
-    if (point->ranks > 1 && (!protocol || es_name_equal(protocol, "auto")))
+    if (point->ranks > 1 && es_point_leaves_protocol(point))
         g_ptr_array_add(words, g_strdup("--" ES_PROTOCOL "=timewarp"));
     if (!es_key_values_find(point->given, MEMORY))
         g_ptr_array_add(words, g_strdup(memory_alone));

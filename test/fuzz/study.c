@@ -47,7 +47,7 @@ static bool read_study(const es_ini *ini, const char *size, GError **error)
     g_free(es_label_point(labels, es_study_point(study, 0)));
     const es_launch_context context = {.program = "/ergosim", .study_dir = "/", .cores = 2};
     g_auto(GStrv) command =
-        es_launch_command(&context, es_study_point(study, 0), NULL, "out", error);
+        es_launch_command(&context, es_study_point(study, 0), NULL, "out", false, error);
     g_autoptr(es_layout) layout = command ? es_layout_read(study, error) : NULL;
     return layout != NULL;
 }

@@ -284,6 +284,111 @@ START_TEST(an_interrupted_study_resumes)
     assert_file_contains("out/runs/002-cmb-1/summary.json", before);
 }
 
+#define RUN "out/runs/001-sequential-1"
+#define LIMITED SCRIPTED "repeats = 1\n[power]\nmeter = model\n"
+
+/* The rig stops each run after 50 events, as a wall limit would at some time. */
+static void leave_snapshot(void)
+{
+    write_launcher("*", "export RIG_FATE='15 0 50'");
+    g_autoptr(job) first = compare(LIMITED, "--study.program=" BUILD_DIR
+                                            "/test/rig/rig --end=2000 --run.wall_limit=1h");
+    assert_status(first, 1);
+    assert_contains(first->err, "is unfinished: received SIGTERM");
+    assert_contains(first->err, "1 of 1 runs are still to come");
+    write_launcher("never", ":");
+}
+
+static job *go_on(void)
+{
+    return compare(LIMITED,
+                   "--study.program=" BUILD_DIR "/test/rig/rig --end=2000 --snapshot.every=1h");
+}
+
+START_TEST(an_unfinished_run_goes_on)
+{
+    leave_snapshot();
+    write_launcher("*", "exit 9");
+    for (int i = 0; i < 2; i++) {
+        g_autoptr(job) unlaunched = go_on();
+        assert_contains(unlaunched->err, "FAILED: exit status 9");
+    }
+    write_launcher("never", ":");
+    g_autoptr(job) last = go_on();
+    assert_status(last, 0);
+    assert_file_contains(RUN "/output-1.txt", "received SIGTERM");
+    g_autoptr(job) whole = ergosim("run --json --end=2000 --phold.lps=16");
+    g_autoptr(es_csv) runs = read_csv("out/runs.csv");
+    ck_assert_str_eq(es_csv_cell(runs, 0, "digest"), job_text(whole, "digest"));
+    ck_assert_double_eq(csv_number(runs, 0, "events_committed"),
+                        job_number(whole, "events_committed"));
+    ck_assert(exists(RUN "/parts/1/summary.json") && !exists("out/kept"));
+    g_autoptr(job) report = ergosim("report " RUN);
+    assert_contains(report->out, "The parts of the run");
+}
+
+static const struct {
+    const char *action, *why;
+    int launches; /* of the study */
+} spoilers[] = {
+    {"sed -i s/rows_taken/rows/ " RUN "/snapshot/manifest.json", "does not match its checksum", 1},
+    {"export RIG_FATE='9 0 50'", "has failed again", 2},
+};
+
+START_TEST(a_snapshot_of_no_use_is_set_aside)
+{
+    leave_snapshot();
+    write_launcher("*--resume*", spoilers[_i].action);
+    for (int launch = 1; launch <= spoilers[_i].launches; launch++) {
+        g_autoptr(job) again = go_on();
+        assert_status(again, launch < spoilers[_i].launches);
+        if (launch == spoilers[_i].launches)
+            assert_contains(again->err, spoilers[_i].why);
+    }
+    ck_assert(exists("out/kept/runs/001-sequential-1.1/snapshot/manifest.json"));
+    ck_assert(!exists(RUN "/parts"));
+}
+
+START_TEST(auto_is_a_row_of_its_own)
+{
+    static const char study[] = SMALL "[study]\nrepeats = 2\n[sweep]\nprotocol = timewarp, auto\n"
+                                      "[run]\nobjective = edp\nmigrate = no\n";
+    g_autoptr(job) run = compare(study, "");
+    assert_status(run, 0);
+    ck_assert(!strstr(run->err, "no effect"));
+    amend_summary("out/runs/002-auto-2", "{\"protocol\": \"cmb\", \"protocol_details\": {}}");
+    g_autoptr(job) report =
+        ergosim("report out --baseline 'protocol auto' --columns wall_s,protocol_details");
+    assert_status(report, 0);
+    g_autoptr(es_csv) table = read_csv("out/table.csv");
+    ck_assert_str_eq(es_csv_cell(table, 1, "protocol"), "auto");
+    ck_assert_double_eq(csv_number(table, 1, "runs"), 2);
+    assert_file_contains("out/runs.csv", ",cmb,");
+}
+
+/* As it was stored before there were these keys, when auto meant Time Warp. */
+START_TEST(a_study_of_an_earlier_release_resumes)
+{
+    static const char study[] = SMALL "[study]\nrepeats = 1\nlauncher = ./launch {ranks}\n"
+                                      "[table Mine]\ncolumns = wall_s\nrows = timewarp\n";
+    write_script("launch", "exit 9");
+    g_autoptr(job) first = compare(study, "");
+    assert_status(first, 1);
+    json_auto_t *stored = json_load_file("out/study.json", 0, NULL);
+    json_t *const keys =
+        json_object_get(json_array_get(json_object_get(stored, "configurations"), 0), "effective");
+    static const char *const added[] = {"run.objective", "run.migrate", "run.wall_limit",
+                                        "snapshot.every"};
+    for (size_t i = 0; i < G_N_ELEMENTS(added); i++)
+        ck_assert_int_eq(json_object_del(keys, added[i]), 0);
+    json_object_set_new(keys, "run.protocol", json_string("timewarp"));
+    ck_assert_int_eq(json_dump_file(stored, "out/study.json", 0), 0);
+    g_autoptr(job) same = compare(study, "--dry-run");
+    assert_status(same, 0);
+    g_autoptr(job) other = compare(study, "--dry-run --run.objective=edp");
+    assert_contains(other->err, "run.objective was not set and is now edp");
+}
+
 static const struct {
     const char *flags;
     int status;
@@ -430,6 +535,10 @@ int main(void)
     tcase_add_test(tests, digests_that_differ_fail_the_study);
     tcase_add_test(tests, results_that_differ_fail_the_study);
     add_table_test(tests, an_interrupted_study_resumes, signals);
+    tcase_add_test(tests, an_unfinished_run_goes_on);
+    add_table_test(tests, a_snapshot_of_no_use_is_set_aside, spoilers);
+    tcase_add_test(tests, auto_is_a_row_of_its_own);
+    tcase_add_test(tests, a_study_of_an_earlier_release_resumes);
     tcase_add_test(tests, only_the_same_runs_are_resumed);
     tcase_add_test(tests, an_edited_profile_is_not_resumed);
     tcase_add_test(tests, other_files_are_never_replaced);

@@ -188,7 +188,8 @@ START_TEST(launchers_are_filled_in)
     g_autofree char *text = g_strconcat("[variant A]\n", commands[_i][0], NULL);
     g_autoptr(es_study) study = read_study(text, NULL, NULL, NULL);
     g_autoptr(GError) error = NULL;
-    g_auto(GStrv) words = es_launch_command(&context, es_study_point(study, 0), NULL, "o", &error);
+    g_auto(GStrv) words =
+        es_launch_command(&context, es_study_point(study, 0), NULL, "o", false, &error);
     g_autofree char *command = words ? es_launch_text(words) : g_strdup(error->message);
     ck_assert_msg(g_str_has_prefix(command, commands[_i][1]), "%s", command);
 }
