@@ -1,22 +1,11 @@
 /* The later passes: each LP on its own, fed with the events that the first pass logged. */
 #include "check/passes.h"
 
-static const char *find_change(const es_effect *effect, const es_fingerprint *logged)
-{
-    const es_fingerprint now = es_effect_fingerprint(effect);
-    return effect->error                    ? "whether it failed"
-           : now.state != logged->state     ? "its state"
-           : now.sends != logged->sends     ? "the events that it sent"
-           : now.draws != logged->draws     ? "the number of its random draws"
-           : now.results != logged->results ? ES_OTHER_EFFECTS
-                                            : NULL;
-}
-
 static bool replay_step(es_harness *harness, const es_logged *entry)
 {
     es_harness_begin(harness, &entry->step, entry->payload);
     es_harness_run(harness, ES_STACK_FILL_SECOND);
-    const char *const change = find_change(&harness->first, &entry->outcome);
+    const char *const change = es_effect_change(&harness->first, &entry->outcome);
     return !change ||
            (es_harness_is_initialised(harness) &&
             es_log_flaw(harness->log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,

@@ -31,7 +31,8 @@ typedef enum es_flaw_kind {
     ES_FLAW_PAYLOAD,
     ES_FLAW_OVERRUN,
     ES_FLAW_ERROR,
-    ES_FLAW_CRASH
+    ES_FLAW_CRASH,
+    ES_FLAW_UNSAVED
 } es_flaw_kind;
 
 #define ES_NO_OFFSET UINT64_MAX
@@ -58,8 +59,8 @@ typedef struct es_verdict {
 es_sim *es_check_open(const es_job *job, bool json, int output, GError **error);
 
 /* `sim` is open on one rank, and has not run. It fails only if the check cannot be made.
- * For its last pass it starts this program again, as `check` with the INI text `settings`. There it
- * makes that pass and does not return. */
+ * For two of its passes it starts this program again, as `check` with the INI text `settings`.
+ * There it makes one pass and does not return. */
 bool es_check(es_sim *sim, const char *settings, es_verdict *verdict, GError **error);
 
 #endif

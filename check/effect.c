@@ -62,6 +62,17 @@ es_fingerprint es_effect_fingerprint(const es_effect *effect)
                             .results = effect->results};
 }
 
+const char *es_effect_change(const es_effect *effect, const es_fingerprint *logged)
+{
+    const es_fingerprint now = es_effect_fingerprint(effect);
+    return effect->error                    ? "whether it failed"
+           : now.state != logged->state     ? "its state"
+           : now.sends != logged->sends     ? "the events that it sent"
+           : now.draws != logged->draws     ? "the number of its random draws"
+           : now.results != logged->results ? ES_OTHER_EFFECTS
+                                            : NULL;
+}
+
 uint64_t es_first_difference(const uint8_t *a, const uint8_t *b, size_t size)
 {
     if (size == 0 || memcmp(a, b, size) == 0)

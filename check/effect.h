@@ -27,6 +27,9 @@ void es_effect_hash_state(es_effect *effect, es_lp *lp);
 
 es_fingerprint es_effect_fingerprint(const es_effect *effect);
 
+/* What differs from a logged step, such as "its state", or NULL. */
+const char *es_effect_change(const es_effect *effect, const es_fingerprint *logged);
+
 typedef struct es_difference {
     char what[160];  /* "byte 4 of its state", or empty if there is no difference */
     uint64_t offset; /* or ES_NO_OFFSET */

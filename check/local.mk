@@ -1,6 +1,7 @@
 libcore_a_SOURCES += \
 	check/alone.c \
 	check/check.h \
+	check/cut.c \
 	check/effect.c check/effect.h \
 	check/harness.c check/harness.h \
 	check/in_order.c \

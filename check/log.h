@@ -22,8 +22,11 @@ typedef struct es_log {
     es_step current; /* to blame for a crash */
     bool undoing;    /* the current step's reverse handler is running */
     bool pass_began, pass_ended;
-    int file;  /* that holds the log, and that every pass inherits */
-    bool full; /* nothing more is logged, so the log is a prefix of the run */
+    int file;            /* that holds the log, and that every pass inherits */
+    bool full;           /* nothing more is logged, so the log is a prefix of the run */
+    int cut_file;        /* that holds the LPs at the cut */
+    bool cut_lost;       /* they could not be saved or loaded, through no fault of the model */
+    uint64_t cut_offset; /* of the first step after the cut, or 0 until that is made */
     uint64_t capacity, used;
     uint64_t reserve;                      /* of the capacity, for `finish` */
     _Alignas(es_logged) uint8_t entries[]; /* first every LP's `init`, in order of id */

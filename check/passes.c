@@ -78,7 +78,7 @@ static void blame_death(es_log *log, int status, bool again)
     g_autofree char *how = WIFSIGNALED(status)
                                ? g_strdup_printf("crashed (%s)", g_strsignal(WTERMSIG(status)))
                                : g_strdup_printf("called exit(%d)", WEXITSTATUS(status));
-    if (again)
+    if (again && log->cut_offset == 0)
         es_log_flaw(log, ES_FLAW_OUTSIDE, ES_NO_OFFSET,
                     "when the LP was run on its own, the handler %s; it depends on something "
                     "outside the LP, such as a global that another LP sets up",
@@ -160,6 +160,34 @@ static bool run_passes(es_sim *sim, es_log *log, const char *settings, GError **
     return run_pass(sim, log, es_pass_downwards, NULL, error);
 }
 
+static bool run_cut_passes(es_sim *sim, es_log *log, const char *settings, GError **error)
+{
+    if (!run_pass(sim, log, es_pass_to_cut, NULL, error))
+        return false;
+    if (log->verdict.flaw.kind != ES_FLAW_NONE)
+        return true;
+    if (!log->cut_lost && !run_pass(sim, log, es_pass_from_cut, settings, error))
+        return false;
+    if (log->cut_lost || !log->pass_began)
+        es_say("note: the run could not be cut and resumed here, so that was not checked");
+    return log->verdict.flaw.kind == ES_FLAW_NONE || log->verdict.flaw.step.kind == ES_STEP_SETUP ||
+           run_pass(sim, log, es_pass_to_cause, NULL, error);
+}
+
+/* Any other flaw would show here too, under the wrong name. */
+static bool check_cut(es_sim *sim, es_log *log, const char *settings, GError **error)
+{
+    if (log->verdict.flaw.kind != ES_FLAW_NONE || sim->setup.immobile)
+        return true;
+    log->cut_file = memfd_create("ergosim-cut", 0);
+    if (log->cut_file < 0)
+        return es_error(error, ES_ERROR_FAILED, "cannot set up the check's cut: %s",
+                        g_strerror(errno));
+    const bool made = run_cut_passes(sim, log, settings, error);
+    close(log->cut_file);
+    return made;
+}
+
 static void blame_lp_count(es_harness *harness)
 {
     blame_setup(harness->log, "made another number of LPs");
@@ -172,8 +200,9 @@ static bool resume(es_sim *sim, const char *file, GError **error)
     if (!log)
         return false;
     be_pass(sim, log,
-            log->reserve == sim->setup.lp_count * sizeof(es_logged) ? es_pass_downwards
-                                                                    : blame_lp_count);
+            log->reserve != sim->setup.lp_count * sizeof(es_logged) ? blame_lp_count
+            : log->cut_offset > 0                                   ? es_pass_from_cut
+                                                                    : es_pass_downwards);
     es_sim_close(sim);
     MPI_Finalize();
     _exit(EXIT_SUCCESS);
@@ -205,7 +234,7 @@ bool es_check(es_sim *sim, const char *settings, es_verdict *verdict, GError **e
     if (!log)
         return false;
     es_exhaustion_set_status(ES_ERROR_FAILED);
-    const bool made = run_passes(sim, log, settings, error);
+    const bool made = run_passes(sim, log, settings, error) && check_cut(sim, log, settings, error);
     *verdict = log->verdict;
     es_log_free(log);
     return made;

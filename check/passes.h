@@ -13,4 +13,10 @@ void es_pass_in_order(es_harness *harness);
 void es_pass_upwards(es_harness *harness);
 void es_pass_downwards(es_harness *harness);
 
+/* These need a log without a flaw. The first runs half of it, and saves the LPs in its `cut_file`.
+ * The second loads them and runs the rest. If that finds a flaw, the third adds its cause. */
+void es_pass_to_cut(es_harness *harness);
+void es_pass_from_cut(es_harness *harness);
+void es_pass_to_cause(es_harness *harness);
+
 #endif

@@ -19,6 +19,7 @@ static const char *const flaw_names[] = {
     [ES_FLAW_OVERRUN] = "overrun",
     [ES_FLAW_ERROR] = "error",
     [ES_FLAW_CRASH] = "crash",
+    [ES_FLAW_UNSAVED] = "unsaved",
 };
 
 static const char *type_name(const es_sim *sim, uint64_t id)

@@ -29,7 +29,8 @@ static const es_syntax syntax = {
     .name = "check",
     .usage = "[FILE.ini] [--SECTION.KEY=VALUE ...] [--json]",
     .help = "test that a model is deterministic and safe to roll back",
-    .details = "It runs each event, undoes it and runs it again, then runs each LP on its own, and "
+    .details = "It runs each event, undoes it and runs it again, then runs each LP on its own, "
+               "then cuts the run and goes on in a new process. It "
                "names the first event that goes differently. It also measures the smallest delay "
                "between LPs and the model's parallelism. Exit status: 0 passed, 1 failed, 2 bad "
                "usage or configuration.",

@@ -41,6 +41,10 @@ static const struct {
     {"error", "error", "event", 2, 3, UNKNOWN, "failed: it sent to LP 0 with a delay of 0.25"},
     {"crash", "crash", "event", 2, 3, UNKNOWN, "the handler crashed (Segmentation fault)"},
     {"exit", "crash", "event", 2, 3, UNKNOWN, "called exit(0)"},
+    {"own_global", "unsaved", "event", 2, 6, UNKNOWN,
+     "new process, its state changed; it depends on what an earlier init"},
+    {"own_params", "unsaved", "event", 2, 6, UNKNOWN, "changed byte 8 of the parameters"},
+    {"commit_tally", "unsaved", "finish", 2, UNKNOWN, UNKNOWN, "left in a global"},
 };
 
 static int count_or_unknown(const job *run, const char *path)
@@ -70,8 +74,8 @@ static bool addresses_vary(void)
 }
 
 /* How these show depends on when the clock ticks, or on how the compiler lays out the stack. The
- * last two harm nothing where addresses are always the same. */
-static const char *const elusive[] = {"clock", "seconds", "pointer", "leftover"};
+ * last three harm nothing where addresses are always the same. */
+static const char *const elusive[] = {"clock", "seconds", "pointer", "leftover", "sent_pointer"};
 
 START_TEST(an_elusive_fault_is_named)
 {
@@ -85,11 +89,29 @@ START_TEST(an_elusive_fault_is_named)
             "planted FAILED the check\n  LP 2 (node), its event 3, at time 3, from LP 1:\n");
 }
 
+static const char *const pointers[][2] = {
+    {"state_pointer", "byte 32 of its state seems to hold a pointer"},
+    {"arena_pointer", "its memory from es_alloc seems to hold a pointer"}};
+
+/* Where addresses are always the same, what it leads to may be as well. */
+START_TEST(a_pointer_that_a_new_process_cannot_follow_is_named)
+{
+    g_autoptr(job) run =
+        job_run(alone, "%s --json --planted.fault=%s", CHECK_PLANTED, pointers[_i][0]);
+    assert_status(run, 1);
+    ck_assert_str_eq(job_text(run, "fault.kind"), "unsaved");
+    ck_assert_uint_eq(job_count(run, "fault.lp"), 2);
+    assert_contains(job_text(run, "fault.message"), pointers[_i][1]);
+}
+
 static const struct {
     const char *arguments;
     uint64_t events;
     double parallelism;
-} rings[] = {{"--planted.reverse", 36, 4}, {"--planted.heap", 36, 4}, {"--planted.single", 9, 1}};
+} rings[] = {{"--planted.reverse", 36, 4},
+             {"--planted.heap", 36, 4},
+             {"--planted.single", 9, 1},
+             {"--planted.fault=idle_pointer", 36, 4}};
 
 START_TEST(a_sound_ring_is_measured)
 {
@@ -160,6 +182,8 @@ int main(void)
     TCase *const tests = tcase_create("check");
     add_table_test(tests, a_planted_fault_is_named, faults);
     add_table_test(tests, an_elusive_fault_is_named, elusive);
+    if (addresses_vary())
+        add_table_test(tests, a_pointer_that_a_new_process_cannot_follow_is_named, pointers);
     add_table_test(tests, a_sound_ring_is_measured, rings);
     tcase_add_test(tests, an_lp_is_serial);
     tcase_add_test(tests, the_model_prints_once);

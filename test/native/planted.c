@@ -14,7 +14,9 @@
     X(seconds) X(neighbour) X(first_init) X(last_init) X(unset_table) \
     X(commit) X(total) X(heap) X(malloc) X(padding) \
     X(leftover) X(pointer) X(init_padding) X(payload) X(error) \
-    X(crash) X(exit) X(tally) X(overrun)
+    X(crash) X(exit) X(tally) X(overrun) \
+    X(own_global) X(own_params) X(commit_tally) X(state_pointer) X(arena_pointer) \
+    X(idle_pointer) X(sent_pointer)
 /* clang-format on */
 #define AS_CONSTANT(name) FAULT_##name,
 #define AS_NAME(name) #name,
@@ -32,6 +34,7 @@ static const char *const faults[] = {FAULTS(AS_NAME) NULL};
 typedef struct params {
     uint32_t fault;
     bool reverse, heap, single, chatty;
+    uint64_t weight;
 } params;
 
 typedef struct node {
@@ -52,6 +55,7 @@ typedef struct token {
 
 static uint64_t shared;
 static uint64_t by_lp[LPS];
+static uint64_t weights[LPS];
 
 static bool strikes(const es_lp *lp, uint32_t fault)
 {
@@ -79,6 +83,12 @@ static __attribute__((noinline)) void leave_addresses(void)
     __asm__ volatile("" : : "r"(addresses) : "memory");
 }
 
+static bool holds_pointer(const params *p)
+{
+    return p->fault == FAULT_malloc || p->fault == FAULT_state_pointer ||
+           p->fault == FAULT_arena_pointer || p->fault == FAULT_idle_pointer;
+}
+
 static void init(es_lp *lp, void *own)
 {
     const params *const p = es_params(lp);
@@ -89,8 +99,18 @@ static void init(es_lp *lp, void *own)
         shared = 7;
     if (p->fault == FAULT_init_rand)
         s->sum = (uint64_t)random();
-    if (p->fault == FAULT_malloc)
+    if (holds_pointer(p))
         s->outside = calloc(1, sizeof *s->outside);
+    if (p->fault == FAULT_arena_pointer) {
+        s->list = es_alloc(lp, sizeof *s->list + sizeof s->outside);
+        *s->list = (node){0};
+        *(uint64_t **)(s->list + 1) = s->outside;
+        s->outside = NULL;
+    }
+    if (p->fault == FAULT_own_global)
+        weights[es_id(lp)] = 5;
+    if (p->fault == FAULT_own_params && es_id(lp) == VICTIM)
+        ((params *)(uintptr_t)p)->weight = 5;
     if (!p->single || es_id(lp) == 0)
         pass_on(lp, 1, p->fault != FAULT_init_padding);
 }
@@ -131,6 +151,18 @@ static uint64_t leak(es_lp *lp, const state *s)
     return 0;
 }
 
+/* What the victim alone has left outside itself, and no rollback would disturb. */
+static uint64_t recall(es_lp *lp, const state *s)
+{
+    if (strikes(lp, FAULT_own_global))
+        return weights[VICTIM];
+    if (strikes(lp, FAULT_own_params))
+        return ((const params *)es_params(lp))->weight;
+    if (strikes(lp, FAULT_state_pointer))
+        return *s->outside;
+    return strikes(lp, FAULT_arena_pointer) ? **(uint64_t **)(s->list + 1) : 0;
+}
+
 static void misbehave(es_lp *lp, void *own, const es_event *event)
 {
     if (strikes(lp, FAULT_payload))
@@ -165,11 +197,13 @@ static void event(es_lp *lp, void *own, const es_event *event)
     *(state *)event->undo = *s;
     s->events++;
     s->latest = es_random_bits(lp) | 1;
-    s->sum += leak(lp, s);
+    s->sum += leak(lp, s) + recall(lp, s);
     if (p->heap)
         churn(lp, s);
     misbehave(lp, own, event);
     const uint64_t hops = ((const token *)event->payload)->hops + 1;
+    if (strikes(lp, FAULT_sent_pointer))
+        es_send(lp, 0, 100, &(const void *){&shared}, sizeof(void *));
     if (strikes(lp, FAULT_padding)) {
         token next;
         __asm__ volatile("" : : "r"(&next) : "memory");
@@ -202,6 +236,8 @@ static void commit(es_lp *lp, const es_event *event)
     const params *const p = es_params(lp);
     if (p->fault == FAULT_commit && es_id(lp) == VICTIM)
         shared++;
+    if (p->fault == FAULT_commit_tally)
+        weights[es_id(lp)]++;
     if (p->chatty)
         printf("committed at %g\n", event->time);
 }
@@ -221,6 +257,8 @@ static void finish(es_lp *lp, const void *own)
     const state *const s = own;
     if (((const params *)es_params(lp))->fault == FAULT_tally)
         es_record(lp, "events", (double)++shared);
+    if (strikes(lp, FAULT_commit_tally))
+        es_record(lp, "events", (double)weights[VICTIM]);
     es_record(lp, "events", (double)(strikes(lp, FAULT_total) ? shared : s->events));
 }
 
@@ -235,7 +273,7 @@ static void setup(es_setup *model, void *own)
                              .reverse = p->reverse ? reverse : NULL,
                              .commit = commit,
                              .finish = finish,
-                             .hash = p->heap || p->fault == FAULT_malloc ? hash : NULL};
+                             .hash = p->heap || holds_pointer(p) ? hash : NULL};
     es_add_lps(model, &type, LPS);
     es_set_lookahead(model, 0.5);
     es_add_result(model, "events", ES_SUM);
