@@ -4,6 +4,7 @@ libcore_a_SOURCES += \
 	report/chart.c report/chart.h \
 	report/chart_files.c \
 	report/comparisons.c \
+	report/course.c report/course.h \
 	report/csv.c report/csv.h \
 	report/curves.c \
 	report/digits.c report/digits.h \

@@ -6,6 +6,7 @@
 #include "driver/output/result_folder.h"
 #include "engine/pe/stats.h"
 #include "report/cells.h"
+#include "report/course.h"
 #include "report/model_charts.h"
 #include "report/report.h"
 #include "report/staleness.h"
@@ -96,6 +97,8 @@ static void describe(es_document *document, es_study *owner, json_t *summary)
         summary);
     add_table(document, owner, "The model's results", "results", summary);
     add_table(document, owner, "The protocol's details", "protocol_details", summary);
+    es_add_parts(document, summary);
+    es_add_tuning(document, summary);
 }
 
 static bool add_phases(es_chart_files *charts, const es_csv *ranks, GError **error)

@@ -343,6 +343,39 @@ START_TEST(damaged_files_are_named)
     assert_contains(run->err, bad_folders[_i][2]);
 }
 
+START_TEST(a_runs_course_is_shown)
+{
+    ck_assert_int_eq(g_mkdir_with_parents("out", 0777), 0);
+    write_text(
+        "out/summary.json",
+        "{\"format\": 1, \"status\": \"completed\", \"protocol\": \"cmb\", \"ranks\": 2, "
+        "\"committed_time\": 90, \"events_committed\": 700, \"wall_s\": 5, \"energy_j\": 50, "
+        "\"energy_source\": \"model\", \"earlier_parts\": [{\"protocol\": \"wolf\", \"ranks\": 4, "
+        "\"committed_time\": 30, \"events_committed\": 200, \"wall_s\": 2, \"energy_j\": 15, "
+        "\"energy_source\": \"model\"}], \"tuning\": [{\"wall_s\": 0.5, \"time\": 40, "
+        "\"reason\": \"the run began\", \"protocol\": \"cmb\", \"ranks\": 2, \"frequency_mhz\": "
+        "1500, "
+        "\"evidence\": [{\"protocol\": \"cmb\", \"ranks\": 2, \"frequency_mhz\": 2200, \"slices\": "
+        "1, "
+        "\"event_rate\": 900, \"energy_per_event_j\": 3e-6}, {\"protocol\": \"cmb\", \"ranks\": 2, "
+        "\"frequency_mhz\": 1500, \"slices\": 3, \"event_rate\": 800, \"energy_per_event_j\": "
+        "2e-6}]}, "
+        "{\"wall_s\": 1, \"time\": 60, \"reason\": \"the load was uneven\", \"protocol\": \"cmb\", "
+        "\"ranks\": 2, \"lps_moved\": 17, \"busiest_over_mean\": 1.75}, 7]}");
+    g_autoptr(job) run = ergosim("report out");
+    assert_status(run, 0);
+    static const char *const rows[] = {"1 +wolf +model +4 +30 +200 +2.000 +15.00",
+                                       "2 +cmb +model +2 +90 +500 +3.000 +35.00",
+                                       "1 +the run began +cmb +2 +1500 +0.50 +40 ",
+                                       "2 +the load was uneven .* 17 +1.75",
+                                       "1 +cmb +2 +2200 +1 +900 +3",
+                                       "1 +chosen +cmb +2 +1500 +3 +800 +2",
+                                       "J, modelled"};
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++)
+        ck_assert_msg(g_regex_match_simple(rows[i], run->out, 0, 0), "%s\n%s", rows[i], run->out);
+    assert_file_contains("out/report.html", "The evidence");
+}
+
 /* Format 1, as it must stay readable. */
 START_TEST(a_stored_study_is_read)
 {
@@ -383,6 +416,7 @@ int main(void)
     tcase_add_test(tests, histograms_keep_whole_numbers_apart);
     tcase_add_test(tests, a_long_series_is_thinned_and_keeps_its_peak);
     add_table_test(tests, damaged_files_are_named, bad_folders);
+    tcase_add_test(tests, a_runs_course_is_shown);
     tcase_add_test(tests, a_stored_study_is_read);
     return run_suite("report", tests);
 }
