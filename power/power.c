@@ -77,10 +77,6 @@ static es_pstates own_pstates(const es_power *power)
 /* Collective. Turns `hz` from what the user asked for into the first wish. */
 static bool start_governor(es_power *power, double *hz, GError **error)
 {
-    if (power->tuned && power->driver) {
-        power->tuned_states = own_pstates(power);
-        MPI_Bcast(&power->tuned_states, sizeof power->tuned_states, MPI_BYTE, 0, power->comm);
-    }
     if (!power->governor->sets_frequency) {
         *hz = INFINITY;
         return true;
@@ -108,6 +104,10 @@ static bool start(es_power *power, const es_job *job, GError **error)
     if (!read_settings(power, job, &hz, error) || !es_backends_open(power, error) ||
         !start_governor(power, &hz, error))
         return false;
+    if (power->tuned && power->driver) {
+        power->tuned_states = own_pstates(power);
+        MPI_Bcast(&power->tuned_states, sizeof power->tuned_states, MPI_BYTE, 0, power->comm);
+    }
     power->wish_hz = hz;
     if (power->driver || power->limiter)
         power->control = es_control_open(power, hz, error);
