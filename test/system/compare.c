@@ -349,6 +349,21 @@ START_TEST(a_snapshot_of_no_use_is_set_aside)
     ck_assert(!exists(RUN "/parts"));
 }
 
+/* A single run would go on, with a note. */
+START_TEST(a_snapshot_of_another_build_is_set_aside)
+{
+    static const char flags[] = "--study.program=./program --end=2000";
+    write_script("program", "exec " BUILD_DIR "/test/rig/rig \"$@\"");
+    write_launcher("*", "export RIG_FATE='15 0 50'");
+    g_autoptr(job) first = compare(LIMITED, flags);
+    assert_status(first, 1);
+    write_script("program", "exec " BUILD_DIR "/ergosim \"$@\"");
+    g_autoptr(job) second = compare(LIMITED, flags);
+    assert_status(second, 0);
+    assert_contains(second->err, "has changed since its snapshot");
+    ck_assert(!exists(RUN "/parts"));
+}
+
 START_TEST(auto_is_a_row_of_its_own)
 {
     static const char study[] = SMALL "[study]\nrepeats = 2\n[sweep]\nprotocol = timewarp, auto\n"
@@ -537,6 +552,7 @@ int main(void)
     add_table_test(tests, an_interrupted_study_resumes, signals);
     tcase_add_test(tests, an_unfinished_run_goes_on);
     add_table_test(tests, a_snapshot_of_no_use_is_set_aside, spoilers);
+    tcase_add_test(tests, a_snapshot_of_another_build_is_set_aside);
     tcase_add_test(tests, auto_is_a_row_of_its_own);
     tcase_add_test(tests, a_study_of_an_earlier_release_resumes);
     tcase_add_test(tests, only_the_same_runs_are_resumed);
