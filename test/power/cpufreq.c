@@ -192,7 +192,8 @@ START_TEST(auto_tries_the_frequencies_and_puts_them_back)
 {
     tree_add_cpus();
     g_autofree char *before = tree_snapshot();
-    g_autoptr(job) run = job_start(tree_job(1), TUNED "--end=1e9 --power.meter=model");
+    g_autoptr(job) run =
+        tree_start(tree_job(1), "--protocol=auto --run.objective=energy --power.meter=model");
     job_await(run, is_at_lowest, NULL);
     tree_stop(run);
     ck_assert_str_eq(job_text(run, "dvfs"), "cpufreq");

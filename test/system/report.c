@@ -235,9 +235,9 @@ START_TEST(tables_need_no_gnuplot)
 
 START_TEST(a_run_is_charted_over_time)
 {
-    g_autoptr(job) run =
-        job_run((job_spec){.ranks = 2}, "run --end 5 --out out --power.meter=model "
-                                        "--power.dvfs=emulated --power.cap=40W");
+    g_autoptr(job) run = job_run((job_spec){.ranks = 2},
+                                 "run --end 5 --out out --protocol=timewarp --power.meter=model "
+                                 "--power.dvfs=emulated --power.cap=40W");
     assert_status(run, 0);
     g_autoptr(job) real = ergosim("report out");
     assert_status(real, 0);
