@@ -34,6 +34,13 @@ include compat/local.mk
 include install.mk
 include test/local.mk
 
+# Reading GLib's and MPI's headers is half the work of a quick compilation, so the checks
+# that build everything again read them once.
+EXTRA_DIST += test/precompiled.h
+CLEANFILES += precompiled.h precompiled.h.gch
+precompiled.h.gch: test/precompiled.h Makefile
+	$(AM_V_GEN)cp $(srcdir)/test/precompiled.h precompiled.h && $(COMPILE) -c -x c-header precompiled.h -o $@
+
 # What .ci/lint needs to compile any one file, apart from the project's own include paths.
 .PHONY: print-lint-flags
 print-lint-flags:

@@ -18,12 +18,15 @@ AS_IF([test -z "$OBJCOPY"], [AC_MSG_ERROR([objcopy is needed (binutils)])])
 PKG_PROG_PKG_CONFIG
 ES_CHECK_SIMGRID
 AC_CHECK_FUNC([MPI_Improbe], [], [AC_MSG_ERROR([an MPI-3 compiler is needed: set CC=mpicc])])
-AC_CHECK_HEADER([Random123/philox.h], [], [AC_MSG_ERROR([Random123 is needed (librandom123-dev)])])
 AC_SEARCH_LIBS([log], [m])
 PKG_CHECK_MODULES([DEPS], [glib-2.0 >= 2.64 gmodule-2.0 jansson hwloc])
 PKG_CHECK_MODULES([CHECK], [check], [], [AC_MSG_WARN([without Check, "make check" cannot build])])
 ES_CHECK_POWER
 ES_CHECK_SCOTCH
+
+dnl If the whole build checks its invariants, the test rig needs no engine of its own.
+AS_CASE([$CPPFLAGS], [*-DES_CHECK_INVARIANTS*], [invariants=yes], [invariants=no])
+AM_CONDITIONAL([CHECK_INVARIANTS], [test "$invariants" = yes])
 
 dnl What pkg-config and CMake give a model. GCC and Clang would fuse a multiply and an add where the
 dnl processor can, and so round otherwise than where it cannot.

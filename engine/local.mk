@@ -9,7 +9,7 @@ engine_sources = \
 	engine/error.c engine/error.h \
 	engine/handler/crash.c engine/handler/crash.h \
 	engine/handler/handler.c engine/handler/handler.h \
-	engine/handler/random.c \
+	engine/handler/philox.h engine/handler/random.c \
 	engine/handler/record.c \
 	engine/handler/send.c \
 	engine/hash.c engine/hash.h \

@@ -15,8 +15,10 @@ test_rig_rig_LDFLAGS = -Wl,--wrap=es_wire_receive -Wl,--wrap=es_transport_send \
 	-Wl,--wrap=es_sim_run -Wl,--wrap=es_flush -Wl,--wrap=es_part_write
 test_rig_rig_SOURCES = test/rig/rig.c test/rig/rig.h test/rig/jitter.c test/rig/pauses.c \
 	test/rig/fate.c test/rig/shuffles.c \
-	test/rig/alarm.c test/rig/cliff.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c \
-	$(engine_sources) $(native_wire_sources) $(protocols_sources)
+	test/rig/alarm.c test/rig/cliff.c test/rig/trap.c test/rig/script.c test/rig/tangle.c test/rig/trial.c
+if !CHECK_INVARIANTS
+test_rig_rig_SOURCES += $(engine_sources) $(native_wire_sources) $(protocols_sources)
+endif
 test_libsupport_a_SOURCES += test/rig/batch.c test/rig/batch.h test/unit/alone.h \
 	test/rig/workloads.c test/rig/workloads.h
 

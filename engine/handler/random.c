@@ -1,12 +1,7 @@
-/* Random numbers. Draw n of an LP is a function of the seed, the LP's id and n alone (Philox,
- * from Salmon and others, "Parallel Random Numbers: As Easy as 1, 2, 3"), so a rollback only has
- * to put a counter back. Stored digests depend on every formula here. */
-#if !defined(__SIZEOF_INT128__)
-#define R123_USE_MULHILO64_C99 1
-#endif
-#include <Random123/philox.h>
-
+/* Random numbers. Draw n of an LP is a function of the seed, the LP's id and n alone, so a
+ * rollback only has to put a counter back. Stored digests depend on every formula here. */
 #include "engine/handler/handler.h"
+#include "engine/handler/philox.h"
 
 enum {
     LAYERS = 256
@@ -17,11 +12,9 @@ static const double direct_steps = 16;
 /* A count above this is no longer exact in a double. */
 static const double most_count = 0x1p53;
 
-ES_INLINE philox2x64_ctr_t next_block(uint64_t seed, const es_lp_record *record)
+ES_INLINE es_word_pair next_block(uint64_t seed, const es_lp_record *record)
 {
-    const philox2x64_ctr_t counter = {{record->cursor.draws, record->id}};
-    const philox2x64_key_t key = {{seed}};
-    return philox2x64(counter, key);
+    return es_philox((es_word_pair){record->cursor.draws, record->id}, seed);
 }
 
 void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count)
@@ -32,12 +25,12 @@ void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count
     for (size_t i = 0; i < count; i++) {
         if (records[i]->cursor.draws == 0) /* it may never draw */
             continue;
-        const philox2x64_ctr_t block = next_block(seed, records[i]);
+        const es_word_pair block = next_block(seed, records[i]);
         es_primed_block *const primed = &lp->primed[records[i]->index % ES_PRIMED_BLOCKS];
         primed->record = records[i];
         primed->counter = records[i]->cursor.draws;
-        primed->first = block.v[0];
-        primed->second = block.v[1];
+        primed->first = block.first;
+        primed->second = block.second;
     }
 }
 
@@ -47,11 +40,11 @@ static __attribute__((noinline)) uint64_t draw_afresh(es_lp *lp)
         es_lp_require_forward(lp, "the es_random functions");
         return UINT64_MAX / 3;
     }
-    const philox2x64_ctr_t block = next_block(lp->seed, lp->record);
+    const es_word_pair block = next_block(lp->seed, lp->record);
     lp->record->cursor.draws++;
-    lp->spare = block.v[1];
+    lp->spare = block.second;
     lp->has_spare = lp->draws = true;
-    return block.v[0];
+    return block.first;
 }
 
 ES_INLINE uint64_t draw(es_lp *lp)
@@ -110,11 +103,10 @@ uint64_t es_random_below(es_lp *lp, uint64_t bound)
 {
     if (ES_UNLIKELY(bound == 0 || !es_lp_is_forward(lp)))
         return require(lp, bound > 0, __func__, "a bound above 0");
-    uint64_t high = 0;
-    uint64_t low = mulhilo64(draw(lp), bound, &high);
-    while (ES_UNLIKELY(low < bound) && low < (0 - bound) % bound)
-        low = mulhilo64(draw(lp), bound, &high);
-    return high;
+    es_word_pair product = es_wide_product(draw(lp), bound);
+    while (ES_UNLIKELY(product.second < bound) && product.second < (0 - bound) % bound)
+        product = es_wide_product(draw(lp), bound);
+    return product.first;
 }
 
 /* Marsaglia and Tsang, "The Ziggurat Method for Generating Random Variables". Layers of equal area

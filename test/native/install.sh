@@ -23,7 +23,9 @@ install_archive() {
     cd "$scratch/tree"
     tar -xf ergosim-under-test.tar.gz
     ergosim-under-test/configure -q --prefix="$prefix" --disable-dependency-tracking CFLAGS=-O0
-    nice -n 19 make -s -j2 install >/dev/null # or it holds up the ranks of other tests
+    make -s precompiled.h.gch >/dev/null
+    # Without nice it holds up the ranks of other tests.
+    nice -n 19 make -s -j2 install CPPFLAGS="-include precompiled.h" >/dev/null
     cd ..
     rm -rf tree
 }

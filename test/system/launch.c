@@ -23,6 +23,7 @@ struct job_process {
 /* Looking for network hardware and for a daemon is most of Open MPI's start-up time. The caller's
  * environment overrides these. */
 static const char *const quick_start[][2] = {
+    {"HWLOC_PLUGINS_PATH", ""}, /* they look for graphics cards, and load a dozen libraries */
     {"OMPI_MCA_pml", "ob1"},
     {"OMPI_MCA_btl", "self,vader"},
     {"OMPI_MCA_btl_vader_single_copy_mechanism", "none"}, /* containers forbid the others */
