@@ -85,8 +85,8 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
     return entry;
 }
 
-/* Sends and logs what an entry's event produced. A failed event sends nothing.
- * The log keeps the payloads too, so that the allowance bounds what speculation costs others. */
+/* Sends and logs what an entry's event produced. A failed event sends nothing. Lazy
+ * cancellation compares payloads, so it keeps them. */
 static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_record *record,
                                     es_outbox *outbox, char **error)
 {
@@ -101,6 +101,8 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
     } else {
         es_pe_route_all(warp->pe, outbox->bytes, outbox->used, true);
     }
+    if (ES_UNLIKELY(outbox->used > ES_ROOM_FOR_SENDS) && !warp->held && warp->history.tail)
+        es_history_omit_payloads(&warp->history, outbox);
     es_history_keep_sends(&warp->history, entry, outbox);
 }
 

@@ -54,7 +54,8 @@ static void join(es_warp *warp)
     es_tally tally = es_tally_empty();
     if (warp->pipeline)
         tally.earliest = es_pipeline_earliest(warp->pipeline);
-    tally.least[LEAST_ROOM] = (double)memory->limit - (double)(memory->used - warp->history.held);
+    tally.least[LEAST_ROOM] = (double)memory->limit -
+                              (double)(memory->used - (warp->history.held - warp->history.omitted));
     tally.sum[SUM_FULL] = memory->used > es_cancelback_threshold(memory);
     tally.sum[SUM_PROCESSED] = (double)pe->counters[ES_EVENTS_PROCESSED];
     tally.sum[SUM_ROLLED_BACK] = (double)pe->counters[ES_EVENTS_ROLLED_BACK];

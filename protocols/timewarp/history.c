@@ -118,6 +118,24 @@ void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_
     entry->sent = memcpy(holder->data, outbox->bytes, outbox->used);
 }
 
+void es_history_omit_payloads(es_history *history, es_outbox *outbox)
+{
+    size_t kept = 0;
+    for (size_t at = 0; at < outbox->used;) {
+        es_message *const message = (es_message *)(void *)(outbox->bytes + at);
+        at += es_message_length(message);
+        message->size = message->control ? message->size : 0;
+        const size_t length = es_message_length(message);
+        if ((uint8_t *)message != outbox->bytes + kept)
+            memmove(outbox->bytes + kept, message, length);
+        kept += length;
+    }
+    history->tail->omitted += outbox->used - kept;
+    history->held += outbox->used - kept;
+    history->omitted += outbox->used - kept;
+    outbox->used = kept;
+}
+
 static void commit(es_pe *pe, es_entry *entry)
 {
     es_lp_record *const record = es_lps_at(&pe->lps, entry->lp);
@@ -180,7 +198,8 @@ static void drop_dead_generations(es_history *history)
                 g_ptr_array_index(history->blocks, kept++) = block;
             } else {
                 history->states_held -= block->states;
-                history->held -= sizeof *block + block->capacity;
+                history->held -= sizeof *block + block->capacity + block->omitted;
+                history->omitted -= block->omitted;
                 es_memory_give(&history->pe->memory, block, sizeof *block + block->capacity);
             }
         }

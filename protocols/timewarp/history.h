@@ -48,6 +48,7 @@ typedef struct es_block {
     uint64_t generation; /* the number of its generation's first block */
     size_t used, capacity;
     size_t states;  /* bytes of large saved states */
+    size_t omitted; /* bytes of sent payloads, which it counts as held but does not keep */
     size_t settled; /* entries before this offset are gone */
     uint32_t live;  /* entries that are not gone */
     bool mixed;     /* not every entry is an event that ran and stands */
@@ -64,6 +65,7 @@ typedef struct es_history {
     uint64_t generation_size; /* in bytes, so far */
     uint64_t generation_goal; /* it is closed once this big; 0 if every entry saves its state */
     uint64_t held;            /* bytes */
+    uint64_t omitted;         /* of those */
     /* The same three for large saved states, which the two for generations above leave out. */
     uint64_t generation_states, states_goal, states_held;
 } es_history;
@@ -82,6 +84,10 @@ es_entry *es_history_at(const es_history *history, uint64_t position);
 void es_history_strike(es_history *history, uint64_t position);
 
 void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_outbox *outbox);
+
+/* Takes the events' payloads out of an outbox that has been routed: an anti-message needs none.
+ * They still count as held, so that the allowance bounds what speculation costs others. */
+void es_history_omit_payloads(es_history *history, es_outbox *outbox);
 
 /* Commits entries before `bound`, and drops the blocks that nothing needs. Unless `thorough`, it
  * passes over the blocks that also hold later entries. Returns whether it committed any. */
