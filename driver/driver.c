@@ -41,7 +41,8 @@ typedef struct driver {
     es_resources resources;
     bool automatic; /* the user left the protocol to the program */
     es_folder_use use;
-    char *settings; /* as they are saved */
+    bool replaces_trace;
+    char *settings; /* as a snapshot has them */
     char *out;      /* absolute, since a model may change the working directory */
     es_resume resume;
     es_snapshots *snapshots;
@@ -57,8 +58,8 @@ static bool check_destinations(const driver *self, const char *settings, GError 
     if (given->trace && given->out && es_result_folder_claims(given->out, given->trace))
         return es_error(error, ES_ERROR_USAGE, "--trace: %s belongs to --out; name another file",
                         given->trace);
-    return (!given->trace || es_trace_check(given->trace, given->overwrite, error)) &&
-           (!given->out || es_result_folder_check(given->out, given->overwrite, error));
+    return (!given->trace || es_trace_check(given->trace, self->replaces_trace, error)) &&
+           (!given->out || es_result_folder_check(given->out, self->use != ES_FOLDER_NEW, error));
 }
 
 /* A run that goes on in its own folder replaces what its earlier part wrote. */
@@ -78,7 +79,8 @@ static bool open_snapshot(driver *self, const es_arguments *arguments, GError **
     int32_t continues = own && es_same_file(own, self->resume.folder);
     MPI_Bcast(&continues, 1, MPI_INT32_T, 0, self->job.comm);
     self->use = continues ? ES_FOLDER_CONTINUE : self->use;
-    flags->overwrite |= continues;
+    self->replaces_trace |=
+        continues && flags->trace && es_resume_has_trace(&self->resume, flags->trace);
     return true;
 }
 
@@ -89,6 +91,7 @@ static bool configure(driver *self, const es_call *call, GError **error)
         self->config ? es_arguments_parse(&es_run_syntax, call, self->config, &self->flags, error)
                      : NULL;
     self->use = self->flags.overwrite ? ES_FOLDER_REPLACE : ES_FOLDER_NEW;
+    self->replaces_trace = self->flags.overwrite;
     if (!es_error_agree(self->job.comm, error) || !arguments ||
         (self->flags.resume && !open_snapshot(self, arguments, error)))
         return false;
@@ -138,7 +141,7 @@ static bool open_simulation(driver *self, GError **error)
     if (self->flags.resume && !es_resume_check(&self->resume, self->sim, self->flags.trace, error))
         return false;
     if (self->flags.out && self->leads)
-        es_tables_check(self->sim, self->flags.out, self->flags.overwrite, error);
+        es_tables_check(self->sim, self->flags.out, self->use != ES_FOLDER_NEW, error);
     return es_error_agree(self->job.comm, error);
 }
 
@@ -146,10 +149,15 @@ static bool open_folder(driver *self, GError **error)
 {
     self->out = g_canonicalize_filename(self->flags.out, NULL);
     g_autofree char *command = g_strconcat(es_program(), " run " ES_CONFIG_FILE, NULL);
-    self->settings = es_settings_save(&self->job, self->ranks,
-                                      self->front_end ? self->front_end->command : command);
+    const char *const repeat = self->front_end ? self->front_end->command : command;
+    g_autofree char *settings = es_settings_save(&self->job, self->ranks, repeat);
+    if (self->automatic && !es_has_protocol_keys(self->config) &&
+        !es_config_is_given(self->config, "power.governor"))
+        es_config_assign(self->config, "run.protocol", "auto",
+                         NULL); /* it may resume on more ranks */
+    self->settings = es_settings_save(&self->job, self->ranks, repeat);
     if (self->leads)
-        self->folder = es_result_folder_open(self->flags.out, self->use, self->settings, error);
+        self->folder = es_result_folder_open(self->flags.out, self->use, settings, error);
     if (!es_error_agree(self->job.comm, error))
         return false;
     if (self->leads && self->use == ES_FOLDER_REPLACE)
@@ -161,7 +169,7 @@ static bool open_folder(driver *self, GError **error)
                              .power = self->power,
                              .resources = &self->resources,
                              .settings = self->settings,
-                             .automatic = self->automatic && !es_has_protocol_keys(self->config),
+                             .trace_path = self->flags.trace,
                              .earlier = json_object_get(self->resume.manifest, "parts")});
     return true;
 }
@@ -171,7 +179,7 @@ static bool open_files(driver *self, GError **error)
 {
     const es_run_flags *const flags = &self->flags;
     if (flags->trace &&
-        !(self->trace = es_trace_open(self->sim, flags->trace, flags->overwrite, error)))
+        !(self->trace = es_trace_open(self->sim, flags->trace, self->replaces_trace, error)))
         return false;
     if (flags->out && !(self->tables = es_tables_open(self->sim, flags->out, error)))
         return false;

@@ -78,6 +78,8 @@ uint32_t es_interrupt_questions(void)
 static void stop_if_noted(void *sim)
 {
     const int number = noted;
+    if (number == SIGINT || number == SIGTERM || number == SIGHUP)
+        es_sim_hurry(sim);
     for (size_t i = 0; number && i < G_N_ELEMENTS(signals); i++)
         if (signals[i].number == number)
             es_sim_stop(sim, ES_INTERRUPTED, signals[i].reason);

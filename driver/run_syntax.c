@@ -45,8 +45,3 @@ const es_syntax es_run_syntax = {
     .takes_settings = true,
     .on_ranks = true,
 };
-
-es_arguments *es_run_arguments(const es_call *call, const es_config *config, GError **error)
-{
-    return es_arguments_parse(&es_run_syntax, call, config, &(es_run_flags){0}, error);
-}

@@ -11,7 +11,4 @@ typedef struct es_run_flags {
 
 extern const es_syntax es_run_syntax;
 
-/* The file and the settings that a call names, for what must be known before there are ranks. */
-es_arguments *es_run_arguments(const es_call *call, const es_config *config, GError **error);
-
 #endif

@@ -168,7 +168,7 @@ bool es_has_protocol_keys(const es_config *config)
             for (const es_option *option = (*section)->options; option->key; option++) {
                 g_autofree char *name =
                     g_strjoin(".", es_section_name(config, *section), option->key, NULL);
-                if (es_config_is_set(config, name))
+                if (es_config_is_given(config, name))
                     return true;
             }
         }
@@ -220,16 +220,33 @@ void es_settings_note_unread(const es_job *job, const es_sim *sim)
     }
 }
 
+static bool is_protocols(const es_job *job, const char *name)
+{
+    bool found = false;
+    for (const es_section *const *section = job->protocol->sections; *section; section++)
+        found |= es_name_equal(name, es_section_name(job->config, *section));
+    return found;
+}
+
+/* To spell out a protocol's key or a governor, even at its default, would keep `auto` from tuning.
+ */
 char *es_settings_save(const es_job *job, uint32_t ranks, const char *command)
 {
     GString *const text = g_string_new(NULL);
     g_autofree char *launcher = es_platform_simulated ? g_strdup("the SimGrid build's")
                                                       : g_strdup_printf("mpirun -np %u", ranks);
     g_string_printf(text, "# %s. To repeat this run: %s %s\n", PACKAGE_STRING, launcher, command);
+    const bool tuned = es_name_equal(es_config_text(job->config, "run.protocol"), automatic);
     g_autofree const char **read = es_settings_sections(job);
     for (size_t i = 0; read[i]; i++) {
+        if (tuned && is_protocols(job, read[i]))
+            continue;
         g_string_append_c(text, '\n');
         es_config_save(job->config, read[i], text);
     }
+    const char *const power = tuned ? strstr(text->str, "\n[power]\n") : NULL;
+    const char *const governor = power ? strstr(power, "\ngovernor = ") : NULL;
+    if (governor)
+        g_string_insert(text, governor + 1 - text->str, "# ");
     return g_string_free(text, FALSE);
 }

@@ -17,7 +17,7 @@ bool es_settings_load(es_config *config, MPI_Comm comm, const es_arguments *argu
 bool es_settings_choose(es_config *config, const es_model *const *models, uint32_t ranks,
                         es_job *job, GError **error);
 
-/* Whether the user has set a key of any protocol's own. */
+/* Whether the user has given a key of any protocol's own, even at its default. */
 bool es_has_protocol_keys(const es_config *config);
 
 /* A new array of the names of the sections that a job reads, which ends with NULL. */

@@ -106,7 +106,8 @@ typedef struct es_lp_type {
     void (*reverse)(es_lp *lp, void *state, const es_event *event);
     /* Runs once for each event that can no longer be undone, in the LP's order. Do I/O here. */
     void (*commit)(es_lp *lp, const es_event *event);
-    /* Runs once, after a completed run. It may record results. */
+    /* Runs once, after a completed run. It may record results. If the model has any, it also runs
+     * after an interrupted one, for the results so far. */
     void (*finish)(es_lp *lp, const void *state);
     /* Stands for the final state in the digest. Needed if the state holds pointers. */
     uint64_t (*hash)(es_lp *lp, const void *state);

@@ -7,6 +7,7 @@
 #include "driver/console.h"
 #include "driver/run_syntax.h"
 #include "driver/settings.h"
+#include "driver/snapshot/resume.h"
 #include "engine/config/names.h"
 #include "power/profile_choice.h"
 #include "power/settings.h"
@@ -48,9 +49,8 @@ static bool take(es_config *config, const char *name, const char *value, const c
     return !wanted || es_config_assign_at(config, name, value, origin, error);
 }
 
-static bool take_file(es_config *config, const char *path, GError **error)
+static bool take_file(es_config *config, const es_ini *ini, GError **error)
 {
-    g_autoptr(es_ini) ini = es_ini_read(path, error);
     for (size_t i = 0; ini && i < ini->count; i++) {
         const es_ini_entry *const entry = &ini->entries[i];
         if (!entry->key)
@@ -61,14 +61,21 @@ static bool take_file(es_config *config, const char *path, GError **error)
         if (!take(config, name, entry->value, origin, error))
             return false;
     }
-    return ini != NULL;
+    return true;
 }
 
 static bool take_arguments(es_config *config, const es_call *call, GError **error)
 {
     g_autoptr(es_config) known = es_settings_new(call->models, error);
-    g_autoptr(es_arguments) arguments = known ? es_run_arguments(call, known, error) : NULL;
-    if (!arguments || (arguments->path && !take_file(config, arguments->path, error)))
+    es_run_flags flags = {0};
+    g_autoptr(es_arguments) arguments =
+        known ? es_arguments_parse(&es_run_syntax, call, known, &flags, error) : NULL;
+    if (!arguments)
+        return false;
+    g_autoptr(es_ini) ini = arguments->path ? es_ini_read(arguments->path, error)
+                            : flags.resume  ? es_resume_peek(flags.resume)
+                                            : NULL;
+    if ((arguments->path && !ini) || !take_file(config, ini, error))
         return false;
     for (guint i = 0; i < arguments->settings->len; i++) {
         const es_setting_flag *const each = &g_array_index(arguments->settings, es_setting_flag, i);

@@ -7,7 +7,7 @@ if BUILD_SHARED
 check_PROGRAMS += $(native_tests) test/native/host
 TESTS += $(native_tests) test/native/install.sh test/native/package.sh
 check_LTLIBRARIES += test/native/planted.la test/native/misdeclared.la \
-	test/native/bad_setup.la test/native/greedy.la
+	test/native/bad_setup.la test/native/greedy.la test/native/awkward.la
 endif
 
 # Without -rpath, libtool would make an archive.
@@ -18,6 +18,8 @@ test_native_misdeclared_la_SOURCES = test/native/misdeclared.c
 test_native_misdeclared_la_LDFLAGS = $(module_ldflags)
 test_native_bad_setup_la_SOURCES = test/native/bad_setup.c
 test_native_bad_setup_la_LDFLAGS = $(module_ldflags)
+test_native_awkward_la_SOURCES = test/native/awkward.c
+test_native_awkward_la_LDFLAGS = $(module_ldflags)
 test_native_greedy_la_SOURCES = test/native/greedy.c
 test_native_greedy_la_LDFLAGS = $(module_ldflags)
 

@@ -1,6 +1,6 @@
-# These are built natively. The first two compare the two programs, once `./bootstrap simgrid` has made
+# These are built natively. The first three compare the two programs, once `./bootstrap simgrid` has made
 # the other, and is skipped until then.
-simgrid_tests = test/system/simgrid test/system/scaling test/system/experiments
+simgrid_tests = test/system/simgrid test/system/scaling test/native/stopping test/system/experiments
 check_PROGRAMS += $(simgrid_tests)
 TESTS += $(simgrid_tests)
 
@@ -15,3 +15,7 @@ test_system_experiments_SOURCES = test/system/experiments.c
 test_system_scaling_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_scaling_LDADD = $(TEST_LDADD)
 test_system_scaling_SOURCES = test/system/scaling.c
+
+test_native_stopping_CPPFLAGS = $(TEST_CPPFLAGS)
+test_native_stopping_LDADD = $(TEST_LDADD)
+test_native_stopping_SOURCES = test/native/stopping.c

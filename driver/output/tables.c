@@ -206,7 +206,8 @@ static void write_row(void *tables, const es_sorted_row *row)
 {
     const es_tables *const self = tables;
     const es_outcome *const outcome = &self->sim->outcome;
-    if (outcome->status == ES_COMPLETED || row->time < outcome->totals.committed_time)
+    if (outcome->status == ES_COMPLETED || row->time < outcome->totals.committed_time ||
+        (outcome->finished && isinf(row->time)))
         write_line(&self->drafts[row->type], row->payload, row->size);
 }
 

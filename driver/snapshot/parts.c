@@ -1,5 +1,6 @@
 #include "driver/snapshot/parts.h"
 
+#include "engine/host/platform.h"
 #include "engine/run/internal.h"
 
 static const char *const spans[] = {"wall_s", "setup_s", "cpu_s"};
@@ -35,6 +36,7 @@ json_t *es_part_so_far(es_sim *sim, es_power *power, const es_resources *resourc
         (json_int_t)sim->pe.ranks, "committed_time", sim->pe.gvt.time, "wall_s",
         real_or_null(most[0]), "setup_s", real_or_null(most[1]), "cpu_s", real_or_null(cpu_s),
         "energy_j", real_or_null(energy_j), "energy_source", reading.source, "phase_s");
+    json_object_set_new(part, "simulated", json_boolean(es_platform_simulated));
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
         json_object_set_new(part, es_counter_name(counter),
                             json_integer((json_int_t)sample.counters[counter]));
@@ -49,7 +51,7 @@ static void add_real(json_t *into, const json_t *part, const char *name)
     json_object_set_new(into, name, real_or_null(real_of(into, name) + real_of(part, name)));
 }
 
-/* Joules of unlike sources are never added. */
+/* Joules of unlike sources are never added, nor simulated seconds to real ones. */
 static void add_part(json_t *summary, const json_t *part)
 {
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++) {
@@ -59,6 +61,9 @@ static void add_part(json_t *summary, const json_t *part)
     }
     for (size_t i = 0; i < G_N_ELEMENTS(spans); i++)
         add_real(summary, part, spans[i]);
+    for (size_t i = 0; i < G_N_ELEMENTS(spans); i++)
+        if (json_is_true(json_object_get(part, "simulated")) != es_platform_simulated)
+            json_object_set_new(summary, spans[i], json_null());
     for (es_phase phase = 0; phase < ES_PHASES; phase++)
         add_real(json_object_get(summary, "phase_s"), json_object_get(part, "phase_s"),
                  es_phase_name(phase));

@@ -5,8 +5,11 @@
 
 #include "driver/output/fingerprint.h"
 #include "driver/output/result_folder.h"
+#include "driver/section_names.h"
 #include "driver/snapshot/manifest.h"
 #include "driver/snapshot/part_file.h"
+#include "driver/snapshot/snapshots.h"
+#include "engine/config/option.h"
 #include "engine/pe/protocol.h"
 
 /* ---- Finding it ---- */
@@ -31,14 +34,41 @@ static void explain_absence(const char *path, GError **error)
         es_error(error, ES_ERROR_USAGE, "%s holds no snapshot; start the run again", path);
 }
 
+static es_ini *parse_settings(const json_t *manifest, GError **error)
+{
+    g_autofree char *text =
+        g_uri_unescape_string(json_string_value(json_object_get(manifest, "settings")), NULL);
+    return es_ini_parse("the snapshot's settings", text ? text : "", error);
+}
+
+/* Beyond [run], a default stays unsaid: spelled out, it would keep `auto` from tuning the rest of
+ * the run. */
 static bool load_settings(const es_resume *resume, es_config *config, GError **error)
 {
-    const char *const encoded = json_string_value(json_object_get(resume->manifest, "settings"));
-    g_autofree char *text = g_uri_unescape_string(encoded, NULL);
-    g_autoptr(es_ini) ini = es_ini_parse("the snapshot's settings", text ? text : "", error);
-    return ini && es_config_load(config, ini, NULL, error) &&
-           (!json_is_true(json_object_get(resume->manifest, "automatic")) ||
-            es_config_assign(config, "run.protocol", "auto", error));
+    g_autoptr(es_ini) ini = parse_settings(resume->manifest, error);
+    size_t kept = 0;
+    for (size_t i = 0; ini && i < ini->count; i++) {
+        const es_ini_entry entry = ini->entries[i];
+        g_autofree char *name = g_strjoin(".", entry.section, entry.key, NULL);
+        const es_option *const option =
+            entry.key ? es_config_find_option(config, name, NULL) : NULL;
+        if (!option || g_str_equal(entry.section, es_run_section.name) ||
+            !es_option_is_preset(option, entry.value))
+            ini->entries[kept++] = entry;
+    }
+    if (ini)
+        ini->count = kept;
+    return ini && es_config_load(config, ini, NULL, error);
+}
+
+es_ini *es_resume_peek(const char *path)
+{
+    g_autofree char *inner = g_build_filename(path, ES_SNAPSHOT_FOLDER, NULL);
+    g_autofree char *file =
+        g_build_filename(has_manifest(inner) ? inner : path, ES_MANIFEST_FILE, NULL);
+    json_auto_t *manifest =
+        g_file_test(file, G_FILE_TEST_IS_REGULAR) ? json_load_file(file, 0, NULL) : NULL;
+    return manifest ? parse_settings(manifest, NULL) : NULL;
 }
 
 bool es_resume_open(es_resume *resume, MPI_Comm comm, const char *path, es_config *config,
@@ -58,6 +88,13 @@ bool es_resume_open(es_resume *resume, MPI_Comm comm, const char *path, es_confi
         return true;
     g_prefix_error(error, "--resume: ");
     return false;
+}
+
+bool es_resume_has_trace(const es_resume *resume, const char *path)
+{
+    g_autofree char *own = g_uri_unescape_string(
+        json_string_value(json_object_get(resume->manifest, "trace_path")), NULL);
+    return own && es_same_file(own, path);
 }
 
 void es_resume_clear(es_resume *resume)
@@ -101,6 +138,16 @@ static bool check_trace(const es_resume *resume, bool traced, GError **error)
                            : "the run has a trace, which would be lost; add --trace FILE");
 }
 
+static bool check_pointers(const es_resume *resume, const es_config *config, GError **error)
+{
+    const char *const found = json_string_value(json_object_get(resume->manifest, "pointer"));
+    const char *const section = es_section_name(config, &es_snapshot_section);
+    const es_snapshot_settings *const settings = es_config_values(config, section);
+    return !found || settings->ignore_pointers ||
+           es_error(error, ES_ERROR_USAGE, "%s; if that is only a number, add --%s.ignore_pointers",
+                    found, section);
+}
+
 static void note_risks(const es_resume *resume, es_sim *sim)
 {
     json_auto_t *now = json_object();
@@ -108,10 +155,7 @@ static void note_risks(const es_resume *resume, es_sim *sim)
     if (!json_equal(json_object_get(now, "code"), json_object_get(resume->manifest, "code")))
         es_sim_note(sim, "the program or the model is not the file that wrote the snapshot; the "
                          "result holds only if the model's handlers are the same");
-    bool commits = false;
-    for (guint type = 0; type < sim->setup.types->len; type++)
-        commits |= g_array_index(sim->setup.types, es_lp_type, type).commit != NULL;
-    if (commits)
+    if (es_setup_commits(&sim->setup))
         es_sim_note(sim,
                     "a snapshot has a commit handler's records and rows, but nothing else that "
                     "it kept or wrote");
@@ -122,7 +166,8 @@ bool es_resume_check(const es_resume *resume, es_sim *sim, bool traced, GError *
     if (sim->setup.immobile)
         es_error(error, ES_ERROR_USAGE, "%s", sim->setup.immobile);
     else if (es_manifest_check(resume->manifest, sim, error) &&
-             check_end(resume, es_sim_end(sim), error) && check_trace(resume, traced, error)) {
+             check_end(resume, es_sim_end(sim), error) && check_trace(resume, traced, error) &&
+             check_pointers(resume, sim->job.config, error)) {
         if (sim->pe.rank == 0)
             note_risks(resume, sim);
         return true;

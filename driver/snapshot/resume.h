@@ -1,4 +1,4 @@
-/* Going on from a snapshot. Each function is collective, and every rank gets the same error. */
+/* Going on from a snapshot. Most functions are collective, and every rank gets the same error. */
 #ifndef ES_SNAPSHOT_RESUME_H
 #define ES_SNAPSHOT_RESUME_H
 
@@ -23,6 +23,13 @@ bool es_resume_load(const es_resume *resume, es_sim *sim, es_sorter *tables, es_
 /* The checks of es_resume_load that need no more than the manifest. */
 bool es_resume_check(const es_resume *resume, es_sim *sim, bool traced, GError **error);
 
+/* These three are not collective. */
+
+/* The settings, for what must be known before there are ranks. NULL if es_resume_open will refuse.
+ */
+es_ini *es_resume_peek(const char *path);
+/* Whether that file is the trace of the run so far. */
+bool es_resume_has_trace(const es_resume *resume, const char *path);
 void es_resume_clear(es_resume *resume);
 
 #endif

@@ -18,33 +18,36 @@
 
 #define PART_SUFFIX ".cargo"
 
-typedef struct settings {
-    double every_s;
-} settings;
-
 static const es_option options[] = {
     {.key = "every",
      .type = ES_DURATION,
-     .offset = offsetof(settings, every_s),
+     .offset = offsetof(es_snapshot_settings, every_s),
      .preset = "30min",
      .positive = true,
      .word = "never",
      .help = "wall time between snapshots; an interrupted run writes one in any case"},
+    {.key = "ignore_pointers",
+     .type = ES_FLAG,
+     .offset = offsetof(es_snapshot_settings, ignore_pointers),
+     .preset = "false",
+     .help = "resume although a state seems to hold a pointer, as it is only a number"},
     {0},
 };
 
 const es_section es_snapshot_section = {.name = "snapshot",
                                         .help = "saving a run that has --out, for --resume",
                                         .options = options,
-                                        .size = sizeof(settings)};
+                                        .size = sizeof(es_snapshot_settings)};
 
 struct es_snapshots {
     es_sim *sim;
     es_snapshot_extras extras;
     char *folder; /* absolute, since a model may change the working directory */
+    char *trace;  /* the same, escaped for JSON; or NULL */
     uint64_t wish;
     double every_s, due_s;
-    bool warned; /* of pointers */
+    char *pointer; /* what the latest search for one found, or NULL */
+    bool warned;
     uint32_t written;
     json_t *latest;
 };
@@ -166,9 +169,13 @@ static void note_pointers(es_snapshots *self)
                      "es_alloc, which a resumed run could not follow",
                      record->id);
     }
-    self->warned = !es_error_agree(self->sim->pe.comm, &found);
-    if (self->warned && self->sim->pe.rank == 0)
-        es_say("note: %s", found->message);
+    g_clear_pointer(&self->pointer, g_free);
+    if (es_error_agree(self->sim->pe.comm, &found))
+        return;
+    self->pointer = g_strdup(found->message);
+    if (!self->warned && self->sim->pe.rank == 0)
+        es_say("note: %s", self->pointer);
+    self->warned = true;
 }
 
 /* ---- The manifest ---- */
@@ -226,13 +233,14 @@ static json_t *describe_run(const es_snapshots *self)
     g_autofree char *encoded = g_uri_escape_string(self->extras.settings, " =#[]/:,.\n", TRUE);
     json_t *const manifest = es_manifest_new(sim);
     json_object_update_new(
-        manifest,
-        json_pack("{sf sf so so sI sI sb sb ss so so}", "time", pe->gvt.time, "last_event_time",
-                  pe->committed_before, "end_bits", es_json_hex(es_time_bits(pe->first_end)),
-                  "stop_bits", es_json_hex(es_time_bits(pe->stop_time)), "events_beyond_end",
-                  (json_int_t)beyond_end, "rows_taken", (json_int_t)pe->rows_taken, "trace",
-                  self->extras.trace != NULL, "automatic", self->extras.automatic, "settings",
-                  encoded, "parts", parts, "unused_addresses", list_unused_addresses(pe)));
+        manifest, json_pack("{sf sf so so sI sI sb ss? ss? ss so so}", "time", pe->gvt.time,
+                            "last_event_time", pe->committed_before, "end_bits",
+                            es_json_hex(es_time_bits(pe->first_end)), "stop_bits",
+                            es_json_hex(es_time_bits(pe->stop_time)), "events_beyond_end",
+                            (json_int_t)beyond_end, "rows_taken", (json_int_t)pe->rows_taken,
+                            "trace", self->extras.trace != NULL, "trace_path", self->trace,
+                            "pointer", self->pointer, "settings", encoded, "parts", parts,
+                            "unused_addresses", list_unused_addresses(pe)));
     if (pe->rank == 0)
         es_fingerprints_put(manifest, sim->job.model, sim->setup.inputs);
     return manifest;
@@ -289,9 +297,8 @@ static void take_cut(void *snapshots, const es_cut *cut)
     es_snapshots *const self = snapshots;
     if (!cut->wished && !cut->last)
         return;
+    note_pointers(self);
     write_snapshot(self);
-    if (!self->warned)
-        note_pointers(self);
     self->due_s = es_clock_now() + self->every_s;
 }
 
@@ -302,10 +309,12 @@ static void begin(void *snapshots)
     self->due_s = es_clock_now() + self->every_s;
 }
 
+/* If snapshots came too fast for the run to get anywhere between them, it would never end. */
 static void tick(void *snapshots, G_GNUC_UNUSED const es_sample *sample)
 {
     const es_snapshots *const self = snapshots;
-    if (self->sim->pe.rank == 0 && self->sim->pe.thread.now >= self->due_s)
+    const es_pe *const pe = &self->sim->pe;
+    if (pe->rank == 0 && pe->thread.now >= self->due_s && pe->gvt.time > pe->leg_start)
         es_sim_wish(self->sim, self->wish);
 }
 
@@ -322,7 +331,7 @@ es_snapshots *es_snapshots_open(es_sim *sim, const char *out, es_snapshot_extras
     if (blind < pe->ranks)
         return NULL;
 
-    const settings *const chosen =
+    const es_snapshot_settings *const chosen =
         es_config_values(sim->job.config, es_section_name(sim->job.config, &es_snapshot_section));
     es_snapshots *const self = g_new(es_snapshots, 1);
     *self = (es_snapshots){.sim = sim,
@@ -330,6 +339,9 @@ es_snapshots *es_snapshots_open(es_sim *sim, const char *out, es_snapshot_extras
                            .folder = g_build_filename(whole, ES_SNAPSHOT_FOLDER, NULL),
                            .every_s = chosen->every_s > 0 ? chosen->every_s : INFINITY,
                            .latest = json_null()};
+    g_autofree char *trace =
+        extras.trace_path ? g_canonicalize_filename(extras.trace_path, NULL) : NULL;
+    self->trace = trace ? g_uri_escape_string(trace, " /", TRUE) : NULL;
     self->wish = es_sim_on_cut(sim, take_cut, self);
     es_sim_observe(sim, (es_observer){.self = self, .begin = begin, .tick = tick});
     return self;
@@ -344,5 +356,7 @@ void es_snapshots_close(es_snapshots *snapshots)
 {
     json_decref(snapshots->latest);
     g_free(snapshots->folder);
+    g_free(snapshots->trace);
+    g_free(snapshots->pointer);
     g_free(snapshots);
 }

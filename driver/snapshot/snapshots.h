@@ -7,6 +7,11 @@
 
 typedef struct es_snapshots es_snapshots;
 
+typedef struct es_snapshot_settings {
+    double every_s; /* or 0 */
+    bool ignore_pointers;
+} es_snapshot_settings;
+
 extern const es_section es_snapshot_section;
 
 /* What goes into a snapshot beside the simulation. All of it must outlive the run. */
@@ -14,9 +19,9 @@ typedef struct es_snapshot_extras {
     es_sorter *tables, *trace; /* either may be NULL */
     es_power *power;
     const es_resources *resources;
-    const char *settings;  /* as the result folder has them */
-    bool automatic;        /* the user left the protocol to the program */
-    const json_t *earlier; /* parts, or NULL */
+    const char *settings;
+    const char *trace_path; /* or NULL; it is needed only while opening */
+    const json_t *earlier;  /* parts, or NULL */
 } es_snapshot_extras;
 
 /* Collective, before the run, once the result folder `out` is open. If this run cannot be saved, it

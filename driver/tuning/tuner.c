@@ -38,6 +38,7 @@ struct es_tuner {
     es_objective asked, objective; /* the second is time while the meter gives no figure */
     double meter_s;                /* the least slice that it gives one for */
     bool switches, moves;
+    bool outgrown; /* a team, so no smaller one is tried again */
     bool has_moved, has_lacked_energy;
     uint64_t wish;
     es_way way;
@@ -45,6 +46,7 @@ struct es_tuner {
     double leg_s;   /* since then */
     double slice_s; /* that this one is to last */
     double cut_s, move_s;
+    double others_s;     /* that other handlers had taken by the last look */
     es_contest *contest; /* NULL between contests */
     bool teams_entered, frequencies_entered;
     const char *reason; /* for the contest */
@@ -62,6 +64,7 @@ typedef struct look {
     double wall_s;
     double own_busy_s, most_busy_s;
     double most_bytes;
+    bool cramped; /* some rank is */
 } look;
 
 /* ---- Measuring ---- */
@@ -74,7 +77,15 @@ static mark mark_of(const es_sample *sample)
                             sample->wasted_s};
 }
 
-static look take_look(es_tuner *self)
+/* On a smaller team, it must spread out while there is still room to. */
+static bool is_cramped(const es_tuner *self)
+{
+    const es_memory *const memory = &self->sim->pe.memory;
+    return self->moves && self->way.team < self->sim->pe.lps.mapping.ranks &&
+           memory->used > memory->limit / 2;
+}
+
+static look take_look(es_tuner *self, const es_cut *cut)
 {
     es_pe *const pe = &self->sim->pe;
     const es_sample sample = es_sim_sample(self->sim);
@@ -82,19 +93,26 @@ static look take_look(es_tuner *self)
     const double busy_s = MAX(now.busy_s - self->start.busy_s, 0);
     /* Sums of doubles may differ between ranks, so one rank's are taken. */
     double sums[] = {now.events - self->start.events, busy_s, 0};
-    double most[] = {busy_s, now.wall_s, (double)pe->memory.used, now.wall_s - self->start.wall_s};
+    double most[] = {busy_s,
+                     now.wall_s,
+                     (double)pe->memory.used,
+                     now.wall_s - self->start.wall_s,
+                     now.wall_s - self->start.wall_s - (cut->others_s - self->others_s),
+                     is_cramped(self)};
+    self->others_s = cut->others_s;
     MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPI_DOUBLE, MPI_SUM, pe->comm);
     MPI_Allreduce(MPI_IN_PLACE, most, G_N_ELEMENTS(most), MPI_DOUBLE, MPI_MAX, pe->comm);
     sums[2] =
         (es_power_total_j(self->power, &sample) - self->start.energy_j) * self->leg_s / most[3];
     MPI_Bcast(sums, G_N_ELEMENTS(sums), MPI_DOUBLE, 0, pe->comm);
-    self->cut_s = MAX(most[3] - self->leg_s, 0);
+    self->cut_s = MAX(most[4] - self->leg_s, 0);
     return (look){
         .slice = {.events = sums[0], .wall_s = self->leg_s, .energy_j = sums[2], .busy_s = sums[1]},
         .wall_s = most[1],
         .own_busy_s = busy_s,
         .most_busy_s = most[0],
-        .most_bytes = most[2]};
+        .most_bytes = most[2],
+        .cramped = most[5] > 0};
 }
 
 static void start_slice(es_tuner *self)
@@ -126,7 +144,7 @@ static json_t *decide(es_tuner *self, const look *seen, const char *reason)
 
 /* ---- Moving ---- */
 
-/* A pointer may appear at any time, so this is asked before each contest and each balancing. */
+/* A pointer may appear at any time, so this is asked before each move. */
 static bool may_move(es_tuner *self)
 {
     const char *const obstacle = self->moves ? es_sim_why_unmovable(self->sim) : NULL;
@@ -150,6 +168,8 @@ static void time_move(es_tuner *self, double started)
 
 static void take_way(es_tuner *self, es_way way)
 {
+    if (way.team != self->way.team && !may_move(self))
+        way.team = self->way.team;
     if (way.team != self->way.team) {
         const double started = es_clock_now();
         es_sim_gather(self->sim, way.team);
@@ -204,7 +224,7 @@ static double top_hz(const es_tuner *self)
 static void open_contest(es_tuner *self, const look *seen, const char *reason)
 {
     const uint32_t ranks = self->sim->pe.ranks;
-    if (self->way.team < ranks && may_move(self))
+    if (self->way.team < ranks)
         take_way(self, (es_way){.protocol = &es_timewarp, .team = ranks, .hz = self->way.hz});
     self->objective = seen->slice.energy_j > 0 ? self->asked : ES_OBJECTIVE_TIME;
     const double hz = self->objective == ES_OBJECTIVE_TIME ? top_hz(self) : self->way.hz;
@@ -228,7 +248,7 @@ static void enter_teams(es_tuner *self, const look *seen)
     const bool cheap = expected_move_s(self, seen) < 0.005 * MAX(seen->wall_s, 5);
     const double busy_s = es_contest_least_busy_s(self->contest) * (cheap ? 0.5 : 1);
     self->teams_entered = true;
-    for (uint32_t team = leader.team / 2; team > 0 && self->moves; team /= 2) {
+    for (uint32_t team = leader.team / 2; team > 0 && self->moves && !self->outgrown; team /= 2) {
         const bool could_win = busy_s / team < best.wall_s / best.events ||
                                (cheap && self->objective != ES_OBJECTIVE_TIME);
         if (!could_win || !es_sim_fits_team(self->sim, team) ||
@@ -308,7 +328,7 @@ static void take_cut(void *tuner, const es_cut *cut)
     self->leg_s += cut->leg_s;
     if (!cut->wished || cut->last)
         return;
-    const look seen = take_look(self);
+    const look seen = take_look(self, cut);
     double *const under_s = g_hash_table_lookup(self->time_under, self->way.protocol);
     *under_s += seen.slice.wall_s;
     if (self->objective != ES_OBJECTIVE_TIME && !(seen.slice.energy_j > 0)) {
@@ -318,6 +338,10 @@ static void take_cut(void *tuner, const es_cut *cut)
         self->has_lacked_energy = true;
         g_clear_pointer(&self->contest, es_contest_free);
         open_contest(self, &seen, "the meter gave no figure");
+    } else if (seen.cramped) {
+        self->outgrown = true;
+        g_clear_pointer(&self->contest, es_contest_free);
+        open_contest(self, &seen, "memory ran short");
     } else if (self->contest) {
         es_contest_score(self->contest, &seen.slice);
     } else if (!balance(self, &seen) && self->switches) {
@@ -339,7 +363,8 @@ static void tick(void *tuner, const es_sample *sample)
     const es_tuner *const self = tuner;
     const double lasted = (sample->wall_s - self->start.wall_s) / self->slice_s;
     const double events = (double)sample->counters[ES_EVENTS_COMMITTED] - self->start.events;
-    if (self->sim->pe.rank == 0 && lasted >= (events >= ENOUGH_EVENTS ? 1 : longest_stretch))
+    if (is_cramped(self) ||
+        (self->sim->pe.rank == 0 && lasted >= (events >= ENOUGH_EVENTS ? 1 : longest_stretch)))
         es_sim_wish(self->sim, self->wish);
 }
 
@@ -350,10 +375,7 @@ static const char *why_stay(const es_sim *sim, bool asked)
         return sim->setup.immobile;
     if (sim->pe.extra_thread_count > 0)
         return "the load of processing threads is not measured";
-    for (guint type = 0; !asked && type < sim->setup.types->len; type++)
-        if (g_array_index(sim->setup.types, es_lp_type, type).commit)
-            return "the model has a commit handler";
-    return NULL;
+    return !asked && es_setup_commits(&sim->setup) ? "the model has a commit handler" : NULL;
 }
 
 const char *es_why_not_tunable(const es_sim *sim)
@@ -361,7 +383,7 @@ const char *es_why_not_tunable(const es_sim *sim)
     const es_config *const config = sim->job.config;
     if (es_has_protocol_keys(config))
         return "while a protocol's own keys are set";
-    if (es_config_is_set(config, "power.governor"))
+    if (es_config_is_given(config, "power.governor"))
         return "under a governor";
     return sim->setup.immobile ? "on a model that cannot be moved" : NULL;
 }

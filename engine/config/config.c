@@ -311,6 +311,11 @@ const char *es_config_text(const es_config *config, const char *name)
     return option ? option->preset : NULL;
 }
 
+bool es_config_is_given(const es_config *config, const char *name)
+{
+    return find_setting(config, name) != NULL;
+}
+
 bool es_config_is_set(const es_config *config, const char *name)
 {
     const setting *const entry = find_setting(config, name);

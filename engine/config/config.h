@@ -50,6 +50,9 @@ const void *es_config_values(const es_config *config, const char *section);
  * does not count, because a saved configuration does so and must repeat the run. */
 bool es_config_is_set(const es_config *config, const char *name);
 
+/* Whether it was assigned at all. */
+bool es_config_is_given(const es_config *config, const char *name);
+
 /* The text of "section.key" as assigned, or else its preset, or else NULL. */
 const char *es_config_text(const es_config *config, const char *name);
 

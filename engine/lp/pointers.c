@@ -1,26 +1,23 @@
 #include "engine/lp/pointers.h"
 
-static const uint64_t lowest = UINT64_C(1) << 32;
-
 struct es_pointers {
     GArray *mapped; /* es_address_range, in order */
-    uint64_t highest;
+    uint64_t lowest, highest;
 };
 
 es_pointers *es_pointers_new(void)
 {
     es_pointers *const self = g_new(es_pointers, 1);
-    *self = (es_pointers){.mapped = g_array_new(FALSE, FALSE, sizeof(es_address_range)),
-                          .highest = lowest};
+    *self = (es_pointers){.mapped = g_array_new(FALSE, FALSE, sizeof(es_address_range))};
     g_autofree char *text = NULL;
     g_file_get_contents("/proc/self/maps", &text, NULL, NULL);
     for (char *line = text; line && *line; line += strcspn(line, "\n") + 1) {
         es_address_range range = {.start = g_ascii_strtoull(line, &line, 16)};
         range.end = g_ascii_strtoull(line + 1, &line, 16);
-        if (line[1] != 'r' || range.end <= lowest || es_space_contains(range.start) ||
-            range.start >> 63)
+        if (line[1] != 'r' || es_space_contains(range.start) || range.start >> 63)
             continue;
         g_array_append_val(self->mapped, range);
+        self->lowest = self->lowest ? self->lowest : range.start;
         self->highest = range.end;
     }
     return self;
@@ -50,7 +47,8 @@ bool es_pointers_in(const es_pointers *self, const void *bytes, size_t size)
     for (size_t at = 0; at + sizeof(uint64_t) <= size; at += sizeof(uint64_t)) {
         uint64_t word = 0;
         memcpy(&word, (const uint8_t *)bytes + at, sizeof word);
-        if (ES_UNLIKELY(word - lowest < self->highest - lowest) && is_mapped(self, word))
+        if (ES_UNLIKELY(word - self->lowest < self->highest - self->lowest) &&
+            is_mapped(self, word))
             return true;
     }
     return false;

@@ -1,6 +1,6 @@
 /* Finding words that look like addresses in this process, and so would be wrong in another. A
- * number can look like one by chance. Addresses below 4 GB, and those of arenas, are not counted.
- */
+ * number can look like one by chance, most of all in a program linked without PIE. The addresses of
+ * arenas are not counted. */
 #ifndef ES_LP_POINTERS_H
 #define ES_LP_POINTERS_H
 

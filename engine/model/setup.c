@@ -308,6 +308,14 @@ void es_setup_clear(es_setup *setup)
     g_clear_pointer(&setup->ignored, g_array_unref);
 }
 
+bool es_setup_commits(const es_setup *setup)
+{
+    bool commits = false;
+    for (guint type = 0; type < setup->types->len; type++)
+        commits |= g_array_index(setup->types, es_lp_type, type).commit != NULL;
+    return commits;
+}
+
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id)
 {
     guint low = 0;

@@ -82,6 +82,9 @@ GArray *es_setup_list_links(const es_setup *setup,
 /* Frees the links once every rank has listed its own. */
 void es_setup_drop_links(es_setup *setup);
 
+/* Whether some type has a commit handler. */
+bool es_setup_commits(const es_setup *setup);
+
 uint16_t es_setup_type_of(const es_setup *setup, uint64_t id);
 
 #endif

@@ -10,6 +10,7 @@
 typedef struct es_cutter {
     es_cut_handler *handler;
     void *self;
+    double spent_s;
 } es_cutter;
 
 struct es_sim {
@@ -26,7 +27,9 @@ struct es_sim {
         es_pause_handler *handler;
         void *self;
         uint64_t rounds;
-        GArray *cutters;    /* es_cutter */
+        GArray *cutters;  /* es_cutter */
+        double cutters_s; /* spent in all of them */
+        bool hurried;
         bool closed;        /* no protocol is open */
         bool opening;       /* so a wish must wait, or no leg might ever get anywhere */
         bool doomed;        /* a fault will end the run, so there are no more cuts */

@@ -4,8 +4,9 @@
  * a history across. */
 #include "engine/run/internal.h"
 
-/* After an interruption, the ranks that are behind get so long to catch up. */
-static const double levelling_s = 1;
+/* After an interruption, the ranks that are behind get so long to catch up. Open MPI kills its
+ * ranks a second after it passes SIGTERM on. */
+static const double levelling_s = 10, hurried_levelling_s = 0.2;
 
 uint64_t es_sim_on_cut(es_sim *sim, es_cut_handler *handler, void *self)
 {
@@ -18,6 +19,13 @@ void es_sim_wish(es_sim *sim, uint64_t wish)
 {
     if (!sim->legs.doomed && !sim->legs.opening && sim->legs.level_until == 0)
         sim->pe.wishes |= wish;
+}
+
+void es_sim_hurry(es_sim *sim)
+{
+    sim->legs.hurried = true;
+    if (sim->legs.level_until > 0)
+        sim->legs.level_until = MIN(sim->legs.level_until, es_clock_now() + hurried_levelling_s);
 }
 
 void es_sim_switch(es_sim *sim, const es_protocol *protocol)
@@ -195,11 +203,17 @@ static void call_cutters(es_sim *sim, uint64_t wishes, double leg_s, bool last)
     es_pe *const pe = &sim->pe;
     MPI_Bcast(&leg_s, 1, MPI_DOUBLE, 0, pe->comm);
     for (guint i = 0; i < sim->legs.cutters->len; i++) {
-        const es_cutter *const each = &g_array_index(sim->legs.cutters, es_cutter, i);
-        const es_cut cut = {
-            .time = pe->gvt.time, .leg_s = leg_s, .wished = wishes >> i & 1, .last = last};
+        es_cutter *const each = &g_array_index(sim->legs.cutters, es_cutter, i);
+        const double started = es_clock_now();
+        const es_cut cut = {.time = pe->gvt.time,
+                            .leg_s = leg_s,
+                            .others_s = sim->legs.cutters_s - each->spent_s,
+                            .wished = wishes >> i & 1,
+                            .last = last};
         each->handler(each->self, &cut);
         es_thread_enter(&pe->thread, ES_PHASE_SYNC);
+        each->spent_s += pe->thread.now - started;
+        sim->legs.cutters_s += pe->thread.now - started;
     }
 }
 
@@ -215,6 +229,12 @@ static void take_cut(es_sim *sim, const es_tally *last, double leg_s)
     pe->wishes = 0; /* an observer that still has one will make it again */
 }
 
+static void note_uneven(es_sim *sim)
+{
+    if (sim->setup.results->len > 0)
+        es_sim_note(sim, "the results so far include some events from after committed_time");
+}
+
 /* One more leg, to just beyond the latest event that has run anywhere. The results so far are then
  * those of a run with that end. */
 static void draw_level(es_sim *sim)
@@ -226,12 +246,13 @@ static void draw_level(es_sim *sim)
     prepare_next_leg(sim);
     const double level = nextafter(pe->committed_before, INFINITY);
     es_sim_pause_at(sim, level);
-    sim->legs.level_until = es_clock_now() + levelling_s;
+    sim->legs.level_until =
+        es_clock_now() + (sim->legs.hurried ? hurried_levelling_s : levelling_s);
     double leg_s = 0;
     run_leg(sim, &leg_s);
     sim->legs.level_until = 0;
     if (pe->gvt.time < pe->end)
-        es_sim_note(sim, "the results so far include some events from after committed_time");
+        note_uneven(sim);
     pe->gvt = es_stamp_at(MIN(pe->gvt.time, pe->end));
     es_sim_pause_at(sim, INFINITY);
     if (pe->stop_status == ES_FAILED)
@@ -251,8 +272,13 @@ static void take_last_cut(es_sim *sim, const es_tally *last, double leg_s)
     es_pe_tidy(pe);
     call_cutters(sim, last->wishes, leg_s, true);
     sim->legs.at_cut = true;
-    if (pe->committed_before >= pe->gvt.time)
+    if (pe->committed_before < pe->gvt.time)
+        return;
+    /* A resumed run would call a commit handler again, for the events that come after the cut. */
+    if (sim->setup.results->len + sim->setup.tables->len > 0 && !es_setup_commits(&sim->setup))
         draw_level(sim);
+    else
+        note_uneven(sim);
 }
 
 void es_sim_run_legs(es_sim *sim)

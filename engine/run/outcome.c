@@ -96,6 +96,7 @@ static void complete(es_sim *sim)
     MPI_Allreduce(MPI_IN_PLACE, &outcome->digest, 1, MPI_UINT64_T, MPI_SUM, pe->comm);
     if (agree_on_fault(sim, es_stamp_never()))
         return;
+    outcome->finished = true;
     es_results_reduce(pe->results, end, pe->comm, outcome->results, outcome->tables);
     note_warmup(sim, end);
 }
@@ -109,7 +110,8 @@ static void reduce_so_far(es_sim *sim)
     g_autoptr(GError) objection = NULL;
     if (pe->fault_message)
         es_error(&objection, ES_ERROR_FAILED, "%s", pe->fault_message);
-    if (es_error_agree(pe->comm, &objection))
+    outcome->finished = es_error_agree(pe->comm, &objection);
+    if (outcome->finished)
         es_results_reduce(pe->results, outcome->totals.committed_time, pe->comm, outcome->results,
                           outcome->tables);
     else

@@ -74,6 +74,7 @@ typedef struct es_outcome {
     uint64_t records_relayed;   /* once for each rank that passed them on */
     uint32_t most_peers;        /* the ranks that any one rank sent packets to */
     uint64_t most_memory_bytes; /* that any one rank had at once, of what run.memory counts */
+    bool finished;              /* the `finish` handlers have run, and none has failed */
     bool oversubscribed;        /* some node has more threads than processors for them */
     bool emulated_work;         /* the model called es_emulate_work */
     es_totals totals;
@@ -105,10 +106,11 @@ typedef void es_pause_handler(void *self, const es_pause *pause);
  * run are committed, and each LP will get only later ones. But some LPs may be well beyond `time`.
  */
 typedef struct es_cut {
-    double time;  /* every event before it has run */
-    double leg_s; /* how long the protocol has just run */
-    bool wished;  /* by this handler's owner, on some rank */
-    bool last;    /* the run is interrupted, and its LPs and protocol must stay as they are */
+    double time;     /* every event before it has run */
+    double leg_s;    /* how long the protocol has just run */
+    double others_s; /* that this rank has spent in the other handlers, in all cuts so far */
+    bool wished;     /* by this handler's owner, on some rank */
+    bool last;       /* the run is interrupted, and its LPs and protocol must stay as they are */
 } es_cut;
 
 /* Called on every rank, at every such cut. */
@@ -146,6 +148,9 @@ void es_sim_pause_after(es_sim *sim, uint64_t rounds);
 uint64_t es_sim_on_cut(es_sim *sim, es_cut_handler *handler, void *self);
 /* From an observer on any rank. The cut comes with the next round, unless the run ends first. */
 void es_sim_wish(es_sim *sim, uint64_t wish);
+
+/* From an observer that interrupts the run: it may be killed soon. */
+void es_sim_hurry(es_sim *sim);
 
 /* In a cut: this rank as an observer would see it. */
 es_sample es_sim_sample(es_sim *sim);

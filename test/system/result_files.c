@@ -203,7 +203,7 @@ START_TEST(a_summary_that_cannot_be_saved_is_printed)
     assert_status(run, 1);
     assert_contains(run->err, "cannot write out/summary.json");
     ck_assert_str_eq(job_text(run, "status"), "interrupted");
-    ck_assert_uint_eq(count_files("out"), 4);
+    ck_assert_uint_eq(count_files("out"), 5); /* with the snapshot */
 }
 
 START_TEST(a_program_drives_its_own_model_on_its_own_communicators)

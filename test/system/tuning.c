@@ -127,7 +127,7 @@ START_TEST(energy_needs_a_meter)
 END_TEST
 
 static const char *const untuned[] = {"--protocol=timewarp", "--timewarp.cancellation=lazy",
-                                      "--cmb.nulls=blocked", "--power.governor=lowpower"};
+                                      "--cmb.nulls=auto", "--power.governor=none"};
 
 START_TEST(a_choice_of_the_users_is_kept)
 {
