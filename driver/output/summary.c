@@ -7,8 +7,8 @@
 
 #include "config.h"
 #include "driver/contention.h"
-#include "driver/output/fingerprint.h"
 #include "driver/output/csv_row.h"
+#include "driver/output/fingerprint.h"
 #include "engine/host/platform.h"
 
 enum {

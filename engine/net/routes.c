@@ -69,6 +69,7 @@ uint32_t es_routes_across(const es_routes *routes, uint32_t bridge)
 
 void es_routes_list_hops(const es_routes *routes, uint32_t *hops)
 {
+    g_assert(routes->size > 0); /* this rank is a member */
     for (uint32_t place = 0; place < routes->size; place++)
         hops[routes->members[place]] = routes->members[place];
     for (uint32_t further = 0; further + 1 < routes->groups; further++) {

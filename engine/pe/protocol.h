@@ -6,6 +6,7 @@
 #include "engine/handler/crash.h"
 #include "engine/host/clock.h"
 #include "engine/host/platform.h"
+#include "engine/net/minimum.h"
 #include "engine/pe/descriptor.h"
 #include "engine/pe/pe.h"
 

@@ -6,7 +6,6 @@
 #ifndef ES_CMB_CHANNELS_H
 #define ES_CMB_CHANNELS_H
 
-#include "engine/net/minimum.h"
 #include "engine/pe/protocol.h"
 
 typedef struct es_peer {

@@ -5,7 +5,6 @@
  * A call pauses only events later than its straggler, so the earliest work always goes on. A
  * caller that is itself held up releases the others, so overlapping calls cannot deadlock. Calls to
  * all ranks are combined on their way, as only the earliest matters. */
-#include "engine/net/minimum.h"
 #include "protocols/protocols.h"
 #include "protocols/timewarp/policy.h"
 

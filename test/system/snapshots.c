@@ -207,7 +207,8 @@ static const char *const stored[] = {"alarm", "tangle"};
 START_TEST(a_snapshot_of_format_1_opens)
 {
     g_autofree char *flags = g_strdup_printf(
-        "--resume '" SOURCE_DIR "/test/fixtures/snapshot-1/%s' --out out --protocol=cmb", stored[_i]);
+        "--resume '" SOURCE_DIR "/test/fixtures/snapshot-1/%s' --out out --protocol=cmb",
+        stored[_i]);
     g_autoptr(job) run = run_fated(2, "0 0 0", flags);
     assert_status(run, 0);
     g_autoptr(job) whole = run_fated(0, "0 0 0", "out/config.ini --out whole");

@@ -87,12 +87,12 @@ START_TEST(peers_are_few)
         uint32_t ranks, cores;
         es_routing routing;
         uint32_t peers;
-    } cases[] = {{48, 16, ES_ROUTING_AUTO, 47},      {48, 16, ES_ROUTING_RELAYED, 15 + 1},
-                 {64, 16, ES_ROUTING_AUTO, 15 + 1},  {64, 16, ES_ROUTING_DIRECT, 63},
+    } cases[] = {{48, 16, ES_ROUTING_AUTO, 47},       {48, 16, ES_ROUTING_RELAYED, 15 + 1},
+                 {64, 16, ES_ROUTING_AUTO, 15 + 1},   {64, 16, ES_ROUTING_DIRECT, 63},
                  {1024, 16, ES_ROUTING_AUTO, 15 + 4}, {1000, 1, ES_ROUTING_AUTO, 9 + 10},
                  {128, 128, ES_ROUTING_AUTO, 127}};
-    const cluster all = route(cases[_i].ranks, even_nodes(cases[_i].ranks, cases[_i].cores),
-                              cases[_i].routing);
+    const cluster all =
+        route(cases[_i].ranks, even_nodes(cases[_i].ranks, cases[_i].cores), cases[_i].routing);
     ck_assert_uint_eq(most_peers(&all), cases[_i].peers);
     g_free(all.firsts);
     g_free(all.hops);
