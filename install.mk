@@ -58,6 +58,7 @@ ErgosimConfigVersion.cmake: ErgosimConfigVersion.cmake.in Makefile
 # Whole folders, so that a new page or study needs no line here. Each entry is FILES:DESTINATION.
 installed_files = \
 	'doc/*.md:$(docdir)' \
+	'doc/*.svg:$(docdir)' \
 	'experiments/*.*:$(pkgdatadir)/experiments' \
 	'examples/*.*:$(pkgdatadir)/examples' \
 	'examples/tutorial/*.*:$(pkgdatadir)/examples/tutorial'
