@@ -22,3 +22,4 @@ include test/models.mk
 include test/native.mk
 include test/bench.mk
 include test/compat.mk
+include test/manual.mk

@@ -5,15 +5,12 @@
 set -euo pipefail
 
 scratch=$(mktemp -d)
-ross_model=$(realpath "$(dirname "$0")/../ross/phold.c")
-declare -r scratch ross_model prefix=${1:-$scratch/prefix}
+tests=$(realpath "$(dirname "$0")/..")
+declare -r scratch tests prefix=${1:-$scratch/prefix}
 declare -r manual=$prefix/share/doc/ergosim shared=$prefix/share/ergosim
 trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
-
-fail() {
-    echo "FAILED: $*" >&2
-    exit 1
-}
+# shellcheck source=/dev/null
+. "$tests/shell.sh"
 
 install_archive() {
     unset MAKEFLAGS MFLAGS MAKELEVEL
@@ -57,12 +54,9 @@ test_tutorial() {
     diff airports.c "$shared/examples/tutorial/airports.c"
     cp "$shared"/examples/tutorial/{waits,energy}.ini .
     blocks ini tutorial.md | diff - <(cat waits.ini <(echo) energy.ini)
-    bash -euxo pipefail <(blocks sh tutorial.md) | tee output.txt
+    "$tests/manual/commands.sh" "$manual/tutorial.md" | tee output.txt
 
     local line
-    while IFS= read -r line; do
-        grep -qxF -- "$line" output.txt || fail "the tutorial shows '$line', which was not printed"
-    done < <(blocks text tutorial.md | grep .)
     [[ $(awk '$1 == "Digest" { print $2 }' output.txt | uniq -c) =~ ^\ *2\  ]] ||
         fail "two ranks did not give the digest of one"
     [[ $(ergosim run --model=./airports.so --airports.routes=waits.ini 2>&1) == *"waits.ini:1: a route"* ]] ||
@@ -120,7 +114,7 @@ END
 test_ross() {
     local -a flags
     read -ra flags <<<"$(pkg-config --cflags --libs ergosim-ross)"
-    sed 's|"compat/include/ross.h"|<ross.h>|' "$ross_model" >model.c
+    sed 's|"compat/include/ross.h"|<ross.h>|' "$tests/ross/phold.c" >model.c
     mpicc -O2 model.c "${flags[@]}" -o model
     mpirun -np 2 ./model --synch=3 --lps=64 --start-events=2 --lookahead=0.1 --end=1000 >ross.txt
     grep -qE 'Net Events Processed +128288$' ross.txt || fail "the ROSS model gave another count"
@@ -142,13 +136,10 @@ test_studies() {
 cd "$scratch"
 unset LD_LIBRARY_PATH
 export PATH=$prefix/bin:$PATH PKG_CONFIG_PATH=$prefix/lib/pkgconfig${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
-# Ranks may outnumber cores, start quickly, and are ended if they hang.
-export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader \
-    OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_plm=isolated \
-    OMPI_MCA_orte_tmpdir_base=$scratch MPIEXEC_TIMEOUT=120
-((EUID != 0)) || export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+prepare_mpi "$scratch"
 
 [[ -s $prefix/share/man/man1/ergosim.1 ]] || fail "there is no man page"
+diff -x ergosim.1 "$tests/../doc" "$manual" || fail "the installed manual is not the whole manual"
 test_symbols
 test_tutorial
 test_forms

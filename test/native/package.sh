@@ -10,11 +10,8 @@ declare -r scratch sources right=9e106f441df696c2
 declare -ra native=(-O2 -march=native) unguarded=(-DES_KEEP_FP_CONTRACT)
 declare -ra strict=(-Wall -Wpedantic -Werror)
 trap 'rm -rf "$scratch"' EXIT
-
-fail() {
-    echo "FAILED: $*" >&2
-    exit 1
-}
+# shellcheck source=/dev/null
+. "$sources/../../shell.sh"
 
 digest() {
     "$@" | tee summary.json | sed -n 's/.*"digest": "\(.*\)".*/\1/p'
@@ -101,10 +98,8 @@ ergosim=$(find "$scratch/root" -type f -name ergosim)
 lib=$(dirname "$(find "$scratch/root" -name libergosim.so)")
 include=-I$(dirname "$(find "$scratch/root" -name ergosim.h)")
 export PKG_CONFIG_PATH=$lib/pkgconfig
-export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader \
-    OMPI_MCA_btl_vader_single_copy_mechanism=none OMPI_MCA_plm=isolated \
-    OMPI_MCA_orte_tmpdir_base=$scratch OMPI_MCA_ess_singleton_isolated=1 MPIEXEC_TIMEOUT=120
-((EUID != 0)) || export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+prepare_mpi "$scratch"
+export OMPI_MCA_ess_singleton_isolated=1
 
 [[ $(digest_of gcc -O0 "$include") == "$right" ]] || fail "the plain build gives another digest"
 [[ $(digest_of gcc "${native[@]}" "${unguarded[@]}" "$include") != "$right" ]] ||
