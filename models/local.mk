@@ -5,6 +5,7 @@ libcore_a_SOURCES += \
 	models/multicore/chip.h \
 	models/multicore/core.c models/multicore/core.h \
 	models/multicore/interface.c models/multicore/interface.h \
+	models/multicore/load.c \
 	models/multicore/memory.c models/multicore/memory.h \
 	models/multicore/multicore.c \
 	models/multicore/router.c models/multicore/router.h \

@@ -8,7 +8,7 @@
 #include <time.h>
 
 /* If no packet comes, a turn of a waiting loop lasts at least this long, and this share of the wait
- * so far. A rank's own timers are at most so late. */
+ * so far, and the stated cost of an event. A rank's own timers are at most so late. */
 static const double shortest_spin_s = 4e-6, spin_share = 1.0 / 16;
 /* From the ring of a bell until its owner runs. */
 static const double wake_s = 5e-6;
@@ -213,7 +213,9 @@ uint64_t es_clock_set_slack(G_GNUC_UNUSED uint64_t nanoseconds)
 
 double es_clock_pause(G_GNUC_UNUSED es_quick_clock *clock, double waited_s)
 {
-    return block(MAX(waited_s * spin_share, shortest_spin_s), false);
+    const es_simgrid_settings *const cluster = es_simgrid_cluster();
+    const double event_s = cluster->timing == ES_TIMING_FIXED ? cluster->costs_s[ES_COST_EVENT] : 0;
+    return block(fmax(waited_s * spin_share, fmax(shortest_spin_s, event_s)), false);
 }
 
 void es_clock_spin(double waited_s)

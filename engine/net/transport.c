@@ -29,22 +29,22 @@ static void lay_hops(es_transport *transport)
     }
 }
 
-void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory, bool share_memory,
-                       es_routing routing)
+void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
+                       es_transport_choices choices)
 {
     const es_layout layout = es_layout_survey(comm);
     *transport = (es_transport){.layout = layout,
-                                .shares_memory = share_memory,
-                                .routing = routing,
+                                .choices = choices,
                                 .hop_to = g_new0(uint32_t, layout.ranks),
                                 .gathering = g_new(uint32_t, MOST_GATHERING),
                                 .gathering_since = INFINITY,
                                 .earliest = es_stamp_never(),
                                 .reached = g_new0(bool, layout.ranks)};
     const bool can_label = layout.ranks <= 1U << ES_LABEL_RANK_BITS;
-    transport->routes = es_routes_of(&transport->layout, can_label ? routing : ES_ROUTING_DIRECT);
+    transport->routes =
+        es_routes_of(&transport->layout, can_label ? choices.routing : ES_ROUTING_DIRECT);
     lay_hops(transport);
-    es_wire_open(&transport->wire, comm, memory, share_memory);
+    es_wire_open(&transport->wire, comm, memory, choices.share_memory);
 }
 
 void es_transport_close(es_transport *transport)
@@ -118,6 +118,12 @@ ES_INLINE uint8_t *reserve(es_transport *transport, uint32_t rank, size_t length
     return (uint8_t *)(label + 1);
 }
 
+ES_INLINE void end_record(es_transport *transport)
+{
+    if (ES_UNLIKELY(!transport->choices.batching))
+        es_transport_flush(transport);
+}
+
 void es_transport_send(es_transport *transport, uint32_t rank, const es_message *message,
                        const void *payload)
 {
@@ -127,6 +133,7 @@ void es_transport_send(es_transport *transport, uint32_t rank, const es_message 
     if (ES_UNLIKELY(transport->earliest_to))
         transport->earliest_to[rank] = MIN(transport->earliest_to[rank], message->stamp.time);
     es_stamp_lower(&transport->earliest, &message->stamp);
+    end_record(transport);
 }
 
 void es_transport_control(es_transport *transport, uint32_t rank, uint32_t control,
@@ -137,6 +144,7 @@ void es_transport_control(es_transport *transport, uint32_t rank, uint32_t contr
     memset(record + es_padded(size), 0, sizeof word);
     memcpy(record, &word, sizeof word);
     memcpy(record + sizeof word, data, size);
+    end_record(transport);
 }
 
 void es_transport_relay(es_transport *transport, uint32_t rank, const uint8_t *record,
@@ -144,6 +152,7 @@ void es_transport_relay(es_transport *transport, uint32_t rank, const uint8_t *r
 {
     memcpy(extend(transport, &transport->hops[transport->hop_to[rank]], length), record, length);
     transport->relayed++;
+    end_record(transport);
 }
 
 void es_transport_flush(es_transport *transport)

@@ -22,11 +22,17 @@ typedef struct es_hop {
     bool listed; /* it is in `gathering` */
 } es_hop;
 
+/* What the user chose. */
+typedef struct es_transport_choices {
+    bool share_memory;
+    es_routing routing;
+    bool batching; /* without it, every record leaves at once */
+} es_transport_choices;
+
 typedef struct es_transport {
     es_wire wire;
     es_layout layout;
-    bool shares_memory;
-    es_routing routing; /* as the user chose it */
+    es_transport_choices choices;
     es_routes routes;
     es_hop *hops;
     uint32_t hop_count;
@@ -45,8 +51,8 @@ typedef struct es_transport {
 } es_transport;
 
 /* Both are collective. */
-void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory, bool share_memory,
-                       es_routing routing);
+void es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
+                       es_transport_choices choices);
 void es_transport_close(es_transport *transport);
 
 static inline bool es_transport_is_direct(const es_transport *transport, uint32_t rank)

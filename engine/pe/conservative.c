@@ -30,7 +30,7 @@ void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds, uint32_t index)
 {
     if (seconds > 4 * batch_s)
         pe->batch = MAX(count / 2, 1);
-    else if (count == pe->batch && seconds < batch_s)
+    else if (count == pe->batch && seconds < batch_s && pe->transport.choices.batching)
         pe->batch = MIN(2 * count, MOST_IN_BATCH);
     if (pe->meter.loads)
         meter_load(pe, count, seconds, index);

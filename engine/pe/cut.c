@@ -98,7 +98,7 @@ static void join_team(es_pe *pe, MPI_Comm comm)
     *pe->parked = (es_circle){.comm = comm, .ranks = pe->team};
     es_pe_swap_circles(pe);
     const es_transport *const all = &pe->parked->transport;
-    es_transport_open(&pe->transport, comm, &pe->memory, all->shares_memory, all->routing);
+    es_transport_open(&pe->transport, comm, &pe->memory, all->choices);
     pe->transport.wire.sent = all->wire.sent;
     pe->transport.relayed = all->relayed;
     es_round_init(&pe->round, &pe->transport);

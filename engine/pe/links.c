@@ -48,7 +48,7 @@ static void go_direct_to_few(es_pe *pe, const bool *reached)
     uint32_t peers = 0;
     for (uint32_t rank = 0; rank < pe->ranks; rank++)
         peers += reached[rank] && !es_transport_is_direct(transport, rank);
-    if (peers > ES_FEW_PEERS || transport->routing == ES_ROUTING_RELAYED)
+    if (peers > ES_FEW_PEERS || transport->choices.routing == ES_ROUTING_RELAYED)
         return;
     for (uint32_t rank = 0; rank < pe->ranks; rank++)
         if (reached[rank])

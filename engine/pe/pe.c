@@ -9,7 +9,7 @@ static bool is_crowded(const es_pe *pe)
 }
 
 void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit,
-                bool share_memory, es_routing routing)
+                es_transport_choices network)
 {
     int rank = 0;
     int ranks = 0;
@@ -34,7 +34,7 @@ void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_l
     es_memory_init(&pe->memory, memory_limit ? memory_limit : pe->node.memory_share);
     es_thread_init(&pe->thread, idle, is_crowded(pe));
     es_queue_init(&pe->queue, &pe->memory, &pe->thread);
-    es_transport_open(&pe->transport, pe->comm, &pe->memory, share_memory, routing);
+    es_transport_open(&pe->transport, pe->comm, &pe->memory, network);
     pe->thread.bell = pe->transport.wire.bell;
     es_round_init(&pe->round, &pe->transport);
 }

@@ -132,7 +132,7 @@ typedef struct es_pe {
 
 /* Collective. Opens what needs no model. A memory limit of 0 is a share of what the machine has. */
 void es_pe_open(es_pe *pe, MPI_Comm comm, es_idle_policy idle, uint64_t memory_limit,
-                bool share_memory, es_routing routing);
+                es_transport_choices network);
 /* Collective, and every rank gets the same error. */
 bool es_pe_place_lps(es_pe *pe, const es_setup *setup, es_mapping_choice mapping, uint64_t seed,
                      double end, double warmup, GError **error);

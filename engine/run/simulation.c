@@ -81,7 +81,9 @@ es_sim *es_sim_open(const es_job *job, GError **error)
     sim->legs.cutters = g_array_new(FALSE, FALSE, sizeof(es_cutter));
     sim->notes = g_ptr_array_new_with_free_func(g_free);
     es_pe_open(&sim->pe, job->comm, settings->idle, settings->memory,
-               settings->transport == ES_TRANSPORT_AUTO, settings->routing);
+               (es_transport_choices){.share_memory = settings->transport == ES_TRANSPORT_AUTO,
+                                      .routing = settings->routing,
+                                      .batching = settings->batching});
     sim->pe.optimistic = job->protocol->optimistic;
 
     GError *refusal = NULL;

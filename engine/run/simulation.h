@@ -38,6 +38,7 @@ typedef struct es_run_settings {
     uint64_t memory;    /* bytes per rank, or 0 for a share of what the machine has */
     uint32_t transport; /* es_transport_choice */
     uint32_t routing;   /* es_routing */
+    bool batching;
     /* For the caller: */
     double wall_limit_s; /* or 0 */
     uint32_t objective;  /* es_objective */

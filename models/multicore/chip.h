@@ -24,6 +24,7 @@ typedef enum es_mc_part {
     ES_MC_MEMORY,
     ES_MC_INTERFACE,
     ES_MC_ROUTER,
+    ES_MC_LOAD,
     ES_MC_PARTS
 } es_mc_part;
 
@@ -42,6 +43,7 @@ typedef struct es_mc_params {
     double miss_rate, accesses, stores, sharing;
     uint64_t private_size, shared_size, l1_size, l2_size;
     uint64_t memory_latency;
+    double grain, network_grain;
     /* Derived. */
     uint32_t private_lines, shared_lines, l1_sets, l2_sets;
     uint32_t width, height;          /* of the torus */
@@ -54,6 +56,7 @@ es_lp_type es_mc_slice_type(const es_mc_params *p);
 es_lp_type es_mc_memory_type(void);
 es_lp_type es_mc_interface_type(void);
 es_lp_type es_mc_router_type(void);
+es_lp_type es_mc_load_type(void);
 
 static inline uint64_t es_mc_id(const es_mc_params *p, es_mc_part part, uint32_t node)
 {

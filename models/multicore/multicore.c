@@ -32,6 +32,10 @@ static const es_option options[] = {
      .help = "capacity of each L2 slice, likewise"},
     {FIELD(memory_latency), .type = ES_INTEGER, .preset = "100", .min = 1, .max = 1e9,
      .help = "ticks that the memory controller takes over a read or a write"},
+    {FIELD(grain), .type = ES_DURATION, .preset = "0s", .max = 3600,
+     .help = "emulated work for each core in every tick, as a cycle-accurate core would take"},
+    {FIELD(network_grain), .type = ES_DURATION, .preset = "0s", .max = 3600,
+     .help = "the same for the whole network"},
     {0},
 };
 
@@ -71,9 +75,11 @@ static void add_parts(es_setup *model, es_mc_params *p)
         [ES_MC_MEMORY] = {es_mc_memory_type(), 1},
         [ES_MC_INTERFACE] = {es_mc_interface_type(), p->cores + 1},
         [ES_MC_ROUTER] = {es_mc_router_type(), (uint64_t)p->width * p->height},
+        [ES_MC_LOAD] = {es_mc_load_type(), p->grain + p->network_grain > 0 ? p->cores + 1 : 0},
     };
     for (es_mc_part part = 0; part < ES_MC_PARTS; part++) {
-        es_add_lps(model, &parts[part].type, parts[part].count);
+        if (parts[part].count > 0)
+            es_add_lps(model, &parts[part].type, parts[part].count);
         p->first[part + 1] = p->first[part] + (uint32_t)parts[part].count;
     }
 }
@@ -106,10 +112,12 @@ static void add_links(es_setup *model, const es_mc_params *p)
 static uint32_t rank_of(const void *params, uint64_t id, uint32_t ranks)
 {
     const es_mc_params *const p = params;
-    if (ranks == 1 || id >= p->first[ES_MC_MEMORY])
-        return 0;
     const uint32_t cores = (uint32_t)p->cores;
-    const uint32_t core = (uint32_t)id % cores;
+    const uint32_t core = id >= p->first[ES_MC_LOAD]    ? es_mc_node(p, ES_MC_LOAD, id)
+                          : id < p->first[ES_MC_MEMORY] ? (uint32_t)id % cores
+                                                        : cores;
+    if (ranks == 1 || core == cores)
+        return 0;
     return 1 + (ranks > cores ? core : core * (ranks - 1) / cores);
 }
 

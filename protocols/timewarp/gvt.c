@@ -20,7 +20,7 @@ static const double first_backoff_s = 5e-6;
 
 void es_gvt_init(es_warp *warp)
 {
-    warp->gvt = (es_gvt){0};
+    warp->gvt = (es_gvt){.ran_before = warp->pe->counters[ES_EVENTS_PROCESSED]};
     const es_memory *const memory = &warp->pe->memory;
     es_cancelback_step(
         warp, MIN((double)memory->limit / 2, (double)memory->limit - (double)memory->used), false);
@@ -32,6 +32,9 @@ static bool round_is_due(const es_warp *warp, bool moved)
 {
     const es_gvt *const gvt = &warp->gvt;
     const double since_s = warp->pe->thread.now - gvt->joined_at;
+    const uint64_t interval = warp->settings.gvt_interval;
+    if (moved && interval > 0 && gvt->relief == 0)
+        return warp->pe->counters[ES_EVENTS_PROCESSED] - gvt->ran_before >= interval;
     if (since_s >= longest_between_s || gvt->relief > 0)
         return true;
     if (moved)
@@ -43,7 +46,8 @@ static bool round_is_due(const es_warp *warp, bool moved)
 static bool is_worth_flushing(const es_warp *warp)
 {
     const uint32_t destinations = warp->pe->transport.gathering_count;
-    return warp->gvt.unflushed >= MAX(1U << warp->gvt.pace / 2, destinations / 2) ||
+    return !warp->pe->transport.choices.batching ||
+           warp->gvt.unflushed >= MAX(1U << warp->gvt.pace / 2, destinations / 2) ||
            warp->pe->thread.now - warp->gvt.flushed_at >= longest_between_s;
 }
 
@@ -64,6 +68,7 @@ static void join(es_warp *warp)
             warp->policies[i].contribute(warp->policies[i].self, &tally);
     es_pe_join(pe, tally);
     warp->gvt.batches = 0;
+    warp->gvt.ran_before = pe->counters[ES_EVENTS_PROCESSED];
     warp->gvt.joined_at = pe->thread.now;
 }
 

@@ -29,6 +29,7 @@ typedef struct es_warp_settings {
     double spread;
     uint64_t kmax;
     uint64_t workers;
+    uint64_t gvt_interval;
 } es_warp_settings;
 
 /* Refuses settings that contradict one another. */

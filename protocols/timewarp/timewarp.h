@@ -44,6 +44,7 @@ typedef struct es_gvt {
     uint64_t state_room; /* and beyond those, bytes of large states, which burden no other rank */
     uint32_t pace;       /* a round every 2^pace batches, and a flush every 2^(pace/2) */
     uint32_t batches;    /* since it last joined a round */
+    uint64_t ran_before; /* the events that it had run by then */
     uint32_t unflushed;  /* batches since it last flushed */
     uint32_t stale;      /* rounds in a row that left GVT where it was */
     uint32_t relief;     /* rounds for which all ranks still hold off, to make room */

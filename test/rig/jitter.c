@@ -29,9 +29,9 @@ void __wrap_es_transport_send(es_transport *transport, uint32_t rank, const es_m
 MPI_Comm __real_es_platform_node(MPI_Comm comm);
 MPI_Comm __wrap_es_platform_node(MPI_Comm comm);
 void __real_es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
-                              bool share_memory, es_routing routing);
+                              es_transport_choices choices);
 void __wrap_es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
-                              bool share_memory, es_routing routing);
+                              es_transport_choices choices);
 
 static uint32_t node_count;
 static bool in_wire;
@@ -54,10 +54,10 @@ MPI_Comm __wrap_es_platform_node(MPI_Comm comm)
 
 /* Only the transport is deceived, so that ranks still know how many share the processors. */
 void __wrap_es_transport_open(es_transport *transport, MPI_Comm comm, es_memory *memory,
-                              bool share_memory, es_routing routing)
+                              es_transport_choices choices)
 {
     in_wire = true;
-    __real_es_transport_open(transport, comm, memory, share_memory, routing);
+    __real_es_transport_open(transport, comm, memory, choices);
     in_wire = false;
 }
 

@@ -114,6 +114,7 @@ static void draw_optimistic(GRand *dice, GString *words)
     g_string_append_printf(words, " timewarp.checkpoint=%s", PICK(dice, "auto", "1", "3", "40"));
     g_string_append_printf(words, " timewarp.workers=%s", PICK(dice, "0", "0", "0", "1", "2", "4"));
     g_string_append_printf(words, " run.memory=%s", PICK(dice, "auto", "3MB"));
+    g_string_append(words, PICK(dice, "", "", " timewarp.gvt_interval=1", " timewarp.gvt_interval=1e9"));
 }
 
 static void draw_conservative(GRand *dice, const workload *load, GString *words)
@@ -141,4 +142,5 @@ void draw_way(GRand *dice, const workload *load, GString *words)
                            load->links && es_partitioner_present
                                ? PICK(dice, "auto", "block", "roundrobin", "graph")
                                : PICK(dice, "auto", "block", "roundrobin"));
+    g_string_append(words, PICK(dice, "", "", "", " run.batching=false"));
 }

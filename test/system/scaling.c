@@ -1,29 +1,13 @@
 /* Many ranks on the simulated cluster. Its timing is fixed, so no figure depends on this machine.
  */
-#include <stdio.h>
-
 #include "engine/lp/partitioner.h"
-#include "test/system/launch.h"
+#include "test/system/simulated.h"
 
-#define PROGRAM BUILD_DIR "/ergosim-simgrid"
 #define PHOLD "--phold.events=4 --phold.remote=0.1 --end=0.6 "
 /* Each of 100 steps has one event on each rank, and nothing to send. */
 #define STEPS "--end=100.5 --phold.lookahead=1 --phold.remote=0 "
 
 static const char *const protocols[] = {"timewarp", "wolf", "cmb", "treebarrier", "timestepped"};
-
-static G_GNUC_PRINTF(2, 3) job *simulate(uint32_t ranks, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_autofree char *flags = g_strdup_vprintf(format, arguments);
-    va_end(arguments);
-    job *const run =
-        job_run((job_spec){.program = PROGRAM},
-                "run --json --simgrid.timing=fixed --simgrid.ranks=%u %s", ranks, flags);
-    assert_status(run, 0);
-    return run;
-}
 
 static void assert_sequential_digest(const job *run, const char *flags)
 {
@@ -181,13 +165,8 @@ END_TEST
 
 int main(void)
 {
-    enum {
-        SKIPPED = 77
-    };
-    if (!g_file_test(PROGRAM, G_FILE_TEST_IS_EXECUTABLE)) {
-        puts("there is no " PROGRAM "; ./bootstrap simgrid builds it");
+    if (!simulator_is_built())
         return SKIPPED;
-    }
     TCase *const tests = tcase_create("scaling");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, a_run_repeats_exactly);

@@ -281,11 +281,11 @@ static void event(es_lp *lp, void *state, const es_event *event)
 static void setup(es_setup *model, void *params)
 {
     es_multicore.setup(model, params);
-    ck_assert_uint_eq(model->types->len, ES_MC_PARTS);
+    ck_assert_uint_eq(model->types->len, ES_MC_LOAD);
     audit.setup = model;
     audit.p = params;
     audit.lps = g_new0(watched, model->lp_count);
-    for (guint part = 0; part < ES_MC_PARTS; part++) {
+    for (guint part = 0; part < model->types->len; part++) {
         es_lp_type *const type = &g_array_index(model->types, es_lp_type, part);
         audit.types[part] = *type;
         type->init = init;

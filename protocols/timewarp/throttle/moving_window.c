@@ -1,8 +1,9 @@
 /* A moving window: no rank runs an event later than GVT plus the width.
  *
- * A narrow window costs waiting and a wide one costs rollbacks, so the adaptive width moves towards
- * where the two balance. They count on the busiest rank, which loses least to the two together: a
- * rank with time to spare delays no one. All ranks decide alike, from a round's tally. */
+ * A narrow window costs waiting and rounds, and a wide one costs rollbacks, so the adaptive width
+ * moves towards where the two balance. They count on the busiest rank, which loses least to the two
+ * together: a rank with time to spare delays no one. All ranks decide alike, from a round's tally.
+ */
 #include "protocols/timewarp/throttle/throttle.h"
 
 enum {
@@ -32,7 +33,7 @@ typedef struct window {
     loss recent; /* a moving mean: rollbacks come in bursts, so most periods show none */
     /* Since the width was last chosen. */
     uint32_t rounds;
-    double since, wasted_before_s, workers_waited_s, stalled_s;
+    double since, wasted_before_s, synced_before_s, workers_waited_s, stalled_s;
     bool held; /* the window kept an event back */
     double seen_at;
 } window;
@@ -89,9 +90,10 @@ static void contribute(void *self, es_tally *tally)
     const window *const state = self;
     const es_pe *const pe = state->pe;
     const double elapsed_s = MAX(pe->thread.now - state->since, 1e-9);
+    const double synced_s = pe->thread.phase_s[ES_PHASE_SYNC] - state->synced_before_s;
     const double stalled_s = pe->extra_thread_count > 0
                                  ? workers_waiting_s(pe) - state->workers_waited_s
-                                 : state->stalled_s;
+                                 : state->stalled_s + synced_s;
     tally->least[LEAST_ELAPSED] = elapsed_s;
     const loss own = {.stalled = stalled_s / elapsed_s,
                       .wasted = (wasted_s(pe) - state->wasted_before_s) / elapsed_s};
@@ -124,6 +126,7 @@ static void new_gvt(void *self, const es_tally *tally)
     state->rounds = 0;
     state->since = pe->thread.now;
     state->wasted_before_s = wasted_s(pe);
+    state->synced_before_s = pe->thread.phase_s[ES_PHASE_SYNC];
     state->workers_waited_s = workers_waiting_s(pe);
     state->stalled_s = 0;
     state->held = false;
