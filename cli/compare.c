@@ -6,6 +6,7 @@
 #include "cli/commands.h"
 #include "driver/arguments.h"
 #include "driver/console.h"
+#include "driver/output/fingerprint.h"
 #include "driver/settings.h"
 #include "report/report.h"
 #include "study/execution.h"
@@ -72,6 +73,38 @@ static es_study *read_study(const es_arguments *arguments, const flags *given, c
     return ini ? es_study_read(ini, given->size, overrides, error) : NULL;
 }
 
+/* A word that is not UTF-8 becomes null. */
+static void add_word(json_t *words, const char *start, const char *joint, const char *rest)
+{
+    if (!rest)
+        return;
+    g_autofree char *word = g_strconcat(start, joint, rest, NULL);
+    json_t *const text = json_string(word);
+    json_array_append_new(words, text ? text : json_null());
+}
+
+/* All that read_study reads, and none of the flags that only concern this folder. */
+static json_t *describe_invocation(const char *program, const es_arguments *arguments,
+                                   const flags *given)
+{
+    json_t *const words = json_array();
+    add_word(words, "", "", program);
+    add_word(words, "", "", syntax.name);
+    add_word(words, arguments->path[0] == '-' ? "./" : "", "", arguments->path);
+    add_word(words, "--size", "=", given->size);
+    for (guint i = 0; i < arguments->settings->len; i++) {
+        const es_setting_flag *const flag = &g_array_index(arguments->settings, es_setting_flag, i);
+        add_word(words, flag->flag, "=", flag->value);
+    }
+    add_word(words, "--ranks", "=", given->ranks);
+    add_word(words, "--repeats", "=", given->repeats);
+    add_word(words, "--seeds", "=", given->seeds);
+    g_autofree char *directory = g_get_current_dir();
+    g_autofree char *sum = es_file_sha256(arguments->path);
+    return json_pack("{so? so ss?}", "directory", json_string(directory), "words", words,
+                     "study_sha256", sum);
+}
+
 static bool check_usage(const es_arguments *arguments, const flags *given, GError **error)
 {
     if (g_getenv("OMPI_COMM_WORLD_SIZE"))
@@ -111,6 +144,8 @@ static bool compare_file(const es_call *call, const es_arguments *arguments, con
     g_autofree char *text = es_text_read(arguments->path, error);
     g_autoptr(es_study) study = text ? read_study(arguments, given, text, error) : NULL;
     g_autoptr(es_launch_context) context = study ? es_launch_context_new(arguments->path) : NULL;
+    if (context)
+        study->invocation = describe_invocation(context->program, arguments, given);
     if (!context || !es_study_check(study, context, call->models, !given->dry_run, error))
         return false;
     g_autoptr(es_layout) layout = es_layout_read(study, error);

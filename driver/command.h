@@ -10,6 +10,7 @@ typedef struct es_call {
     char *const *argv;
     const es_model *const *models;
     const struct es_front_end *front_end; /* of a run; may be NULL */
+    bool embedded; /* a larger program chose the words, and no command line did */
 } es_call;
 
 typedef struct es_syntax {

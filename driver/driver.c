@@ -42,8 +42,9 @@ typedef struct driver {
     bool automatic; /* the user left the protocol to the program */
     es_folder_use use;
     bool replaces_trace;
-    char *settings; /* as a snapshot has them */
-    char *out;      /* absolute, since a model may change the working directory */
+    char *settings;     /* as a snapshot has them */
+    char *out;          /* absolute, since a model may change the working directory */
+    json_t *invocation; /* taken at the start, for the same reason */
     es_resume resume;
     es_snapshots *snapshots;
     es_tuner *tuner;
@@ -255,6 +256,7 @@ static void publish(const driver *self, const es_finished_run *report, GError **
     json_t *const summary = es_summary_new(report);
     es_tuner_describe(self->tuner, summary);
     es_parts_add_up(summary, json_object_get(self->resume.manifest, "parts"));
+    json_object_set(summary, "invocation", self->invocation);
     json_object_set_new(summary, "snapshot", es_snapshots_describe(self->snapshots));
     if (self->folder)
         save(self, report, summary, error);
@@ -329,12 +331,23 @@ static void release(driver *self)
     es_resume_clear(&self->resume);
     g_free(self->settings);
     g_free(self->out);
+    json_decref(self->invocation);
     g_clear_pointer(&self->folder, es_result_folder_close);
     g_clear_pointer(&self->tables, es_tables_close);
     g_clear_pointer(&self->trace, es_trace_close);
     g_clear_pointer(&self->power, es_power_close);
     g_clear_pointer(&self->sim, es_sim_close);
     g_clear_pointer(&self->config, es_config_free);
+}
+
+/* Text that is not UTF-8 becomes null. */
+static json_t *describe_call(const es_call *call)
+{
+    g_autofree char *directory = g_get_current_dir();
+    json_t *const command = call->front_end ? json_string(call->front_end->command) : json_null();
+    return command ? json_pack("{so? so sb}", "directory", json_string(directory), "command",
+                               command, "embedded", call->embedded)
+                   : json_null();
 }
 
 static int drive(MPI_Comm comm, const es_call *call)
@@ -354,6 +367,7 @@ static int drive(MPI_Comm comm, const es_call *call)
         return EXIT_SUCCESS;
     }
 
+    self.invocation = describe_call(call);
     g_autoptr(GError) error = NULL;
     es_interrupt *interrupt = NULL;
     int status = EXIT_SUCCESS;

@@ -16,7 +16,9 @@ int es_run(MPI_Comm comm, const char *const *arguments, const es_model *const *m
     g_autoptr(GPtrArray) words = g_ptr_array_new_with_free_func(g_free);
     for (; arguments && *arguments; arguments++)
         g_ptr_array_add(words, g_strdup(*arguments));
-    const es_call call = {
-        .argc = (int)words->len, .argv = (char *const *)words->pdata, .models = models};
+    const es_call call = {.argc = (int)words->len,
+                          .argv = (char *const *)words->pdata,
+                          .models = models,
+                          .embedded = true};
     return es_drive(comm, &call);
 }

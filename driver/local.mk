@@ -16,6 +16,7 @@ libcore_a_SOURCES += \
 	driver/mpi_init.c driver/mpi_init.h \
 	driver/output/csv_row.c driver/output/csv_row.h \
 	driver/output/dry_run.c driver/output/dry_run.h \
+	driver/output/environment.c driver/output/environment.h \
 	driver/output/files.c driver/output/files.h \
 	driver/output/fingerprint.c driver/output/fingerprint.h \
 	driver/output/ranks.c driver/output/ranks.h \

@@ -33,7 +33,8 @@ typedef struct es_document {
     GPtrArray *findings;
     GPtrArray *tables;
     GArray *figures;
-    GPtrArray *notes; /* the method */
+    GPtrArray *notes;    /* the method */
+    const char *command; /* for a shell: it repeats the work; may be NULL */
     GStringChunk *strings;
 } es_document;
 

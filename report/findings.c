@@ -4,6 +4,7 @@
 
 #include "report/cells.h"
 #include "report/digits.h"
+#include "report/origin.h"
 #include "report/sections.h"
 #include "report/staleness.h"
 
@@ -291,8 +292,12 @@ void es_add_method(es_document *document, const es_analysis *analysis)
         "and a difference is within the noise if %s does not find it at 5%%.",
         es_study_seeds(study) > 1 ? "a t-test paired by seed" : "Welch's test");
     es_sources_explain(document, document->notes, analysis->rows);
+    g_autoptr(GPtrArray) completed = g_ptr_array_new();
     for (guint i = 0; i < analysis->trials->len; i++) {
-        const json_t *const summary = g_array_index(analysis->trials, es_trial, i).summary;
+        const es_trial *const trial = &g_array_index(analysis->trials, es_trial, i);
+        const json_t *const summary = trial->summary;
+        if (trial->state == ES_TRIAL_COMPLETED)
+            g_ptr_array_add(completed, trial->summary);
         if (g_strcmp0(es_json_text(summary, "dvfs"), "emulated") == 0)
             es_document_add(
                 document, document->notes,
@@ -301,4 +306,5 @@ void es_add_method(es_document *document, const es_analysis *analysis)
             es_document_add(document, document->notes,
                             "Times are those of a cluster simulated by SimGrid, not measured.");
     }
+    es_add_origin(document, completed);
 }

@@ -38,6 +38,7 @@ static const char head[] =
     "           grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)) }\n"
     "figure { margin: 0; break-inside: avoid }\n"
     "figure svg { width: 100%; height: auto; max-width: 40rem; display: block }\n"
+    "pre { white-space: pre-wrap; background: #f4f4f4; padding: .6rem 1rem }\n"
     "a { color: #0060a0 }\n"
     "@media print { figcaption span { display: none } .tables > div { break-inside: avoid }\n"
     "               table { font-size: .7rem } h2 { break-after: avoid } }\n"
@@ -138,6 +139,8 @@ char *es_document_html(const es_document *document)
     g_string_append(out, document->tables->len > 0 ? "</div>\n" : "");
     add_figures(out, document->figures);
     add_list(out, "<h2>Method</h2>\n<ul>\n", document->notes);
+    if (document->command)
+        add_element(out, "<p>This command repeats it:</p>\n<pre>", document->command, "</pre>\n");
     g_string_append(out, "</body>\n</html>\n");
     return g_string_free(out, FALSE);
 }

@@ -21,7 +21,9 @@ libcore_a_SOURCES += \
 	report/model_charts.h \
 	report/of_run.c \
 	report/of_study.c \
+	report/origin.c report/origin.h \
 	report/published.c \
+	report/repeat.c report/repeat.h \
 	report/report.h \
 	report/sections.h \
 	report/series.c \

@@ -8,6 +8,8 @@
 #include "report/cells.h"
 #include "report/course.h"
 #include "report/model_charts.h"
+#include "report/origin.h"
+#include "report/repeat.h"
 #include "report/report.h"
 #include "report/staleness.h"
 #include "report/timeline_charts.h"
@@ -212,6 +214,10 @@ bool es_report_run(const char *folder, GError **error)
         es_audit_take(audit, summary);
         es_add_staleness(document, audit);
         describe(document, owner, summary);
+        g_autoptr(GPtrArray) summaries = g_ptr_array_new();
+        g_ptr_array_add(summaries, summary);
+        es_add_origin(document, summaries);
+        es_add_run_command(document, folder, summary);
     } else {
         document->title = "An unfinished run";
         es_document_add(document, document->alerts,

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "report/repeat.h"
 #include "report/report.h"
 #include "report/sections.h"
 #include "study/store.h"
@@ -60,6 +61,7 @@ bool es_report_study(const char *folder, es_study *study, const es_layout *layou
     es_add_tables(document, analysis);
     g_autofree char *published = es_add_published(document, analysis);
     es_add_method(document, analysis);
+    es_add_study_command(document, folder, study);
     *sound = true;
     for (uint32_t i = 0; i < study->workloads; i++)
         *sound &= !analysis->workloads[i].dissent;

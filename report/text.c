@@ -200,5 +200,7 @@ char *es_document_markdown(const es_document *document)
     add_list(out, document->findings, "- ", "");
     g_string_append(out, document->notes->len ? "\n## Method\n" : "");
     add_list(out, document->notes, "- ", "");
+    if (document->command)
+        g_string_append_printf(out, "\nThis command repeats it:\n\n    %s\n", document->command);
     return g_string_free(out, FALSE);
 }

@@ -18,12 +18,11 @@ enum {
     FORMAT = 1
 };
 
-#define SOURCE_FILE "study-as-given.ini"
-
 /* study.json is removed last, since it shows that the others are ours. */
-static const char *const own_files[] = {
-    ES_RUNS_FOLDER,  ES_FIGURES_FOLDER, "runs.csv",  "table.md",        "table.csv",  "table.tex",
-    "published.csv", ES_REPORT_FILE,    SOURCE_FILE, ES_GENERATED_FILE, ES_STUDY_FILE};
+static const char *const own_files[] = {ES_RUNS_FOLDER,    ES_FIGURES_FOLDER, "runs.csv",
+                                        "table.md",        "table.csv",       "table.tex",
+                                        "published.csv",   ES_REPORT_FILE,    ES_SOURCE_FILE,
+                                        ES_GENERATED_FILE, ES_STUDY_FILE};
 
 /* ---- Writing ---- */
 
@@ -75,13 +74,14 @@ static bool save(const char *folder, const es_study *study, GError **error)
         study->name, "size", study->size, "study", options, "sweep", pack_list(study->sweep),
         "variants", pack_lists(study->variants), "tables", pack_lists(study->tables), "published",
         pack_lists(study->published), "configurations", points);
+    json_object_set(all, "invocation", study->invocation ? study->invocation : json_null());
     return es_file_write_json(folder, ES_STUDY_FILE, all, error);
 }
 
 static bool save_source(const char *folder, const char *text, GError **error)
 {
     es_generated files = es_generated_open(folder);
-    const bool written = es_generated_write(&files, SOURCE_FILE, text, error);
+    const bool written = es_generated_write(&files, ES_SOURCE_FILE, text, error);
     return es_generated_close(&files, written ? error : NULL) && written;
 }
 
@@ -146,6 +146,7 @@ static bool unpack(es_study *study, json_t *all)
     for (size_t i = 0; i < json_array_size(points); i++)
         if (i == ES_MOST_CONFIGURATIONS || !unpack_point(study, json_array_get(points, i)))
             return false;
+    study->invocation = json_incref(json_object_get(all, "invocation"));
     study->size = es_study_keep(study, es_json_text(all, "size"));
     return study->points->len > 0 && study->size &&
            unpack_list(study, json_object_get(all, "study"), study->options) &&
@@ -191,7 +192,8 @@ static bool adopt_runs(const char *folder, const es_study *study, GError **error
 static bool holds_study(const char *folder)
 {
     g_autoptr(es_study) stored = es_store_load(folder, NULL);
-    return stored || (es_file_exists(folder, ES_STUDY_FILE) && es_file_exists(folder, SOURCE_FILE));
+    return stored ||
+           (es_file_exists(folder, ES_STUDY_FILE) && es_file_exists(folder, ES_SOURCE_FILE));
 }
 
 static bool check_room(const char *folder, const es_study *study, bool overwrite, GError **error)

@@ -6,6 +6,7 @@
 #include "study/trial.h"
 
 #define ES_FIGURES_FOLDER "figures"
+#define ES_SOURCE_FILE "study-as-given.ini"
 #define ES_REPORT_FILE "report.html"
 
 /* Takes the folder for a new study, or for resuming the same one, and stores the study there with

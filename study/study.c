@@ -76,6 +76,7 @@ void es_study_free(es_study *study)
     g_ptr_array_unref(study->published);
     g_array_unref(study->points);
     g_ptr_array_unref(study->lists);
+    json_decref(study->invocation);
     g_string_chunk_free(study->strings);
     g_free(study);
 }

@@ -71,6 +71,7 @@ typedef struct es_study {
     /* The names of the models' results and the protocols' details. NULL until it is checked, and so
      * in a stored study. */
     es_key_values *results, *details;
+    json_t *invocation; /* the command that last ran it, without --out; may be NULL */
     GStringChunk *strings;
     GPtrArray *lists;
 } es_study;

@@ -6,8 +6,8 @@ TESTS += $(study_tests)
 EXTRA_DIST += test/fixtures/format-1 test/fixtures/snapshot-1
 
 if BUILD_SHARED
-check_PROGRAMS += test/system/staleness
-TESTS += test/system/staleness
+check_PROGRAMS += test/system/staleness test/system/method
+TESTS += test/system/staleness test/system/method
 check_LTLIBRARIES += test/native/reader.la test/native/reader2.la
 endif
 
@@ -44,6 +44,10 @@ test_system_seeds_SOURCES = test/system/seeds.c test/system/studies.c test/syste
 test_system_staleness_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_staleness_LDADD = $(TEST_LDADD)
 test_system_staleness_SOURCES = test/system/staleness.c test/system/studies.c test/system/studies.h
+
+test_system_method_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_method_LDADD = $(TEST_LDADD)
+test_system_method_SOURCES = test/system/method.c test/system/studies.c test/system/studies.h
 
 test_system_format_1_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_format_1_LDADD = $(TEST_LDADD)

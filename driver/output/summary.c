@@ -8,6 +8,7 @@
 #include "config.h"
 #include "driver/contention.h"
 #include "driver/output/csv_row.h"
+#include "driver/output/environment.h"
 #include "driver/output/fingerprint.h"
 #include "engine/host/platform.h"
 
@@ -117,6 +118,7 @@ json_t *es_summary_new(const es_finished_run *report)
     json_object_update(summary, report->power->summary);
     es_contention_judge(report, summary);
     es_fingerprints_put(summary, report->job->model, report->outcome->inputs);
+    json_object_set_new(summary, "environment", es_environment_new());
     return summary;
 }
 

@@ -1,5 +1,6 @@
 #include "driver/snapshot/parts.h"
 
+#include "driver/output/environment.h"
 #include "engine/host/platform.h"
 #include "engine/run/internal.h"
 
@@ -37,6 +38,8 @@ json_t *es_part_so_far(es_sim *sim, es_power *power, const es_resources *resourc
         real_or_null(most[0]), "setup_s", real_or_null(most[1]), "cpu_s", real_or_null(cpu_s),
         "energy_j", real_or_null(energy_j), "energy_source", reading.source, "phase_s");
     json_object_set_new(part, "simulated", json_boolean(es_platform_simulated));
+    if (sim->pe.rank == 0)
+        json_object_set_new(part, "environment", es_environment_new());
     for (es_counter counter = 0; counter < ES_COUNTERS; counter++)
         json_object_set_new(part, es_counter_name(counter),
                             json_integer((json_int_t)sample.counters[counter]));

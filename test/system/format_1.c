@@ -27,6 +27,15 @@ static void assert_has_columns(const es_csv *before, const char *path)
                       path, (const char *)before->cells->pdata[i]);
 }
 
+static void assert_origin_is_unknown(const char *page)
+{
+    static const char *const lines[] = {"Date: not recorded.", "Processor: not recorded.",
+                                        "MPI: not recorded.",  "Compiler: not recorded.",
+                                        "Code: not recorded.", "repeats it was not recorded."};
+    for (size_t i = 0; i < G_N_ELEMENTS(lines); i++)
+        assert_file_contains(page, lines[i]);
+}
+
 /* It names the profile beside it. */
 START_TEST(a_run_is_reported_and_repeats)
 {
@@ -35,6 +44,7 @@ START_TEST(a_run_is_reported_and_repeats)
     g_autoptr(job) report = ergosim("report run");
     assert_status(report, 0);
     assert_file_contains("run/report.html", digest);
+    assert_origin_is_unknown("run/report.html");
     g_autoptr(job) again = job_run((job_spec){.ranks = 2}, "run run/config.ini --json --out again");
     assert_status(again, 0);
     ck_assert_str_eq(job_text(again, "digest"), digest);
@@ -57,6 +67,7 @@ START_TEST(a_study_is_reported_and_repeats_but_is_not_mixed_with_new_runs)
     g_autoptr(job) report = ergosim("report study");
     assert_status(report, 0);
     assert_contains(report->out, "recorded no fingerprints");
+    assert_origin_is_unknown("study/table.md");
     g_autoptr(es_csv) reported = read_csv("study/table.csv");
     ck_assert_double_eq(csv_number(reported, 1, "wall_s"), csv_number(table, 1, "wall_s"));
 
