@@ -1,7 +1,8 @@
 # Models from outside the tree: shared objects, programs, the check, the trace and the install.
 native_tests = test/native/check test/native/trace test/native/modules test/native/embedding \
 	test/native/check_setup test/native/exhaustion test/native/section_names
-EXTRA_DIST += test/native/install.sh test/native/package.sh test/native/package
+TESTS += test/native/bootstrap.sh
+EXTRA_DIST += test/native/bootstrap.sh test/native/install.sh test/native/package.sh test/native/package
 
 if BUILD_SHARED
 check_PROGRAMS += $(native_tests) test/native/host

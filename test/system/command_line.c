@@ -208,6 +208,18 @@ START_TEST(a_foreign_launcher_is_noticed)
     assert_contains(step->err, "3 processes were started, but MPI joined none of them; use srun");
 }
 
+/* .ci/slurm shows that Open MPI then fails. */
+START_TEST(srun_without_pmix_is_explained)
+{
+    g_autoptr(job) bare =
+        job_run((job_spec){.env = "SLURM_STEP_NUM_TASKS=1 SLURM_PROCID=0"}, "run --end=5");
+    assert_contains(bare->err, "use srun --mpi=pmix");
+    g_autoptr(job) launched = job_run(
+        (job_spec){.ranks = 2, .env = "SLURM_STEP_NUM_TASKS=1 SLURM_PROCID=0"}, "run --end=5");
+    assert_status(launched, 0);
+    ck_assert_ptr_null(strstr(launched->err, "srun"));
+}
+
 START_TEST(every_example_runs)
 {
     ck_assert_int_eq(chdir(SOURCE_DIR), 0); /* they name their input files from there */
@@ -242,6 +254,7 @@ int main(void)
     tcase_add_test(tests, endless_time_steps_get_a_note);
     tcase_add_test(tests, a_computed_grain_takes_the_processor);
     tcase_add_test(tests, a_foreign_launcher_is_noticed);
+    tcase_add_test(tests, srun_without_pmix_is_explained);
     tcase_add_test(tests, every_example_runs);
     return run_suite("command line", tests);
 }
