@@ -80,7 +80,8 @@ dist_profiles_DATA = \
 	power/profiles/snapdragon-845.ini \
 	power/profiles/generic.ini \
 	power/profiles/phenom-ii-x6.ini \
-	power/profiles/xeon-e5-2630v4.ini
+	power/profiles/xeon-e5-2630v4.ini \
+	power/profiles/core-i7-4790.ini
 
 nodist_libcore_a_SOURCES = power/shipped_profiles.c
 CLEANFILES += power/shipped_profiles.c

@@ -29,7 +29,8 @@ static const es_option options[] = {
      .offset = offsetof(es_power_settings, profile),
      .preset = "auto",
      .help = "the modelled machine: epyc-7502, snapdragon-845, generic, phenom-ii-x6, "
-             "xeon-e5-2630v4, or a file; auto is your own calibration, or else epyc-7502"},
+             "xeon-e5-2630v4, core-i7-4790, or a file; auto is your own calibration, or else "
+             "epyc-7502"},
     {.key = "stall_share",
      .type = ES_REAL,
      .offset = offsetof(es_power_settings, stall_share),

@@ -114,6 +114,12 @@ static int by_mean(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
+static bool has_fixed_timing(const entrant *self)
+{
+    return g_strcmp0(es_key_values_text(self->aggregate->point->effective, "simgrid.timing"),
+                     "fixed") == 0;
+}
+
 static void add_lead(GString *text, const es_analysis *analysis, const GArray *field,
                      const es_column *column)
 {
@@ -129,13 +135,14 @@ static void add_lead(GString *text, const es_analysis *analysis, const GArray *f
     g_autofree char *second = es_label_method(analysis->labels, next->aggregate->point, NULL);
     const es_estimate gap =
         es_analysis_difference(analysis, next->aggregate, best->aggregate, column);
-    const bool known = !isnan(gap.error);
+    const char *const unrepeated = has_fixed_timing(best) && has_fixed_timing(next)
+                                       ? ""
+                                       : ", but a single run cannot tell that from noise";
     if (!es_within_noise(gap))
         g_string_append_printf(text, " The next, %s, takes %.*f%% more%s.", second,
                                next->estimate.mean < 1.1 * best->estimate.mean,
                                100 * (next->estimate.mean / best->estimate.mean - 1),
-                               known ? ", which is beyond the noise"
-                                     : ", but a single run cannot tell that from noise");
+                               isnan(gap.error) ? unrepeated : ", which is beyond the noise");
     g_autofree char *list = es_list_in_words(ties);
     if (ties->len > 0)
         g_string_append_printf(text, " Its lead over %s is within the noise.", list);

@@ -21,6 +21,13 @@ uint64_t es_platform_stated_memory(void)
     return es_simgrid_cluster()->timing == ES_TIMING_FIXED ? UINT64_C(2) << 30 : 0;
 }
 
+double es_platform_stated_message_s(void)
+{
+    const es_simgrid_settings *const cluster = es_simgrid_cluster();
+    return cluster->overhead_s + cluster->local_latency_s +
+           (cluster->cores < cluster->ranks ? cluster->latency_s : 0);
+}
+
 static void pause_for_message(void)
 {
     es_clock_simulate_work(es_simgrid_cluster()->overhead_s);

@@ -2,6 +2,7 @@
 #include "driver/output/timeline.h"
 
 #include "driver/output/csv_row.h"
+#include "engine/host/platform.h"
 #include "engine/net/layout.h"
 
 enum {
@@ -24,10 +25,12 @@ struct es_timeline {
 };
 
 /* RAPL needs 50 ms to give a steady power, and rank 0 is spared more than 1,000 rows a second.
+ * Where messages are slow, a rank spends at most a thousandth of its time on receiving rows.
  * Later the gap is a share of the time so far, so rows grow only with the logarithm of that. */
 double es_timeline_next_s(double wall_s, uint32_t ranks)
 {
-    const double least_gap_s = MAX(0.05, ranks / 1000.0);
+    const double least_gap_s = MAX(MAX(0.05, ranks / 1000.0),
+                                   1000.0 * MIN(ranks, FANOUT) * es_platform_stated_message_s());
     return wall_s + MAX(least_gap_s, wall_s / 200);
 }
 

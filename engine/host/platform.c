@@ -7,6 +7,11 @@ uint64_t es_platform_stated_memory(void)
     return 0;
 }
 
+double es_platform_stated_message_s(void)
+{
+    return 0;
+}
+
 MPI_Comm es_platform_node(MPI_Comm comm)
 {
     MPI_Comm node = MPI_COMM_NULL;

@@ -12,6 +12,9 @@ extern const bool es_platform_simulated;
 /* The bytes that a rank is to plan with, whatever this machine has, or 0. */
 uint64_t es_platform_stated_memory(void);
 
+/* The seconds that a message takes from one rank to another, where that is stated, or 0. */
+double es_platform_stated_message_s(void);
+
 /* Collective. A new communicator of the ranks on this node, in their order. */
 MPI_Comm es_platform_node(MPI_Comm comm);
 

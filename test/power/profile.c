@@ -185,11 +185,8 @@ END_TEST
 static const struct {
     const char *name;
     uint32_t states;
-} shipped[] = {{"epyc-7502", 3},
-               {"snapdragon-845", 24},
-               {"generic", 6},
-               {"phenom-ii-x6", 3},
-               {"xeon-e5-2630v4", 11}};
+} shipped[] = {{"epyc-7502", 3},    {"snapdragon-845", 24}, {"generic", 6},
+               {"phenom-ii-x6", 3}, {"xeon-e5-2630v4", 11}, {"core-i7-4790", 1}};
 
 START_TEST(a_shipped_profile_is_its_file_and_marks_every_number)
 {

@@ -27,6 +27,27 @@ START_TEST(a_run_repeats_exactly)
 }
 END_TEST
 
+START_TEST(a_timeline_does_not_slow_a_cluster_with_slow_messages)
+{
+    static const char flags[] = "--protocol=treebarrier --end=20 --simgrid.cores=1 "
+                                "--simgrid.overhead=3ms --simgrid.latency=1ms";
+    g_autoptr(job) plain = simulate(8, flags);
+    g_autoptr(job) traced = simulate(8, "%s --out out", flags);
+    ck_assert_double_eq_tol(job_number(traced, "wall_s") / job_number(plain, "wall_s"), 1, 0.01);
+}
+END_TEST
+
+START_TEST(a_study_sees_no_noise_in_fixed_timing)
+{
+    write_text("s.ini", "[study]\nprogram = {ergosim_dir}/ergosim-simgrid\nrepeats = 1\n"
+                        "launcher = env ERGOSIM_RANKS={ranks}\n[sweep]\nprotocol = cmb, wolf\n"
+                        "[run]\nend = 1\n[simgrid]\ntiming = fixed\n");
+    g_autoptr(job) run = job_run((job_spec){0}, "compare s.ini --out out");
+    assert_contains(run->out, "% more.");
+    ck_assert_ptr_null(strstr(run->out, "noise"));
+}
+END_TEST
+
 /* With the cost at 1 ms, all else is lost beside so many of it. */
 static const struct {
     uint32_t ranks;
@@ -170,6 +191,8 @@ int main(void)
     TCase *const tests = tcase_create("scaling");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, a_run_repeats_exactly);
+    tcase_add_test(tests, a_timeline_does_not_slow_a_cluster_with_slow_messages);
+    tcase_add_test(tests, a_study_sees_no_noise_in_fixed_timing);
     add_table_test(tests, stated_costs_are_charged, costs);
     tcase_add_test(tests, rollbacks_and_records_are_charged);
     tcase_add_test(tests, costs_that_do_not_count_are_noted);
