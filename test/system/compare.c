@@ -28,7 +28,7 @@ static uint32_t starts(void)
     return occurrences(log, "\n");
 }
 
-START_TEST(the_demo_study_runs_under_mpirun)
+START_TEST(a_shipped_study_runs_under_mpirun)
 {
     g_autoptr(job) run = ergosim("compare " SOURCE_DIR "/experiments/energy-per-protocol.ini "
                                  "--out out --repeats 1 --end 3 --phold.lps=64");
@@ -536,7 +536,7 @@ int main(void)
     TCase *const tests = tcase_create("compare");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_checked_fixture(tests, hide_gnuplot, NULL);
-    tcase_add_test(tests, the_demo_study_runs_under_mpirun);
+    tcase_add_test(tests, a_shipped_study_runs_under_mpirun);
     if (g_get_num_processors() <= 8) /* or it would take too many ranks */
         tcase_add_test(tests, more_ranks_than_cores_run_and_are_marked);
     tcase_add_test(tests, a_dry_run_lists_and_starts_nothing);
