@@ -114,7 +114,8 @@ static void draw_optimistic(GRand *dice, GString *words)
     g_string_append_printf(words, " timewarp.checkpoint=%s", PICK(dice, "auto", "1", "3", "40"));
     g_string_append_printf(words, " timewarp.workers=%s", PICK(dice, "0", "0", "0", "1", "2", "4"));
     g_string_append_printf(words, " run.memory=%s", PICK(dice, "auto", "3MB"));
-    g_string_append(words, PICK(dice, "", "", " timewarp.gvt_interval=1", " timewarp.gvt_interval=1e9"));
+    g_string_append(words,
+                    PICK(dice, "", "", " timewarp.gvt_interval=1", " timewarp.gvt_interval=1e9"));
 }
 
 static void draw_conservative(GRand *dice, const workload *load, GString *words)
