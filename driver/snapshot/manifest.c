@@ -100,18 +100,20 @@ json_t *es_manifest_new(const es_sim *sim)
                      identify(sim));
 }
 
-/* An option that the model has gained since is no difference. */
+/* An option that the model has gained since is no difference, and nor is another spelling. */
 bool es_manifest_check(const json_t *manifest, const es_sim *sim, GError **error)
 {
     json_auto_t *now = identify(sim);
     json_t *const then = json_object_get(manifest, "identity");
     for (void *at = json_object_iter(then); at; at = json_object_iter_next(then, at)) {
-        const json_t *const value = json_object_get(now, json_object_iter_key(at));
-        if (!json_equal(value, json_object_iter_value(at)))
+        const char *const what = json_object_iter_key(at);
+        const char *const was = json_string_value(json_object_iter_value(at));
+        const char *const is = json_string_value(json_object_get(now, what));
+        const es_option *const option = es_config_find_option(sim->job.config, what, NULL);
+        if (g_strcmp0(was, is) != 0 && !(option && es_option_agrees(option, was, is)))
             return es_error(error, ES_ERROR_USAGE,
-                            "the snapshot is of another run: %s was %s, and is now %s",
-                            json_object_iter_key(at), json_string_value(json_object_iter_value(at)),
-                            value ? json_string_value(value) : "unknown");
+                            "the snapshot is of another run: %s was %s, and is now %s", what, was,
+                            is ? is : "unknown");
     }
     return true;
 }

@@ -155,12 +155,17 @@ size_t es_option_size(const es_option *option)
     return types[option->type].size;
 }
 
+bool es_option_agrees(const es_option *option, const char *one, const char *other)
+{
+    if (option->type == ES_TEXT || option->type == ES_FILE || !one || !other)
+        return g_strcmp0(one, other) == 0;
+    value first;
+    value second;
+    return parse(option, one, &first, NULL) && parse(option, other, &second, NULL) &&
+           first.whole == second.whole;
+}
+
 bool es_option_is_preset(const es_option *option, const char *text)
 {
-    if (option->type == ES_TEXT || option->type == ES_FILE || !option->preset)
-        return g_strcmp0(text, option->preset) == 0;
-    value given;
-    value preset;
-    return parse(option, text, &given, NULL) && parse(option, option->preset, &preset, NULL) &&
-           given.whole == preset.whole;
+    return es_option_agrees(option, text, option->preset);
 }

@@ -18,7 +18,10 @@ bool es_option_validate(const es_option *option, size_t size, GError **error);
 /* The bytes that its value takes. */
 size_t es_option_size(const es_option *option);
 
-/* Whether `text` is valid, and means the same as the default. */
+/* Whether both texts are valid, and mean the same: 1e3 and 1000, say. */
+bool es_option_agrees(const es_option *option, const char *one, const char *other);
+
+/* Whether `text` agrees with the default. */
 bool es_option_is_preset(const es_option *option, const char *text);
 
 /* A new string that says what is accepted: "a whole number from 1 to 64, or auto". */

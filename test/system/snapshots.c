@@ -93,6 +93,20 @@ START_TEST(a_snapshot_can_be_moved_and_a_complete_run_leaves_none)
 }
 END_TEST
 
+/* The first part's flags, and the second's. */
+static const char *const spellings[][2] = {{"--queueing.heterogeneous=0", ""},
+                                           {"", "--queueing.size=4e0"},
+                                           {"", "--queueing.topology=Torus"}};
+
+START_TEST(another_spelling_is_no_other_run)
+{
+    g_autofree char *first = g_strconcat(MODEL "--out out ", spellings[_i][0], NULL);
+    g_autofree char *second = g_strconcat("--resume out ", spellings[_i][1], NULL);
+    job_free(interrupt(first));
+    assert_completes(second);
+}
+END_TEST
+
 START_TEST(a_full_disk_leaves_the_snapshot_before)
 {
     job_free(interrupt(MODEL "--out out"));
@@ -227,6 +241,7 @@ int main(void)
     tcase_add_test(tests, the_wall_limit_interrupts_and_parts_add_up);
     tcase_add_test(tests, sigusr1_is_answered_and_the_run_goes_on);
     tcase_add_test(tests, a_snapshot_can_be_moved_and_a_complete_run_leaves_none);
+    add_table_test(tests, another_spelling_is_no_other_run, spellings);
     tcase_add_test(tests, a_full_disk_leaves_the_snapshot_before);
     add_table_test(tests, another_run_is_refused_by_name_and_nothing_is_lost, refusals);
     tcase_add_test(tests, another_input_is_refused);
