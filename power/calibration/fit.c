@@ -199,6 +199,20 @@ static void fill_profile(es_fit *fit, const problem *self, const double *coeffic
     }
 }
 
+/* Whether computing adds more than a meter's jitter to the lowest of all rows. */
+static bool rises(const problem *self)
+{
+    static const double least_rise = 1.005;
+    double lowest_w = self->rest_w > 0 ? self->rest_w : INFINITY;
+    double highest_w = 0;
+    for (guint i = 0; i < self->rows->len; i++) {
+        const es_power_row *const row = &g_array_index(self->rows, es_power_row, i);
+        lowest_w = fmin(lowest_w, row->watts);
+        highest_w = fmax(highest_w, row->work == ES_COMPUTE ? row->watts : 0);
+    }
+    return highest_w > least_rise * lowest_w;
+}
+
 bool es_fit_rows(es_fit *fit, const GArray *rows, GError **error)
 {
     g_autoptr(GArray) working = g_array_new(FALSE, FALSE, sizeof(es_power_row));
@@ -218,7 +232,7 @@ bool es_fit_rows(es_fit *fit, const GArray *rows, GError **error)
     *fit = (es_fit){.rows = working->len + (self.rest_w > 0)};
     fill_profile(fit, &self, coefficients);
     hold_out(fit, &self, &squares);
-    return fit->profile.watts[ES_COMPUTE][0] > 1e-5 ||
+    return (rises(&self) && fit->profile.watts[ES_COMPUTE][0] > 1e-5) ||
            es_error(error, ES_ERROR_USAGE,
                     "the watts do not rise with the cores that compute; they must be the whole "
                     "node's, with nothing else running");

@@ -144,6 +144,7 @@ static const char *const refusals[][3] = {
     {HEADER ROWS "spin,2000,1.5,17\n", "", "not a whole number"},
     {HEADER ROWS "spin,2000,1,nan\n", "", "t.csv:6: watts: "},
     {HEADER "compute,2000,1,20\ncompute,2000,2,19\n", "", "the watts do not rise"},
+    {HEADER "idle,0,0,50\ncompute,2000,1,50.01\n", "", "the watts do not rise"},
     {HEADER ROWS, "--out t.csv --overwrite", "t.csv is the table"},
     {HEADER ROWS, "--out .", "is not a plain file"},
     {HEADER ROWS, "--time 1s", "--from measures nothing"},
