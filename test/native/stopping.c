@@ -7,7 +7,8 @@
 #define PROGRAM BUILD_DIR "/ergosim-simgrid"
 #define AWKWARD "--model=" BUILD_DIR "/test/native/.libs/awkward.so "
 #define CLUSTER "--simgrid.timing=fixed --simgrid.event=20us --simgrid.ranks=3 "
-#define STOPPED AWKWARD CLUSTER "--protocol=cmb --end=500 --run.wall_limit=10ms --out out "
+/* Between two rounds, when some LPs are further than others. */
+#define STOPPED AWKWARD CLUSTER "--protocol=cmb --end=500 --run.wall_limit=15ms --out out "
 
 static job *simulate(int status, const char *flags)
 {

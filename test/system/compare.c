@@ -259,7 +259,7 @@ START_TEST(an_interrupted_study_resumes)
     static const char study[] = SCRIPTED "repeats = 2\n[sweep]\nprotocol = sequential, cmb\n";
     write_launcher("*cmb-2*", "echo $$ > hanging; exec sleep 100");
     write_text("s.ini", study);
-    g_autoptr(job) first = ergosim_start("compare s.ini --out out");
+    g_autoptr(job) first = job_start((job_spec){0}, "compare s.ini --out out");
     job_await_lines(first, "hanging", 1);
     g_autoptr(job) rival = ergosim("compare s.ini --out out --overwrite");
     assert_status(rival, 2);

@@ -45,6 +45,10 @@ static char **environment(const job_spec *spec, const char *folder)
     char **names = g_get_environ();
     for (size_t i = 0; i < G_N_ELEMENTS(quick_start); i++)
         names = g_environ_setenv(names, quick_start[i][0], quick_start[i][1], FALSE);
+    if (geteuid() == 0) { /* a study's own mpirun needs this too */
+        names = g_environ_setenv(names, "OMPI_ALLOW_RUN_AS_ROOT", "1", TRUE);
+        names = g_environ_setenv(names, "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1", TRUE);
+    }
     g_autofree char *grace = g_strdup_printf("%u", spec->grace_s);
     names = g_environ_setenv(names, "OMPI_MCA_odls_base_sigkill_timeout", grace, TRUE);
     return g_environ_setenv(names, "OMPI_MCA_orte_tmpdir_base", folder, TRUE);
@@ -54,8 +58,7 @@ static char *command_line(const job_spec *spec, const char *arguments)
 {
     GString *const line = g_string_new(NULL);
     if (spec->ranks > 0)
-        g_string_printf(line, "mpirun --oversubscribe%s -np %u %s ",
-                        geteuid() == 0 ? " --allow-run-as-root" : "", spec->ranks,
+        g_string_printf(line, "mpirun --oversubscribe -np %u %s ", spec->ranks,
                         spec->mpirun ? spec->mpirun : "");
     if (spec->env)
         g_string_append_printf(line, "env %s ", spec->env);

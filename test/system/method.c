@@ -1,5 +1,4 @@
 /* A report's method says where its runs were made, and its command repeats them. */
-#include <unistd.h>
 
 #include "test/system/studies.h"
 
@@ -47,9 +46,6 @@ static void run_command_of(const char *page)
     const char *const start = strstr(html, "<pre>");
     ck_assert_msg(start, "%s has no command", page);
     g_autoptr(GString) command = g_string_new("cd /\n");
-    if (geteuid() == 0)
-        g_string_append(command,
-                        "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1\n");
     static const GMarkupParser reader = {.text = take_text};
     g_autoptr(GMarkupParseContext) parser = g_markup_parse_context_new(&reader, 0, command, NULL);
     ck_assert(g_markup_parse_context_parse(

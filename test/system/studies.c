@@ -1,19 +1,10 @@
 #include "test/system/studies.h"
 
 #include <sys/stat.h>
-#include <unistd.h>
-
-job *ergosim_start(const char *arguments)
-{
-    const char *const as_root = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1";
-    return job_start((job_spec){.env = geteuid() == 0 ? as_root : NULL}, "%s", arguments);
-}
 
 job *ergosim(const char *arguments)
 {
-    job *const run = ergosim_start(arguments);
-    job_finish(run);
-    return run;
+    return job_run((job_spec){0}, "%s", arguments);
 }
 
 job *compare(const char *study, const char *flags)

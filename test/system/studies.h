@@ -11,7 +11,6 @@
 
 /* Runs the program as a user would, who may be root here. */
 job *ergosim(const char *arguments);
-job *ergosim_start(const char *arguments);
 
 /* Writes s.ini, and runs "compare s.ini --out out" with more flags. */
 job *compare(const char *study, const char *flags);
