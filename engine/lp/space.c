@@ -1,5 +1,6 @@
 #include "engine/lp/space.h"
 
+#include <pthread.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -17,7 +18,7 @@ static const es_address_range whole = {.start = UINT64_C(0x200000000000),
                                        .end = UINT64_C(0x500000000000)};
 
 struct es_space {
-    GMutex lock;
+    pthread_mutex_t lock;    /* ThreadSanitizer cannot see GLib's */
     GArray *unused;          /* whole chunks; the last range is the one in use */
     uint64_t at, end;        /* what is left of the chunks that were mapped last */
     GHashTable *chunks;      /* the set of those that are mapped */
@@ -64,7 +65,7 @@ void es_space_inherit(es_space *space, const GArray *unused, uint32_t rank, uint
 es_space *es_space_new(uint32_t rank, uint32_t ranks)
 {
     es_space *const space = g_new0(es_space, 1);
-    g_mutex_init(&space->lock);
+    pthread_mutex_init(&space->lock, NULL);
     space->unused = g_array_new(FALSE, FALSE, sizeof(es_address_range));
     space->chunks = g_hash_table_new(NULL, NULL);
     g_autoptr(GArray) all = g_array_new(FALSE, FALSE, sizeof(es_address_range));
@@ -89,7 +90,7 @@ void es_space_free(es_space *space)
         g_clear_pointer(&space->spare[i], g_ptr_array_unref);
     g_hash_table_unref(space->chunks);
     g_array_unref(space->unused);
-    g_mutex_clear(&space->lock);
+    pthread_mutex_destroy(&space->lock);
     g_free(space);
 }
 
@@ -153,15 +154,22 @@ static uint64_t carve(es_space *space, size_t size)
     return address;
 }
 
-void *es_space_take(es_space *space, size_t size)
+static void *take(es_space *space, size_t size)
 {
-    g_autoptr(GMutexLocker) locked = g_mutex_locker_new(&space->lock);
     GPtrArray *const spare = space->spare[g_bit_storage(size)];
     if (spare && spare->len > 0)
         return g_ptr_array_steal_index_fast(spare, spare->len - 1);
     const uint64_t address = space->strayed ? 0 : carve(space, size);
     space->strayed = address == 0;
     return address ? pointer_to(address) : g_malloc(size);
+}
+
+void *es_space_take(es_space *space, size_t size)
+{
+    pthread_mutex_lock(&space->lock);
+    void *const block = take(space, size);
+    pthread_mutex_unlock(&space->lock);
+    return block;
 }
 
 void es_space_release(void *block, size_t size)
@@ -174,12 +182,15 @@ void es_space_release(void *block, size_t size)
 
 void es_space_give(es_space *space, void *block, size_t size)
 {
-    GPtrArray **const spare = &space->spare[g_bit_storage(size)];
-    if (es_space_contains((uintptr_t)block)) {
-        *spare = *spare ? *spare : g_ptr_array_new();
-        g_ptr_array_add(*spare, block);
-    }
+    const bool reusable = es_space_contains((uintptr_t)block);
     es_space_release(block, size);
+    if (!reusable)
+        return;
+    GPtrArray **const spare = &space->spare[g_bit_storage(size)];
+    pthread_mutex_lock(&space->lock);
+    *spare = *spare ? *spare : g_ptr_array_new();
+    g_ptr_array_add(*spare, block);
+    pthread_mutex_unlock(&space->lock);
 }
 
 /* Few of a stranger's blocks may come here, so its chunks get no huge pages. */

@@ -22,8 +22,8 @@ const GArray *es_space_unused(const es_space *space);
 /* Before anything is taken: this rank gets its share of what all ranks of an earlier part left. */
 void es_space_inherit(es_space *space, const GArray *unused, uint32_t rank, uint32_t ranks);
 
-/* Sizes are powers of two. Any thread may take. Where the system will not map such addresses, the
- * memory comes from the heap, and the space has strayed. */
+/* Sizes are powers of two. Any thread may take or give. Where the system will not map such
+ * addresses, the memory comes from the heap, and the space has strayed. */
 void *es_space_take(es_space *space, size_t size);
 void es_space_give(es_space *space, void *block, size_t size);
 bool es_space_has_strayed(const es_space *space);
