@@ -1,5 +1,7 @@
 #include "engine/hash.h"
 
+#include <stdbool.h>
+
 #ifdef __x86_64__
 #include <immintrin.h>
 #endif
@@ -34,16 +36,26 @@ INLINE void hash_scalars(uint64_t *hashes, const uint8_t *const *bytes, size_t c
 #ifdef __x86_64__
 #define AVX2 __attribute__((target("avx2")))
 
-/* es_hash_word in each lane. AVX2 multiplies only halves. */
-AVX2 INLINE __m256i hash_words(__m256i hashes, __m256i words)
+#define AVX512 __attribute__((target("avx2,avx512vl,avx512dq")))
+
+typedef uint64_t whole_words __attribute__((vector_size(sizeof(__m256i))));
+
+/* AVX2 multiplies only halves. */
+AVX2 INLINE __m256i multiply_halves(__m256i mixed)
 {
     const __m256i low = _mm256_set1_epi64x((int64_t)(ES_HASH_ODD & UINT32_MAX));
     const __m256i high = _mm256_set1_epi64x((int64_t)(ES_HASH_ODD >> 32));
-    const __m256i mixed = _mm256_xor_si256(hashes, words);
     const __m256i across = _mm256_add_epi64(
         _mm256_mul_epu32(mixed, high), _mm256_mul_epu32(_mm256_shuffle_epi32(mixed, 0xb1), low));
+    return _mm256_add_epi64(_mm256_mul_epu32(mixed, low), _mm256_slli_epi64(across, 32));
+}
+
+/* es_hash_word in each lane. `whole` is a constant, and true only within AVX512 code. */
+AVX2 INLINE __m256i hash_words(__m256i hashes, __m256i words, bool whole)
+{
+    const __m256i mixed = _mm256_xor_si256(hashes, words);
     const __m256i product =
-        _mm256_add_epi64(_mm256_mul_epu32(mixed, low), _mm256_slli_epi64(across, 32));
+        whole ? (__m256i)((whole_words)mixed * ES_HASH_ODD) : multiply_halves(mixed);
     return _mm256_xor_si256(product, _mm256_srli_epi64(product, 32));
 }
 
@@ -54,7 +66,7 @@ AVX2 INLINE __m256i load_halves(const uint8_t *first, const uint8_t *second)
 }
 
 AVX2 INLINE void hash_vectors(uint64_t *hashes, const uint8_t *const *bytes, size_t vectors,
-                              size_t size)
+                              size_t size, bool whole)
 {
     __m256i chains[MOST_VECTORS];
 #pragma GCC unroll 4
@@ -67,15 +79,16 @@ AVX2 INLINE void hash_vectors(uint64_t *hashes, const uint8_t *const *bytes, siz
             const uint8_t *const *const four = bytes + i * LANES;
             const __m256i even = load_halves(four[0] + at, four[2] + at);
             const __m256i odd = load_halves(four[1] + at, four[3] + at);
-            chains[i] = hash_words(chains[i], _mm256_unpacklo_epi64(even, odd));
-            chains[i] = hash_words(chains[i], _mm256_unpackhi_epi64(even, odd));
+            chains[i] = hash_words(chains[i], _mm256_unpacklo_epi64(even, odd), whole);
+            chains[i] = hash_words(chains[i], _mm256_unpackhi_epi64(even, odd), whole);
         }
     }
 #pragma GCC unroll 4
     for (size_t i = 0; i < vectors; i++)
         _mm256_storeu_si256((void *)(hashes + i * LANES),
-                            at < size ? chains[i]
-                                      : hash_words(chains[i], _mm256_set1_epi64x((int64_t)size)));
+                            at < size
+                                ? chains[i]
+                                : hash_words(chains[i], _mm256_set1_epi64x((int64_t)size), whole));
     for (size_t i = 0; at < size && i < vectors * LANES; i++)
         hashes[i] = es_hash_rest(hashes[i], bytes[i], at, size);
 }
@@ -86,11 +99,27 @@ AVX2 static size_t hash_with_avx2(uint64_t *hashes, const uint8_t *const *bytes,
 {
     size_t done = 0;
     for (; count - done >= (size_t)MOST_VECTORS * LANES; done += (size_t)MOST_VECTORS * LANES)
-        hash_vectors(hashes + done, bytes + done, MOST_VECTORS, size);
+        hash_vectors(hashes + done, bytes + done, MOST_VECTORS, size, false);
     if (count - done < (size_t)3 * LANES)
         return done;
-    hash_vectors(hashes + done, bytes + done, 3, size);
+    hash_vectors(hashes + done, bytes + done, 3, size, false);
     return done + (size_t)3 * LANES;
+}
+
+AVX512 static size_t hash_with_avx512(uint64_t *hashes, const uint8_t *const *bytes, size_t count,
+                                      size_t size)
+{
+    size_t done = 0;
+    for (; count - done >= (size_t)MOST_VECTORS * LANES; done += (size_t)MOST_VECTORS * LANES)
+        hash_vectors(hashes + done, bytes + done, MOST_VECTORS, size, true);
+    return done;
+}
+
+/* Intel's processors take longer over one whole product than over three of halves. */
+static bool multiplies_whole_words(void)
+{
+    return __builtin_cpu_is("amd") && __builtin_cpu_supports("avx512vl") &&
+           __builtin_cpu_supports("avx512dq");
 }
 #endif
 
@@ -98,8 +127,10 @@ void es_hash_many(uint64_t *hashes, const uint8_t *const *bytes, size_t count, s
 {
     size_t done = 0;
 #ifdef __x86_64__
+    if (multiplies_whole_words())
+        done = hash_with_avx512(hashes, bytes, count, size);
     if (__builtin_cpu_supports("avx2"))
-        done = hash_with_avx2(hashes, bytes, count, size);
+        done += hash_with_avx2(hashes + done, bytes + done, count - done, size);
 #endif
     for (; count - done >= MOST_SCALARS; done += MOST_SCALARS)
         hash_scalars(hashes + done, bytes + done, MOST_SCALARS, size);
