@@ -1,10 +1,27 @@
 """Whether a second rank pays, on models with little work in an event."""
 
-from measure import Bench, millions, ratio, table
+import json
+import os
+import subprocess
+
+from measure import TIMEOUT_S, Bench, Runner, Summary, millions, ratio, table
 from speed import SMALL, TARGETS
 
 LAZY = "timewarp, lazy"
 PARALLEL = [protocol for protocol in TARGETS if protocol != "sequential"] + [LAZY]
+
+
+def twins(bench: Bench, flags: str) -> Runner:
+    """Two sequential runs at once, at the pace of the slower. No protocol can beat that by much, and it is far
+    below twice one run's rate while a VM's processors are two threads of one core."""
+
+    def run() -> Summary:
+        line = [bench.ergosim, "run", "--json", "--quiet", "--protocol=sequential", *flags.split()]
+        cpus = sorted(os.sched_getaffinity(0))[:2]
+        both = [subprocess.Popen(["taskset", "-c", str(cpu), *line], stdout=subprocess.PIPE) for cpu in cpus]
+        return {"event_rate": 2 * min(json.loads(one.communicate(timeout=TIMEOUT_S)[0])["event_rate"] for one in both)}
+
+    return run
 
 
 def best_over_sequential(bench: Bench, name: str, flags: str, least: float, medians: int) -> None:
@@ -17,9 +34,10 @@ def best_over_sequential(bench: Bench, name: str, flags: str, least: float, medi
     table(f"{name} on two ranks: {flags}", ["protocol", "M events/s", "over sequential"], rows)
     # The best of several noisy figures is a lucky one, so each verdict takes fresh runs.
     best = max(PARALLEL, key=gains.__getitem__)
-    verdicts = []
+    verdicts, ceilings = [], []
     for _ in range(medians):
-        duel = bench.interleave({protocol: runners[protocol] for protocol in ["sequential", best]})
+        duel = bench.interleave({protocol: runners[protocol] for protocol in ["sequential", best]} | {"twins": twins(bench, flags)})
+        ceilings.append(f"{ratio(duel['twins'], duel['sequential']):.3g}x")
         verdicts.append(bench.judge(f"{name} on two ranks", ratio(duel[best], duel["sequential"]), least))
     print(f"\n{best} over sequential, in fresh runs: {', '.join(verdicts)}")
 
@@ -30,3 +48,4 @@ def phold(bench: Bench) -> None:
 
 def torus(bench: Bench) -> None:
     best_over_sequential(bench, "the torus", "--model=queueing --queueing.topology=torus --end=3e4", least=0.7, medians=1)
+    print(f"Two independent runs at once, in the same turns: {', '.join(ceilings)}")
