@@ -16,7 +16,7 @@ def twins(bench: Bench, flags: str) -> Runner:
     below twice one run's rate while a VM's processors are two threads of one core."""
 
     def run() -> Summary:
-        line = [bench.ergosim, "run", "--json", "--quiet", "--protocol=sequential", *flags.split()]
+        line = [bench.ergosim, "run", "--json", "--quiet", "--power.meter=model", "--protocol=sequential", *flags.split()]
         cpus = sorted(os.sched_getaffinity(0))[:2]
         both = [subprocess.Popen(["taskset", "-c", str(cpu), *line], stdout=subprocess.PIPE) for cpu in cpus]
         return {"event_rate": 2 * min(json.loads(one.communicate(timeout=TIMEOUT_S)[0])["event_rate"] for one in both)}
@@ -40,6 +40,7 @@ def best_over_sequential(bench: Bench, name: str, flags: str, least: float, medi
         ceilings.append(f"{ratio(duel['twins'], duel['sequential']):.3g}x")
         verdicts.append(bench.judge(f"{name} on two ranks", ratio(duel[best], duel["sequential"]), least))
     print(f"\n{best} over sequential, in fresh runs: {', '.join(verdicts)}")
+    print(f"Two independent runs at once, in the same turns: {', '.join(ceilings)}")
 
 
 def phold(bench: Bench) -> None:
@@ -48,4 +49,3 @@ def phold(bench: Bench) -> None:
 
 def torus(bench: Bench) -> None:
     best_over_sequential(bench, "the torus", "--model=queueing --queueing.topology=torus --end=3e4", least=0.7, medians=1)
-    print(f"Two independent runs at once, in the same turns: {', '.join(ceilings)}")
