@@ -344,7 +344,8 @@ static void take_cut(void *tuner, const es_cut *cut)
         open_contest(self, &seen, "memory ran short");
     } else if (self->contest) {
         es_contest_score(self->contest, &seen.slice);
-    } else if (!balance(self, &seen) && self->switches) {
+    } else if ((!balance(self, &seen) || !self->kept.protocol) && self->switches) {
+        /* Only the first contest follows a move at once: until then the protocol is a guess. */
         const char *const reason = find_reason_to_look(self, &seen);
         if (reason)
             open_contest(self, &seen, reason);
