@@ -1,6 +1,7 @@
 #include "engine/host/memory.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 
 #include "engine/host/node.h"
@@ -38,16 +39,20 @@ static size_t whole_slabs(size_t size)
     return (size + SLAB - 1) / SLAB * SLAB;
 }
 
+static G_GNUC_NORETURN void refuse(size_t size, int cause)
+{
+    if (end_process)
+        end_process(size);
+    g_error("the system refused %zu more bytes (%s): lower run.memory", size, g_strerror(cause));
+}
+
 /* Events and LPs are visited at random, so huge pages spare a page-table walk for each. */
 static void *map_slabs(size_t size)
 {
     uint8_t *const raw =
         mmap(NULL, size + SLAB, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (raw == MAP_FAILED && end_process)
-        end_process(size);
     if (raw == MAP_FAILED)
-        g_error("the system refused %zu more bytes (%s): lower run.memory", size,
-                g_strerror(errno));
+        refuse(size, errno);
     const size_t lead = (SLAB - (uintptr_t)raw % SLAB) % SLAB;
     if (lead)
         munmap(raw, lead);
@@ -71,7 +76,7 @@ void es_memory_init(es_memory *memory, uint64_t limit)
     *memory = (es_memory){.limit = limit,
                           .slabs = g_ptr_array_new_with_free_func(unmap_slab),
                           .slab_used = SLAB,
-                          .large = g_hash_table_new_full(NULL, NULL, g_free, NULL)};
+                          .large = g_hash_table_new_full(NULL, NULL, free, NULL)};
     plan_sweep(memory);
 }
 
@@ -164,15 +169,25 @@ static void *carve(es_memory *memory, uint32_t class)
     return block;
 }
 
+/* Small pages would cost more to fault in than the block does to fill. Its tail keeps them, so
+ * that it takes no more than is counted. */
+static G_GNUC_NO_INLINE void *take_large(es_memory *memory, size_t size)
+{
+    void *block = NULL;
+    const int failure = posix_memalign(&block, SLAB, size);
+    if (failure)
+        refuse(size, failure);
+    madvise(block, size / SLAB * SLAB, MADV_HUGEPAGE);
+    g_hash_table_add(memory->large, block);
+    es_memory_charge(memory, size);
+    return block;
+}
+
 void *es_memory_take(es_memory *memory, size_t size)
 {
     const uint32_t class = class_of(size);
-    if (class >= ES_POOL_CLASSES) {
-        void *const block = g_malloc(size);
-        g_hash_table_add(memory->large, block);
-        es_memory_charge(memory, size);
-        return block;
-    }
+    if (class >= ES_POOL_CLASSES)
+        return take_large(memory, size);
     es_memory_charge(memory, UINT64_C(1) << class);
     void **const block = memory->spare[class];
     if (!block)
