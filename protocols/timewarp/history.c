@@ -37,12 +37,15 @@ void es_history_grow(es_history *history, size_t length, bool whole)
         history->generation_size = history->generation_states = 0;
     }
     const size_t size = block_size_for(history, length);
+    const double start = length >= ES_LARGE_STATE ? es_clock_now() : 0;
     es_block *const block = es_memory_take(&history->pe->memory, size);
     *block = (es_block){.number = number,
                         .generation = history->generation,
                         .capacity = size - sizeof *block,
                         .earliest = INFINITY};
     g_ptr_array_add(history->blocks, block);
+    if (length >= ES_LARGE_STATE)
+        history->growing_s += es_clock_now() - start;
     history->tail = block;
     history->held += size;
     history->generation_size += size;

@@ -68,6 +68,7 @@ typedef struct es_history {
     uint64_t omitted;         /* of those */
     /* The same three for large saved states, which the two for generations above leave out. */
     uint64_t generation_states, states_goal, states_held;
+    double growing_s; /* on blocks for large entries, which may be fresh pages; part of a save */
 } es_history;
 
 void es_history_init(es_history *history, es_pe *pe);

@@ -61,18 +61,21 @@ void es_state_saving_save(es_warp *warp, const es_lp_record *record, es_entry *e
     es_clock_charge(ES_COST_BYTE, size);
     if (timed) {
         /* One interrupted save must not pass for the cost of all. */
-        const double seconds = es_clock_now() - start;
+        const double seconds = es_clock_now() - start + warp->history.growing_s;
+        warp->history.growing_s = 0;
         const double most = saving->timed_bytes > 0
                                 ? 4 * (double)size * saving->timed_s / saving->timed_bytes
                                 : seconds;
         saving->timed_s += (MIN(seconds, most) - saving->timed_s) / 8;
         saving->timed_bytes += ((double)size - saving->timed_bytes) / 8;
+        saving->spent_s += seconds;
+    } else {
+        saving->untimed_bytes += size;
     }
     note_size(saving, record, size);
     es_history_count_state(&warp->history, size);
     saving->saves++;
     saving->large_saves += size > ES_SMALL_STATE;
-    saving->saved_bytes += size;
 }
 
 void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entry)
@@ -88,7 +91,8 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
     es_clock_charge(ES_COST_BYTE, entry->saved_size);
 
     const guint count = coasting->len;
-    const double start = count >= WORTH_TIMING ? es_clock_now() : 0;
+    const bool timed = count >= WORTH_TIMING || (count > 0 && entry->saved_size >= ALWAYS_TIMED);
+    const double start = timed ? es_clock_now() : 0;
     warp->saving.coasted += count;
     while (coasting->len > 0) {
         es_entry *const again = g_ptr_array_remove_index_fast(coasting, coasting->len - 1);
@@ -97,7 +101,7 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
         g_clear_pointer(&pe->lp.error, g_free); /* it was noted when the event first ran */
     }
     es_clock_charge(ES_COST_EVENT, count);
-    if (count >= WORTH_TIMING) {
+    if (timed) {
         const double event_s = (es_clock_now() - start) / count;
         const double mean = warp->saving.coast_s;
         warp->saving.coast_s = mean > 0 ? mean + (MIN(event_s, 4 * mean) - mean) / 4 : event_s;
@@ -117,7 +121,10 @@ static void choose_interval(es_warp *warp)
     if (saving->timed_s <= 0 || (events < EVENTS_PER_CHOICE && (events < 16 || seconds < 0.01)))
         return;
     const double byte_s = saving->timed_s / saving->timed_bytes;
-    const double saving_s = warp->pipeline ? 0 : byte_s * (double)saving->saved_bytes;
+    /* A slow save, as into fresh pages, must not pass for slow events: those call for more saves.
+     */
+    const double saving_s =
+        warp->pipeline ? 0 : saving->spent_s + byte_s * (double)saving->untimed_bytes;
     const double forward_s = MAX(MAX(seconds - saving_s, seconds / 100) / events, 1e-9);
     const double event_s = saving->coast_s > 0 ? MIN(saving->coast_s, forward_s) : forward_s;
     const double chance = (double)(rollbacks - saving->rollbacks + 1) / events;
@@ -125,7 +132,8 @@ static void choose_interval(es_warp *warp)
     saving->processed = counters[ES_EVENTS_PROCESSED];
     saving->rollbacks = rollbacks;
     saving->events_s = events_s;
-    saving->saved_bytes = 0;
+    saving->spent_s = 0;
+    saving->untimed_bytes = 0;
 }
 
 void es_state_saving_adapt(es_warp *warp)

@@ -34,7 +34,9 @@ typedef struct es_state_saving {
     uint64_t saves, large_saves, coasted;
     double timed_s, timed_bytes; /* running means, from a sample of the saves */
     double coast_s;              /* and for an event that is coasted over, or 0 */
-    uint64_t saved_bytes;        /* since `per_byte` was last chosen */
+    /* Since `per_byte` was last chosen: the time of the saves that were timed, and the others. */
+    double spent_s;
+    uint64_t untimed_bytes;
     uint64_t processed, rollbacks;
     double events_s; /* when it was */
 } es_state_saving;
