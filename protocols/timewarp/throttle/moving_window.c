@@ -39,17 +39,21 @@ typedef struct window {
 } window;
 
 static const double loss_steps = 1 << 20;
+/* A rank that waits for another's rollback loses as much as that one. A wider window is no cure for
+ * that, so the one that rolls back must count as the busier. */
+static const double waste_in_order = 0.5;
 
 /* One number that sorts by the sum of the two, so that a minimum brings both from the same rank. */
 static double pack_loss(loss own)
 {
-    return floor((own.stalled + own.wasted) * loss_steps) + MIN(own.wasted, 1) / 2;
+    return floor((own.stalled + waste_in_order * own.wasted) * loss_steps) + MIN(own.wasted, 1) / 2;
 }
 
 static loss unpack_loss(double packed)
 {
     const double wasted = 2 * (packed - floor(packed));
-    return (loss){.stalled = MAX(floor(packed) / loss_steps - wasted, 0), .wasted = wasted};
+    return (loss){.stalled = MAX(floor(packed) / loss_steps - waste_in_order * wasted, 0),
+                  .wasted = wasted};
 }
 
 static void limit(void *self, double next, es_warp_limit *limit)
