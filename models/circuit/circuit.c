@@ -1,6 +1,6 @@
-/* Gate-level simulation at unit delay. Inputs, flip-flops and gates of several inputs are LPs, and
- * so is a probe on each output. An event from another LP says that one input rose or fell. An LP's
- * events to itself have no payload.
+/* Gate-level simulation at unit delay. Each tree of cells (layout.h) is an LP, and so is a probe on
+ * each output. An event with a payload says that one input of a node rose or fell. One without is
+ * an LP's own, and wakes it.
  *
  * Inputs and flip-flops change at the start of a cycle, and every change takes 1 to reach the next
  * cell. The last reaches a flip-flop or a probe at depth + 1, so a cycle lasts depth + 2. */
@@ -22,12 +22,18 @@ typedef struct params {
     double period, end;
 } params;
 
-typedef struct cell {
-    uint64_t changes;
-    uint32_t ones; /* inputs at 1 */
-    bool value;
-    bool waking; /* an event to itself is on its way */
-} cell;
+typedef struct tree {
+    uint32_t ones[ES_TREE_NODES]; /* inputs at 1, by place */
+    double instant;               /* of the latest change of an inner node */
+    uint8_t flipped;              /* the inner nodes that have changed at that time, by place */
+    bool value;                   /* of the root */
+    bool waking;                  /* an event to itself is on its way */
+    uint64_t inner_changes;       /* of gates */
+    uint64_t root_changes;
+} tree;
+
+/* A payload: twice the node's index, plus one for a rise. */
+typedef uint32_t change;
 
 typedef struct probe {
     uint64_t cycle;
@@ -63,108 +69,143 @@ static bool value_at_rest(const es_netlist *n, uint64_t net)
            es_gate_output(&n->cells[net], n->nets[net].ones_at_rest);
 }
 
-/* Of the changes that reach a gate together, those that alone decide its output come first: a fall
- * for AND, and a rise for OR. Its output then changes once at most, and so makes no glitch of zero
- * width, which would multiply from gate to gate. Going by target, events also sweep through memory.
- */
-static void drive(es_lp *lp, const params *p, const es_cell *own, cell *c, bool value)
+static const es_circuit_tree *shape_of(const es_lp *lp, const params *p)
 {
-    if (value == c->value)
+    return &p->layout.trees[es_id(lp)];
+}
+
+/* Of the changes that reach a gate together, those that alone decide its output come first: a fall
+ * for AND, and a rise for OR. A lone gate then changes once at most, and so makes no glitch of zero
+ * width, which would multiply from gate to gate. Going by node, events also sweep through memory.
+ */
+static void drive(es_lp *lp, const params *p, const es_circuit_tree *shape, tree *t, bool value)
+{
+    if (value == t->value)
         return;
-    c->value = value;
-    c->changes++;
-    const es_circuit_wire *const wires = p->layout.wires + own->first_target;
-    for (const es_circuit_wire *wire = wires; wire < wires + own->fan_out; wire++) {
-        const bool rises = value != wire->inverts;
-        const uint64_t key = 2 * (uint64_t)wire->target + (rises != wire->rise_decides);
-        es_send_keyed(lp, wire->target, wire->delay * gate_delay, key, &rises, sizeof rises);
+    t->value = value;
+    t->root_changes++;
+    const es_circuit_wire *const wires = p->layout.wires + shape->first_wire;
+    for (const es_circuit_wire *wire = wires; wire < wires + shape->wire_count; wire++) {
+        const change sent = 2 * wire->node + (value != wire->inverts);
+        es_send_keyed(lp, wire->target, wire->delay * gate_delay, sent ^ wire->rise_decides, &sent,
+                      sizeof sent);
     }
 }
 
-static void wake(es_lp *lp, cell *c, double delay)
+static void wake(es_lp *lp, const params *p, tree *t, double delay)
 {
-    c->waking = true;
-    const uint64_t id = es_id(lp);
-    es_send_keyed(lp, id, delay, id, NULL, 0);
+    t->waking = true;
+    es_send_keyed(lp, es_id(lp), delay, 2 * (uint64_t)shape_of(lp, p)->first_node, NULL, 0);
 }
 
-static void apply_vector(es_lp *lp, const params *p, cell *c, double now)
+static void apply_vector(es_lp *lp, const params *p, tree *t, double now)
 {
-    const es_netlist *const n = &p->netlist;
-    const es_circuit_lp *const own = &p->layout.lps[es_id(lp)];
-    const uint32_t id = own->net;
+    const es_circuit_tree *const shape = shape_of(lp, p);
+    const es_net *const net = &p->netlist.nets[p->layout.nets[shape->first_node]];
     const uint64_t cycle = (uint64_t)(now / p->period);
     const bool value = p->vectors.values
-                           ? p->vectors.values[cycle * n->input_count + n->nets[id].column]
+                           ? p->vectors.values[cycle * p->netlist.input_count + net->column]
                            : es_random_bits(lp) & 1;
-    es_write_row(lp, "inputs", "%" PRIu64 ",%s,%d", cycle, n->nets[id].name, value);
-    drive(lp, p, &own->cell, c, value);
+    es_write_row(lp, "inputs", "%" PRIu64 ",%s,%d", cycle, net->name, value);
+    drive(lp, p, shape, t, value);
     if (cycle + 1 < p->cycles)
-        wake(lp, c, p->period);
+        wake(lp, p, t, p->period);
 }
 
 /* A flip-flop asks for the clock only once its input differs from its output. */
-static void await_clock(es_lp *lp, const params *p, cell *c, double now)
+static void await_clock(es_lp *lp, const params *p, tree *t, double now)
 {
     const double edge = (floor(now / p->period) + 1) * p->period;
-    if (!c->waking && (c->ones > 0) != c->value && edge < p->end)
-        wake(lp, c, edge - now);
+    if (edge < p->end)
+        wake(lp, p, t, edge - now);
 }
 
-static void cell_init(es_lp *lp, void *state)
+static void tree_init(es_lp *lp, void *state)
 {
     const params *const p = es_params(lp);
-    const uint32_t id = p->layout.lps[es_id(lp)].net;
-    cell *const c = state;
-    c->ones = p->netlist.nets[id].ones_at_rest;
-    c->value = value_at_rest(&p->netlist, id);
-    if (p->netlist.cells[id].kind == ES_CELL_INPUT)
-        wake(lp, c, 0);
-    else if (p->netlist.cells[id].kind == ES_CELL_FLIP_FLOP)
-        await_clock(lp, p, c, 0);
+    const es_circuit_tree *const shape = shape_of(lp, p);
+    const uint32_t *const nets = p->layout.nets + shape->first_node;
+    tree *const t = state;
+    for (uint32_t place = 0; place < shape->node_count; place++)
+        t->ones[place] = p->netlist.nets[nets[place]].ones_at_rest;
+    t->value = value_at_rest(&p->netlist, nets[0]);
+    if (shape->kind == ES_CELL_INPUT)
+        wake(lp, p, t, 0);
+    else if (shape->kind == ES_CELL_FLIP_FLOP && t->ones[0] > 0)
+        await_clock(lp, p, t, 0);
 }
 
-/* No one input decides an XOR, so it waits for a zero-delay event, which follows all the changes.
- */
-static void cell_event(es_lp *lp, void *state, const es_event *event)
+/* An inner node that changes twice at one time has not changed. */
+static void count_change(tree *t, const es_circuit_node *node, double now)
 {
-    const params *const p = es_params(lp);
-    const es_cell *const own = &p->layout.lps[es_id(lp)].cell;
-    cell *const c = state;
-    const bool woken = event->size == 0;
-    if (woken)
-        c->waking = false;
-    else
-        c->ones += *(const bool *)event->payload ? 1 : UINT32_MAX;
+    const bool same_time = t->instant >= now;
+    t->flipped = (uint8_t)((t->flipped * same_time) ^ 1U << node->place);
+    t->instant = now;
+    const uint64_t gates = node->gates;
+    t->inner_changes += t->flipped >> node->place & 1 ? gates : -gates;
+}
 
-    if (own->kind >= ES_CELL_AND) {
-        const bool value = es_gate_output(own, c->ones);
-        if (woken || own->kind != ES_CELL_XOR)
-            drive(lp, p, own, c, value);
-        else if (value != c->value && !c->waking)
-            wake(lp, c, 0);
-    } else if (own->kind == ES_CELL_INPUT) {
-        apply_vector(lp, p, c, event->time);
-    } else if (woken) {
-        drive(lp, p, own, c, c->ones > 0);
-    } else {
-        await_clock(lp, p, c, event->time);
+/* Passes a change up the tree. Returns the root if it gets so far, or else NULL. */
+static const es_circuit_node *climb(const params *p, tree *t, change news, double now)
+{
+    const es_circuit_node *node = &p->layout.nodes[news / 2];
+    for (bool rises = news % 2;; node += node->parent - node->place) {
+        const uint32_t before = t->ones[node->place];
+        t->ones[node->place] += rises ? 1 : UINT32_MAX;
+        if (node->place == 0)
+            return node;
+        rises = es_node_output(node, t->ones[node->place]);
+        if (rises == es_node_output(node, before))
+            return NULL;
+        count_change(t, node, now);
     }
 }
 
-static void cell_finish(es_lp *lp, const void *state)
+static void awake(es_lp *lp, const params *p, tree *t, double now)
+{
+    const es_circuit_tree *const shape = shape_of(lp, p);
+    t->waking = false;
+    if (shape->kind == ES_CELL_INPUT)
+        apply_vector(lp, p, t, now);
+    else
+        drive(lp, p, shape, t, es_node_output(&p->layout.nodes[shape->first_node], t->ones[0]));
+}
+
+/* A root that waits does so for a zero-delay event, which follows all the changes of its time. */
+static void tree_event(es_lp *lp, void *state, const es_event *event)
 {
     const params *const p = es_params(lp);
-    const cell *const c = state;
-    const es_circuit_lp *const own = &p->layout.lps[es_id(lp)];
-    es_record(lp, "gate_changes", (double)c->changes * own->gates);
-    if (own->cell.kind == ES_CELL_FLIP_FLOP)
-        es_record(lp, "flip_flop_changes", (double)c->changes);
+    tree *const t = state;
+    if (event->size == 0) {
+        awake(lp, p, t, event->time);
+        return;
+    }
+    const es_circuit_node *const root = climb(p, t, *(const change *)event->payload, event->time);
+    if (!root || t->waking || es_node_output(root, t->ones[0]) == t->value)
+        return;
+    const es_circuit_tree *const shape = shape_of(lp, p);
+    if (shape->kind == ES_CELL_FLIP_FLOP)
+        await_clock(lp, p, t, event->time);
+    else if (root->waits)
+        wake(lp, p, t, 0);
+    else
+        drive(lp, p, shape, t, !t->value);
+}
+
+static void tree_finish(es_lp *lp, const void *state)
+{
+    const params *const p = es_params(lp);
+    const tree *const t = state;
+    const es_circuit_tree *const shape = shape_of(lp, p);
+    const double root_gates = p->layout.nodes[shape->first_node].gates;
+    es_record(lp, "gate_changes", (double)t->inner_changes + (double)t->root_changes * root_gates);
+    if (shape->kind == ES_CELL_FLIP_FLOP)
+        es_record(lp, "flip_flop_changes", (double)t->root_changes);
 }
 
 static uint32_t probed_net(const es_lp *lp, const params *p)
 {
-    return p->netlist.outputs[es_id(lp) - p->layout.count];
+    return p->netlist.outputs[es_id(lp) - p->layout.tree_count];
 }
 
 /* It reads between the last change and the clock's edge. */
@@ -181,7 +222,7 @@ static void probe_event(es_lp *lp, void *state, const es_event *event)
     const params *const p = es_params(lp);
     probe *const own = state;
     if (event->size > 0) {
-        own->value = *(const bool *)event->payload;
+        own->value = *(const change *)event->payload % 2;
         return;
     }
     es_write_row(lp, "outputs", "%" PRIu64 ",%s,%d", own->cycle,
@@ -200,11 +241,11 @@ static void probe_finish(es_lp *lp, const void *state)
     es_record(lp, "depth", p->netlist.depth);
 }
 
-static const es_lp_type cell_type = {.name = "cell",
-                                     .state_size = sizeof(cell),
-                                     .init = cell_init,
-                                     .event = cell_event,
-                                     .finish = cell_finish};
+static const es_lp_type tree_type = {.name = "tree",
+                                     .state_size = sizeof(tree),
+                                     .init = tree_init,
+                                     .event = tree_event,
+                                     .finish = tree_finish};
 
 static const es_lp_type probe_type = {.name = "probe",
                                       .state_size = sizeof(probe),
@@ -258,11 +299,11 @@ static void setup(es_setup *model, void *own)
                   p->period);
     es_set_end(model, p->end);
 
-    es_add_lps(model, &cell_type, p->layout.count);
+    es_add_lps(model, &tree_type, p->layout.tree_count);
     es_add_lps(model, &probe_type, n->output_count);
-    for (uint32_t id = 0; id < p->layout.count; id++) {
-        const es_cell *const driver = &p->layout.lps[id].cell;
-        for (uint32_t i = driver->first_target; i < driver->first_target + driver->fan_out; i++)
+    for (uint32_t id = 0; id < p->layout.tree_count; id++) {
+        const es_circuit_tree *const driver = &p->layout.trees[id];
+        for (uint32_t i = driver->first_wire; i < driver->first_wire + driver->wire_count; i++)
             es_add_link(model, id, p->layout.wires[i].target,
                         p->layout.wires[i].delay * gate_delay);
     }

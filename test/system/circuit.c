@@ -20,24 +20,46 @@ static void write_and_free(const char *path, GString *text)
 
 /* ---- A random circuit, in both languages ---- */
 
-static void add_random_gate(GRand *dice, int32_t net, GString *bench, GString *verilog)
+/* The same circuit as numbers. A flip-flop has one source. */
+static struct {
+    int32_t type, fan_in, sources[4];
+    bool read;
+} cells[NETS];
+static bool bits[CYCLES][INPUTS];
+
+/* Half of the circuits are of deep trees: they mostly take a gate that nothing has read yet. */
+static int32_t choose_source(GRand *dice, int32_t net, bool trees)
 {
-    static const char *const types[] = {"not", "buf", "and", "nand", "or", "nor", "xor", "xnor"};
-    const int32_t type = g_rand_int_range(dice, 0, G_N_ELEMENTS(types));
+    int32_t source = g_rand_int_range(dice, MAX(net - 60, 0), net);
+    if (trees && g_rand_int_range(dice, 0, 8) > 0) {
+        for (source = net - 1; source >= INPUTS + FLIP_FLOPS && cells[source].read;)
+            source--;
+        if (source < INPUTS + FLIP_FLOPS || g_rand_boolean(dice))
+            source = g_rand_int_range(dice, 0, INPUTS + FLIP_FLOPS);
+    }
+    cells[source].read = true;
+    return cells[net].sources[cells[net].fan_in++] = source;
+}
+
+static void add_random_gate(GRand *dice, int32_t net, bool trees, GString *bench, GString *verilog)
+{
+    static const char *const types[] = {"buf", "not", "and", "nand", "or", "nor", "xor", "xnor"};
+    const int32_t type = cells[net].type = g_rand_int_range(dice, 0, G_N_ELEMENTS(types));
     const int32_t fan_in = type < 2 ? 1 : g_rand_int_range(dice, 2, 5);
     g_autoptr(GString) inputs = g_string_new(NULL);
     for (int32_t i = 0; i < fan_in; i++)
-        g_string_append_printf(inputs, "%sn%d", i > 0 ? ", " : "",
-                               g_rand_int_range(dice, MAX(net - 60, 0), net));
+        g_string_append_printf(inputs, "%sn%d", i > 0 ? ", " : "", choose_source(dice, net, trees));
     g_autofree char *line = g_strdup_printf("n%d = %s(%s)\n", net, types[type], inputs->str);
     g_string_insert(bench, g_rand_boolean(dice) ? 0 : -1, line); /* before or after its inputs */
     g_string_append_printf(verilog, "%s #1 (n%d, %s);\n", types[type], net, inputs->str);
 }
 
-/* Every third net is an output. Every fourth flip-flop is fed straight by the one before. */
+/* Some nets are outputs. Every fourth flip-flop is fed straight by the one before. */
 static void write_random_circuit(uint32_t seed)
 {
     g_autoptr(GRand) dice = g_rand_new_with_seed(seed);
+    const bool trees = seed % 2;
+    memset(cells, 0, sizeof cells);
     GString *const bench = g_string_new(NULL);
     GString *const verilog = g_string_new("module test; reg clock = 0; integer cycle;\n");
     g_autoptr(GString) display = g_string_new(NULL);
@@ -52,12 +74,14 @@ static void write_random_circuit(uint32_t seed)
             g_string_append_printf(verilog, "assign n%d = vector[%d];\n", net, net);
         } else if (net < INPUTS + FLIP_FLOPS) {
             const int32_t source = net % 4 == 1 ? net - 1 : g_rand_int_range(dice, 0, NETS);
+            cells[net].sources[0] = source;
+            cells[source].read = true;
             g_string_append_printf(bench, "n%d = DFF(n%d)\n", net, source);
             g_string_append_printf(verilog, "always @(posedge clock) n%d <= n%d;\n", net, source);
         } else {
-            add_random_gate(dice, net, bench, verilog);
+            add_random_gate(dice, net, trees, bench, verilog);
         }
-        if (net % 3 == 0) {
+        if (net % (trees ? 23 : 3) == 0) {
             g_string_append_printf(bench, "OUTPUT(n%d)\n", net);
             g_string_append_printf(display, "$display(\"%%0d,n%d,%%b\", cycle, n%d);\n", net, net);
         }
@@ -70,11 +94,56 @@ static void write_random_circuit(uint32_t seed)
                            "end end endmodule\n",
                            CYCLES, NETS, display->str);
     GString *const vectors = g_string_new(NULL);
-    for (int32_t i = 1; i <= CYCLES * INPUTS; i++)
-        g_string_append_printf(vectors, "%d%s", g_rand_boolean(dice), i % INPUTS ? "" : "\n");
+    for (int32_t i = 0; i < CYCLES * INPUTS; i++) {
+        bits[i / INPUTS][i % INPUTS] = g_rand_boolean(dice);
+        g_string_append_printf(vectors, "%d%s", bits[i / INPUTS][i % INPUTS],
+                               (i + 1) % INPUTS ? "" : "\n");
+    }
     write_and_free("c.bench", bench);
     write_and_free("c.v", verilog);
     write_and_free("vectors.txt", vectors);
+}
+
+/* Evaluates every gate at every time step, until none changes. Returns how many did. */
+static uint64_t settle(bool *values)
+{
+    uint64_t changes = 0;
+    for (uint64_t before = UINT64_MAX; changes != before;) {
+        before = changes;
+        for (int32_t net = NETS - 1; net >= INPUTS + FLIP_FLOPS; net--) { /* sources are earlier */
+            int32_t ones = 0;
+            for (int32_t i = 0; i < cells[net].fan_in; i++)
+                ones += values[cells[net].sources[i]];
+            const bool plain[] = {ones > 0, ones == cells[net].fan_in, ones > 0, ones % 2};
+            const bool value = plain[cells[net].type / 2] != cells[net].type % 2;
+            changes += value != values[net];
+            values[net] = value;
+        }
+    }
+    return changes;
+}
+
+static uint64_t count_gate_changes(void)
+{
+    bool values[NETS] = {0};
+    settle(values);
+    uint64_t changes = 0;
+    for (int32_t cycle = 0; cycle < CYCLES; cycle++) {
+        bool clocked[FLIP_FLOPS];
+        for (int32_t i = 0; i < FLIP_FLOPS; i++)
+            clocked[i] = cycle > 0 && values[cells[INPUTS + i].sources[0]];
+        memcpy(values, bits[cycle], sizeof bits[cycle]);
+        memcpy(values + INPUTS, clocked, sizeof clocked);
+        changes += settle(values);
+    }
+    return changes;
+}
+
+START_TEST(every_glitch_is_counted_as_in_plain_time_steps)
+{
+    write_random_circuit((uint32_t)_i);
+    g_autoptr(job) run = run_model(from_files);
+    ck_assert_double_eq(job_number(run, "results.gate_changes"), (double)count_gate_changes());
 }
 
 START_TEST(the_outputs_are_those_of_icarus)
@@ -168,8 +237,10 @@ static const struct {
     /* Inputs that cross leave the output as it is. */
     {"b = NOT(a)\nc = BUFF(a)\ny = AND(b, c)\n", 3 + 3, 6},
     {"b = NOT(a)\nc = BUFF(a)\ny = NOR(b, c)\n", 3 + 3, 6},
-    {"b = XOR(a, a)\ny = AND(a, b)\n", 0, 6 + 3 + 3},       /* y does not change */
-    {"b = XOR(a, a)\nq = DFF(b)\ny = BUFF(q)\n", 0, 6 + 3}, /* q needs no clock */
+    /* b joins the LP of its only reader, which wakes whenever it may have changed. */
+    {"b = XOR(a, a)\ny = AND(a, b)\n", 0, 9 + 2},
+    {"b = XOR(a, a)\nq = DFF(b)\ny = BUFF(q)\n", 0, 6 + 2},
+    {"b = AND(a, a)\nc = AND(a, b)\ny = OR(a, c)\n", 3 + 3 + 3, 12 + 3 + 3},
 };
 
 START_TEST(only_real_changes_make_events)
@@ -223,7 +294,8 @@ int main(void)
 {
     TCase *const tests = tcase_create("circuit");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
-    tcase_add_loop_test(tests, the_outputs_are_those_of_icarus, 0, 3);
+    tcase_add_loop_test(tests, the_outputs_are_those_of_icarus, 0, 4);
+    tcase_add_loop_test(tests, every_glitch_is_counted_as_in_plain_time_steps, 0, 4);
     tcase_add_test(tests, every_protocol_and_the_checker_agree);
     tcase_add_test(tests, a_multiplier_multiplies_its_random_inputs);
     add_table_test(tests, only_real_changes_make_events, glitches);
