@@ -30,6 +30,12 @@ static inline uint64_t es_hash_rest(uint64_t hash, const uint8_t *bytes, size_t 
         hash = es_hash_word(hash, word);
     }
     uint64_t rest = size;
+    if (at + 4 <= size) {
+        const uint8_t *const four = bytes + at;
+        rest = rest << 32 | ((uint32_t)four[0] << 24 | (uint32_t)four[1] << 16 |
+                             (uint32_t)four[2] << 8 | four[3]);
+        at += 4;
+    }
     for (; at < size; at++)
         rest = rest << 8 | bytes[at];
     return es_hash_word(hash, rest);

@@ -2,7 +2,8 @@ engine_tests = \
 	test/unit/queue test/unit/memory test/unit/random test/unit/formulas test/unit/pipeline \
 	test/system/agreement test/system/random_cases test/system/edges \
 	test/system/faults test/system/straggler test/system/threads test/system/model_calls \
-	test/system/cliffs test/unit/records test/unit/host_mpi test/system/legs test/unit/routes \
+	test/system/cliffs test/unit/records test/unit/send \
+	test/unit/host_mpi test/system/legs test/unit/routes \
 	test/system/bell test/system/resumed_cases test/system/snapshots test/system/tuning
 check_PROGRAMS += $(engine_tests) test/rig/rig
 TESTS += $(engine_tests)
@@ -81,6 +82,10 @@ test_system_cliffs_SOURCES = test/system/cliffs.c
 test_unit_records_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_records_LDADD = $(TEST_LDADD)
 test_unit_records_SOURCES = test/unit/records.c
+
+test_unit_send_CPPFLAGS = $(TEST_CPPFLAGS)
+test_unit_send_LDADD = $(TEST_LDADD)
+test_unit_send_SOURCES = test/unit/send.c
 
 test_unit_host_mpi_CPPFLAGS = $(TEST_CPPFLAGS)
 test_unit_host_mpi_LDADD = $(TEST_LDADD)

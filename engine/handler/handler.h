@@ -101,6 +101,7 @@ struct es_lp {
     size_t most_unhashed; /* the digest leaves out payloads of up to this size */
     double plain_delay;   /* the lookahead; infinite if links or a clock must be checked too */
     const es_link *links; /* NULL if the model has none */
+    uint32_t last_link;   /* a hint */
     const es_setup *setup;
     es_lps *lps;
     es_thread *thread;

@@ -4,17 +4,26 @@
 
 enum {
     /* So long a chain of events at one time, ending in a delay that is lost, will never get on. */
-    STANDSTILL_DEPTH = 4096
+    STANDSTILL_DEPTH = 4096,
+    FEW_LINKS = 8
 };
 
-ES_INLINE const es_link *find_link(const es_lp *lp, uint64_t target)
+/* An LP with many links often sends on each in turn, so the search starts where the last ended. */
+ES_INLINE const es_link *find_link(es_lp *lp, uint64_t target)
 {
     const es_link_span span = lp->lps->spans[lp->record->index];
     if (span.count == 0)
         return NULL;
     const es_link *link = lp->links + span.first;
+    if (span.count > FEW_LINKS && lp->last_link - span.first < span.count - 1) {
+        lp->last_link += lp->links[lp->last_link].to < target;
+        if (lp->links[lp->last_link].to == target)
+            return &lp->links[lp->last_link];
+    }
     for (uint32_t count = span.count; count > 1; count -= count / 2)
         link = link[count / 2].to <= target ? link + count / 2 : link;
+    if (span.count > FEW_LINKS)
+        lp->last_link = (uint32_t)(link - lp->links);
     return link->to == target ? link : NULL;
 }
 
@@ -25,7 +34,7 @@ static inline bool is_on_edge(const es_lp *lp)
 }
 
 /* The quick check for a model with links or a clock. */
-ES_INLINE bool route_is_plain(const es_lp *lp, uint64_t target, double delay)
+ES_INLINE bool route_is_plain(es_lp *lp, uint64_t target, double delay)
 {
     const es_link *const link = lp->links ? find_link(lp, target) : NULL;
     return (lp->links ? link && delay >= link->lookahead : delay >= lp->setup->lookahead) &&
@@ -92,6 +101,22 @@ ES_INLINE void *pool_payload(es_lp *lp, const void *payload, size_t size)
     return memcpy(es_memory_take(lp->account, size), payload, size);
 }
 
+/* The word whose bytes are these 1 to 8, and then zeros. For so few, a call would dominate. */
+ES_INLINE uint64_t padded_word(const uint8_t *bytes, size_t size)
+{
+    uint64_t word = 0;
+    if (size >= sizeof(uint32_t)) {
+        uint32_t ends[2];
+        memcpy(&ends[0], bytes, sizeof *ends);
+        memcpy(&ends[1], bytes + size - sizeof *ends, sizeof *ends);
+        word = GUINT32_FROM_LE(ends[0]) | (uint64_t)GUINT32_FROM_LE(ends[1]) << 8 * (size - 4);
+    } else {
+        for (size_t i = 0; i < size; i++)
+            word |= (uint64_t)bytes[i] << 8 * i;
+    }
+    return GUINT64_TO_LE(word);
+}
+
 /* The outbox always has ES_INLINE_PAYLOAD bytes to spare, so a reader may copy that many. */
 ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint64_t key,
                    const void *payload, size_t size)
@@ -117,7 +142,10 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
         return;
     }
     lp->outbox.used += sizeof *message + es_padded(size);
-    if (size > 0) {
+    if (size - 1 < sizeof(uint64_t)) {
+        const uint64_t word = padded_word(payload, size);
+        memcpy(message->payload, &word, sizeof word);
+    } else if (size > 0) {
         memset(message->payload + es_padded(size) - 8, 0, 8);
         memcpy(message->payload, payload, size);
     }

@@ -2,6 +2,10 @@
 
 #include "engine/model/setup.h"
 
+enum {
+    MOST_REACH = 96 /* the middle of the second cache line */
+};
+
 static const uint64_t most_record_bytes = (uint64_t)UINT32_MAX * ES_RECORD_UNIT;
 
 static uint32_t units_of(const es_lp_type *type)
@@ -43,6 +47,8 @@ static uint64_t lay_out(es_lps *lps, const es_setup *setup)
     for (guint type = 0; type < setup->types->len; type++) {
         uniform &= units_of(&lps->types[type]) == lps->stride;
         lps->commits |= lps->types[type].commit != NULL;
+        lps->reach =
+            MAX(lps->reach, MIN(units_of(&lps->types[type]) * ES_RECORD_UNIT - 1, MOST_REACH));
     }
     if (uniform)
         return lps->mapping.count * lps->stride;

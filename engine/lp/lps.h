@@ -1,4 +1,4 @@
-/* This rank's LPs. Each is one contiguous record, so one prefetch brings all that an event needs.
+/* This rank's LPs. Each is one contiguous record, so a prefetch or two bring what an event needs.
  * A handle is a record's offset in units of 16 bytes. */
 #ifndef ES_LP_LPS_H
 #define ES_LP_LPS_H
@@ -41,6 +41,7 @@ typedef struct es_lps {
     es_mapping mapping;
     uint8_t *records;
     size_t size;
+    uint32_t reach;    /* the offset of a second byte to prefetch from each record */
     uint32_t stride;   /* between handles, if all records are of one size */
     uint32_t *handles; /* otherwise: by index */
     const es_lp_type *types;

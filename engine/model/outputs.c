@@ -107,6 +107,8 @@ uint32_t es_count_cells(const char *line, size_t size)
     bool quoted = false;
     for (size_t at = 0; at < size; at++) {
         const char letter = line[at];
+        if (letter > ',')
+            continue;
         if (letter == '\n' || letter == '\r' || letter == '\0')
             return 0;
         /* A quote opens a cell, closes one, or is doubled inside one. */

@@ -49,7 +49,9 @@ void es_pe_warm_up(es_pe *pe)
         __builtin_prefetch(queue->at[i].event);
     for (ptrdiff_t i = ES_WARM_GROUP; i < MIN(left, 2 * ES_WARM_GROUP); i++) {
         const es_pending *const event = queue->at[i].event;
-        __builtin_prefetch(es_lps_at(&pe->lps, event->lp), 1);
+        const es_lp_record *const record = es_lps_at(&pe->lps, event->lp);
+        __builtin_prefetch(record, 1);
+        __builtin_prefetch((const uint8_t *)record + pe->lps.reach, 1);
         if (ES_UNLIKELY(event->size > ES_INLINE_PAYLOAD)) {
             __builtin_prefetch(event->payload.pooled);
             __builtin_prefetch((const uint8_t *)event->payload.pooled + 64);

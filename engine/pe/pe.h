@@ -183,8 +183,10 @@ ES_INLINE void es_pe_enqueue(es_pe *pe, const es_stamp *stamp, uint32_t lp, cons
     event->size = size;
     if (ES_UNLIKELY(size > ES_INLINE_PAYLOAD))
         event->payload.pooled = memcpy(es_memory_take(&pe->memory, size), payload, size);
-    else if (size > 0)
+    else if (size > sizeof(uint64_t))
         memcpy(event->payload.bytes, payload, ES_INLINE_PAYLOAD);
+    else if (size > 0) /* a wider load would wait for the store that has just written it */
+        memcpy(event->payload.bytes, payload, sizeof(uint64_t));
 }
 
 /* The same, from a payload with nothing to spare behind it. */

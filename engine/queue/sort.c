@@ -27,17 +27,36 @@ static void insertion_sort(es_sort_item *items, size_t count)
     }
 }
 
-/* Returns the distance from the least word to the greatest. */
-static uint64_t spread_of(const es_sort_item *items, size_t count, uint64_t *least)
+/* Returns the distance from the least word to the greatest. Words beyond the time are read first.
+ */
+ES_INLINE uint64_t spread_of(es_sort_item *items, size_t count, es_axis axis, uint64_t *least)
 {
     uint64_t low = UINT64_MAX;
     uint64_t high = 0;
     for (size_t i = 0; i < count; i++) {
+        if (axis != ES_AXIS_TIME)
+            items[i].word = es_stamp_word(&items[i].event->stamp, axis);
         low = items[i].word < low ? items[i].word : low;
         high = items[i].word > high ? items[i].word : high;
     }
     *least = low;
     return high - low;
+}
+
+/* The same on the first axis, from `*axis` on, that tells any items apart. Each common axis gets a
+ * loop of its own. */
+static uint64_t find_spread(es_sort_item *items, size_t count, es_axis *axis, uint64_t *least)
+{
+    for (; *axis < ES_AXES; ++*axis) {
+        const uint64_t spread = *axis == ES_AXIS_TIME ? spread_of(items, count, ES_AXIS_TIME, least)
+                                : *axis == ES_AXIS_DEPTH
+                                    ? spread_of(items, count, ES_AXIS_DEPTH, least)
+                                : *axis == ES_AXIS_KEY ? spread_of(items, count, ES_AXIS_KEY, least)
+                                                       : spread_of(items, count, *axis, least);
+        if (spread > 0)
+            return spread;
+    }
+    return 0;
 }
 
 static uint32_t bit_length(uint64_t value)
@@ -71,12 +90,7 @@ static bool distribute(const es_sort_item *items, es_sort_item *sorted, size_t c
 static void sort_on(es_sort_item *items, es_sort_item *sorted, size_t count, es_axis axis)
 {
     uint64_t low = 0;
-    uint64_t spread = count > FEW ? spread_of(items, count, &low) : 0;
-    while (count > FEW && spread == 0 && ++axis < ES_AXES) {
-        for (size_t i = 0; i < count; i++)
-            items[i].word = es_stamp_word(&items[i].event->stamp, axis);
-        spread = spread_of(items, count, &low);
-    }
+    const uint64_t spread = count > FEW ? find_spread(items, count, &axis, &low) : 0;
     if (spread == 0) {
         memcpy(sorted, items, count * sizeof *items);
         insertion_sort(sorted, count);
@@ -86,21 +100,23 @@ static void sort_on(es_sort_item *items, es_sort_item *sorted, size_t count, es_
     const uint32_t wanted = bit_length(count + count / 2);
     const uint32_t bin_bits = wanted < MOST_BIN_BITS ? wanted : MOST_BIN_BITS;
     const uint32_t shift = bit_length(spread) > bin_bits ? bit_length(spread) - bin_bits : 0;
-    if (!distribute(items, sorted, count, low, shift, (size_t)(spread >> shift) + 1)) {
-        insertion_sort(sorted, count);
-        return;
-    }
-    for (size_t first = 0, end = 0; first < count; first = end) {
+    const bool crowded =
+        distribute(items, sorted, count, low, shift, (size_t)(spread >> shift) + 1);
+    size_t done = 0;
+    for (size_t first = 0; crowded && first + FEW < count; first++) {
         const uint64_t bin = (sorted[first].word - low) >> shift;
+        size_t end = first + FEW;
+        if (ES_LIKELY((sorted[end].word - low) >> shift != bin))
+            continue;
         while (end < count && (sorted[end].word - low) >> shift == bin)
             end++;
-        if (end - first > FEW) {
-            memcpy(items + first, sorted + first, (end - first) * sizeof *items);
-            sort_on(items + first, sorted + first, end - first, axis);
-        } else {
-            insertion_sort(sorted + first, end - first);
-        }
+        insertion_sort(sorted + done, first - done);
+        memcpy(items + first, sorted + first, (end - first) * sizeof *items);
+        sort_on(items + first, sorted + first, end - first, axis);
+        done = end;
+        first = end - 1;
     }
+    insertion_sort(sorted + done, count - done);
 }
 
 void es_sort(es_sort_item *items, es_sort_item *sorted, size_t count)

@@ -29,6 +29,18 @@ START_TEST(hashing_side_by_side_changes_no_hash)
 }
 END_TEST
 
+/* Stored digests depend on it: the size, and then each odd byte, are shifted into one word. */
+START_TEST(the_odd_bytes_of_a_payload_are_hashed_as_one_word)
+{
+    static const uint8_t bytes[] = {0x81, 0x92, 0xa3, 0xb4, 0xc5, 0xd6, 0xe7};
+    static const uint64_t words[] = {
+        0x0,         0x181,         0x28192,         0x38192a3,
+        0x48192a3b4, 0x58192a3b4c5, 0x68192a3b4c5d6, 0x78192a3b4c5d6e7};
+    for (size_t size = 0; size <= sizeof bytes; size++)
+        ck_assert_uint_eq(es_hash_bytes(9, bytes, size), es_hash_word(9, words[size]));
+}
+END_TEST
+
 static void assert_read_back(const es_message *sent, bool is_short)
 {
     ck_assert(es_message_is_short(sent) == is_short);
@@ -68,6 +80,7 @@ END_TEST
 int main(void)
 {
     TCase *const tests = tcase_create("records");
+    tcase_add_test(tests, the_odd_bytes_of_a_payload_are_hashed_as_one_word);
     tcase_add_loop_test(tests, hashing_side_by_side_changes_no_hash, 0, MOST + 1);
     tcase_add_loop_test(tests, only_what_fits_takes_the_short_form, 0, 2);
     return run_suite("records", tests);
