@@ -6,6 +6,8 @@
 #include <float.h>
 #include <stdint.h>
 
+#include "engine/queue/event.h"
+
 enum {
     ES_CLCG4_PARTS = 4
 };
@@ -54,7 +56,7 @@ static inline double es_clcg4_combine(int32_t a, int32_t b, int32_t c, int32_t d
     return u + es_clcg4_below(u, 0);
 }
 
-static inline double es_clcg4_next(uint32_t state[ES_CLCG4_PARTS])
+ES_INLINE double es_clcg4_next(uint32_t state[ES_CLCG4_PARTS])
 {
     return es_clcg4_combine(es_clcg4_step(state, 0), es_clcg4_step(state, 1),
                             es_clcg4_step(state, 2), es_clcg4_step(state, 3));

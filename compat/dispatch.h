@@ -46,6 +46,7 @@ static inline void es_ross_run(es_lp *context, es_ross_lp *lp, double time, es_r
 static inline void es_ross_forward(es_lp *context, es_ross_lp *lp, const es_event *event,
                                    es_ross_undo *undo)
 {
+    undo->message = undo->room;
     es_ross_copy_message(undo->message, event->payload, event->size);
     es_ross_run(context, lp, event->time, undo, undo->message);
 }

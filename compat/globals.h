@@ -25,7 +25,8 @@ typedef struct es_ross_undo {
     bool irreversible; /* its `revent` must not run */
     bool suspends;
     struct es_ross_attachment *attachments; /* the newest first */
-    _Alignas(8) uint8_t message[];          /* the model's writable copy, where it needs one */
+    void *message;                          /* the model's own copy: in `room`, or in the pool */
+    _Alignas(8) uint8_t room[];
 } es_ross_undo;
 
 /* Of a tw_event. */
@@ -61,12 +62,9 @@ typedef struct es_ross_process {
     es_sim *sim;
     double end;  /* g_tw_ts_end as the run began, or as the model has lowered it since */
     bool undoes; /* events may be undone */
-    /* Set where events commit at once and messages are long. A message is then made in the engine's
-     * pool, and never copied on its rank. */
+    /* Set where messages are long. A message is then made in the engine's pool and handled there,
+     * so on its rank it is copied only for the log. */
     es_memory *pool;
-    /* Set where messages are long and must be logged. One size serves all of a model's kinds of
-     * message, so most end in many zeros, which are then left off. */
-    bool trims;
     bool *suspended; /* by index; NULL until an LP is */
     uint32_t ranks;
     uint32_t streams; /* of each LP */

@@ -17,7 +17,6 @@
 
 enum {
     STATE_ALIGNMENT = 16,
-    WORTH_TRIMMING = 128, /* bytes of message */
     LOWEST_CODE_ADDRESS = 1 << 16
 };
 
@@ -178,11 +177,7 @@ static void before_events(es_sim *sim)
 {
     es_ross.sim = sim;
     es_ross.end = g_tw_ts_end;
-    if (!es_ross_options.traced) { /* a trace shows each message whole, and as it was sent */
-        const size_t size = es_ross.message_size;
-        es_ross.pool = !es_ross.undoes && size > ES_INLINE_PAYLOAD ? &sim->pe.memory : NULL;
-        es_ross.trims = sim->pe.optimistic && size >= WORTH_TRIMMING;
-    }
+    es_ross.pool = es_ross_pools_messages() ? &sim->pe.memory : NULL;
     es_ross_hooks_start();
 }
 

@@ -7,13 +7,15 @@
 #include "compat/debug.h"
 #include "compat/directory.h"
 #include "compat/dispatch.h"
+#include "compat/options.h"
 #include "compat/order.h"
 #include "driver/console.h"
 #include "engine/run/internal.h"
 
 enum {
     /* Half of the engine's own, so that the LP's record there has arrived. */
-    PREFETCH_DISTANCE = 4
+    PREFETCH_DISTANCE = 4,
+    LONG_MESSAGE = 256 /* a shorter one costs less to copy into the log than to keep apart */
 };
 
 /* The state that the engine holds. The ROSS LP and its state must outlive the engine. */
@@ -76,7 +78,7 @@ static void run_and_commit(es_lp *context, void *state, const es_event *event)
         return;
     *scratch = (es_ross_undo){0};
     const bool in_place = es_ross.pool;
-    void *const message = in_place ? context->arrived.block : scratch->message;
+    void *const message = in_place ? context->arrived.block : scratch->room;
     if (!in_place)
         es_ross_copy_message(message, event->payload, event->size);
     es_ross_run(context, lp_at(state), event->time, scratch, message);
@@ -91,17 +93,41 @@ static void run_conservatively(es_lp *context, void *state, const es_event *even
     run_and_commit(context, state, event);
 }
 
+/* The log has the message as it came, so the model may keep the pool's block and write on it. */
+static void *take_message(es_lp *context, const es_event *event)
+{
+    const size_t size = es_ross.message_size;
+    if (ES_LIKELY(event->size == size))
+        return g_steal_pointer(&context->arrived.block);
+    uint8_t *const whole = memcpy(es_memory_take(es_ross.pool, size), event->payload, event->size);
+    memset(whole + event->size, 0, size - event->size);
+    return whole;
+}
+
+static inline void free_message(es_ross_undo *undo)
+{
+    if (undo->message != undo->room)
+        es_memory_give(&es_ross.sim->pe.memory, undo->message, es_ross.message_size);
+}
+
 static void speculate(es_lp *context, void *state, const es_event *event)
 {
     prefetch();
     es_ross_show_gvt(es_ross.sim->pe.gvt.time);
-    es_ross_forward(context, lp_at(state), event, event->undo);
+    es_ross_undo *const undo = event->undo;
+    if (es_ross.pool) {
+        undo->message = take_message(context, event);
+        es_ross_run(context, lp_at(state), event->time, undo, undo->message);
+    } else {
+        es_ross_forward(context, lp_at(state), event, undo);
+    }
     conclude(context);
 }
 
 static void reverse(G_GNUC_UNUSED es_lp *context, void *state, const es_event *event)
 {
     es_ross_reverse(lp_at(state), event->time, event->undo);
+    free_message(event->undo);
 }
 
 static void commit(es_lp *context, const es_event *event)
@@ -113,6 +139,7 @@ static void commit(es_lp *context, const es_event *event)
                "it handles no later event",
                lp->model.gid, event->time);
     es_ross_commit(lp, event->time, undo, undo->message);
+    free_message(undo);
 }
 
 static void run_to_undo(es_lp *context, void *state, const es_event *event)
@@ -156,12 +183,20 @@ static uint32_t rank_of(G_GNUC_UNUSED const void *params, uint64_t id, G_GNUC_UN
     return es_ross_rank_of(id);
 }
 
+/* A trace shows each message whole, and as it was sent. The debugging modes run one twice. */
+bool es_ross_pools_messages(void)
+{
+    const tw_synch mode = g_tw_synchronization_protocol;
+    return es_ross.message_size > (es_ross.undoes ? LONG_MESSAGE : ES_INLINE_PAYLOAD) &&
+           !es_ross_options.traced && mode != OPTIMISTIC_DEBUG && mode != SEQUENTIAL_ROLLBACK_CHECK;
+}
+
 static void describe(es_setup *setup, G_GNUC_UNUSED void *params)
 {
     const tw_synch mode = g_tw_synchronization_protocol;
     es_lp_type type = {.state_size = sizeof(anchor), .init = attach, .hash = hash_streams};
     if (mode == OPTIMISTIC || mode == OPTIMISTIC_REALTIME) {
-        type.undo_size = es_ross_undo_size();
+        type.undo_size = es_ross_pools_messages() ? sizeof(es_ross_undo) : es_ross_undo_size();
         type.event = speculate;
         type.reverse = reverse;
         type.commit = commit;

@@ -10,4 +10,7 @@ extern const es_model es_ross_model;
 bool es_ross_follow_end(void);
 extern const char es_ross_end_refusal[];
 
+/* Whether this run makes its messages in the engine's pool. */
+bool es_ross_pools_messages(void);
+
 #endif

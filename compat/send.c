@@ -166,6 +166,7 @@ void tw_event_send(tw_event *event)
     }
 }
 
+/* One size serves all of a model's kinds of message, so most end in many zeros. */
 static size_t trimmed_size(const void *message)
 {
     const uint64_t *const first = message;
@@ -176,17 +177,26 @@ static size_t trimmed_size(const void *message)
     return MIN((size_t)(end - first) * sizeof *first, es_ross.message_size);
 }
 
-/* A `pooled` message becomes the engine's. */
+static bool is_local(const es_lp *context, uint64_t target)
+{
+    return es_mapping_index(&context->lps->mapping, target) < context->lps->mapping.count;
+}
+
+/* A `pooled` message becomes the engine's, or is freed. */
 ES_INLINE void post(es_lp *context, const es_ross_letter *letter, void *message, bool pooled)
 {
     es_lp_record *const record = context->record;
     const es_stamp stamp =
         es_ross_stamp(letter->time, &letter->order, record->id, record->cursor.sends++);
-    const size_t size = es_ross.trims ? trimmed_size(message) : es_ross.message_size;
+    const bool handed = pooled && es_ross.message_size > context->most_in_outbox &&
+                        (!es_ross.undoes || is_local(context, letter->target));
+    const size_t size = pooled && !handed ? trimmed_size(message) : es_ross.message_size;
     void *const payload =
-        es_lp_add_send(context, stamp, letter->target, size, pooled ? message : NULL);
+        es_lp_add_send(context, stamp, letter->target, size, handed ? message : NULL);
     if (payload)
         es_ross_copy_message(payload, message, size);
+    if (pooled && !handed)
+        es_memory_give(es_ross.pool, message, es_ross.message_size);
     if (ES_UNLIKELY(es_lp_may_round(context, letter->offset)))
         es_lp_note_rounding(context, letter->offset);
 }

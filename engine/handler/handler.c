@@ -24,6 +24,7 @@ void es_lp_init(es_lp *lp, es_lps *lps, es_thread *thread, uint64_t seed, uint64
 {
     const es_setup *const setup = lps->mapping.setup;
     *lp = (es_lp){.tag = 1,
+                  .most_in_outbox = SIZE_MAX,
                   .seed = seed,
                   .key_seed = es_hash_finish(seed),
                   .params = setup->params,

@@ -88,10 +88,11 @@ struct es_lp {
     bool has_spare; /* each block of the generator yields two draws */
     uint64_t spare;
     es_outbox outbox;
-    /* While events commit at once, they record straight into these; otherwise this is NULL. Their
-     * long payloads go straight into the pool too. One that passes its own payload on even hands
-     * over its block, and then sets `arrived` to none. */
-    es_results *results;
+    es_results *results; /* that events which commit at once record straight into; or NULL */
+    /* Longer payloads go straight into the pool, so this is SIZE_MAX unless every send is sure to
+     * be routed. An event that passes its own on even hands over its block, and clears `arrived`.
+     */
+    size_t most_in_outbox;
     es_pooled_payload arrived;
     char *error; /* the first since the protocol last took it */
 
@@ -182,6 +183,13 @@ static inline void es_lp_run(es_lp *lp, es_lp_record *record, const es_stamp *st
     es_lp_detach(lp);
 }
 
+/* Frees the block of the payload that has just been handled, unless the handler took it. */
+static inline void es_lp_free_arrived(es_lp *lp)
+{
+    if (ES_UNLIKELY(lp->arrived.block))
+        es_memory_give(lp->account, g_steal_pointer(&lp->arrived.block), lp->arrived.size);
+}
+
 /* Works out the next block of each of these LPs' streams. */
 void es_random_prime(es_lp *lp, const es_lp_record *const *records, size_t count);
 
@@ -208,7 +216,7 @@ static inline es_message *es_lp_add_effect(es_lp *lp, es_effect_kind kind, size_
 }
 
 /* For a model interface that checks and stamps its own sends. `block` is NULL, or else a block of
- * the pool that holds a long payload and becomes the engine's; that needs `results` to be set.
+ * the pool that holds a long payload and becomes the engine's; it must be over `most_in_outbox`.
  * Returns where the payload must be written, padded; or NULL if there is no need, or no room. */
 ES_INLINE void *es_lp_add_send(es_lp *lp, es_stamp stamp, uint64_t target, size_t size, void *block)
 {

@@ -131,7 +131,7 @@ ES_INLINE void put(es_lp *lp, uint64_t target, double time, uint32_t depth, uint
     message->control = 0;
     message->size = (uint32_t)size;
     message->target = target;
-    if (size > ES_INLINE_PAYLOAD && lp->results && !es_memory_exceeded(lp->account)) {
+    if (size > lp->most_in_outbox && !es_memory_exceeded(lp->account)) {
         message->control = ES_EFFECT_POOLED_SEND;
         message->size = sizeof(es_pooled_payload);
         lp->outbox.used += sizeof *message + sizeof(es_pooled_payload);

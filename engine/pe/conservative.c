@@ -6,7 +6,7 @@ enum {
 };
 
 /* Long enough to hide the cost of a poll, and short enough to keep other ranks from waiting. */
-static const double batch_s = 8e-6;
+static const double usual_batch_s = 8e-6;
 
 /* Now and then a batch is one event, whose time stands for all the events since the last such. */
 static void meter_load(es_pe *pe, uint32_t count, double seconds, uint32_t index)
@@ -28,6 +28,7 @@ static void meter_load(es_pe *pe, uint32_t count, double seconds, uint32_t index
 
 void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds, uint32_t index)
 {
+    const double batch_s = usual_batch_s / (1U << pe->haste);
     if (seconds > 4 * batch_s)
         pe->batch = MAX(count / 2, 1);
     else if (count == pe->batch && seconds < batch_s && pe->transport.choices.batching)
@@ -36,11 +37,9 @@ void es_pe_fit_batch(es_pe *pe, uint32_t count, double seconds, uint32_t index)
         meter_load(pe, count, seconds, index);
 }
 
-/* The event's payload may have become that of one which it sent. */
 ES_INLINE void discard(es_pe *pe, const es_pending *first)
 {
-    if (ES_UNLIKELY(pe->lp.arrived.block))
-        es_memory_give(&pe->memory, g_steal_pointer(&pe->lp.arrived.block), first->size);
+    es_lp_free_arrived(&pe->lp);
     es_queue_drop(&pe->queue, first);
 }
 
@@ -92,6 +91,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
     const uint32_t index = es_lps_at(&pe->lps, first->lp)->index;
     uint32_t count = 0;
     pe->lp.results = pe->results;
+    pe->lp.most_in_outbox = ES_INLINE_PAYLOAD;
     do {
         es_pe_prefetch(pe);
         if (!run_first(pe, first) || ++count >= pe->batch || es_memory_exceeded(&pe->memory))
@@ -99,6 +99,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
         first = es_pe_first(pe);
     } while (first && es_stamp_before(&first->stamp, &bound));
     pe->lp.results = NULL;
+    pe->lp.most_in_outbox = SIZE_MAX;
     es_clock_charge(ES_COST_EVENT, count);
     es_thread_enter(&pe->thread, es_pe_between_batches(pe));
 

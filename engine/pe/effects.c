@@ -20,7 +20,7 @@ void es_pe_commit_stop(es_pe *pe, double time)
 
 void es_pe_stage_effect(es_pe *pe, const es_message *effect)
 {
-    pe->lps.commits = true;
+    pe->lps.commits = pe->has_staged = true;
     if (effect->control == ES_EFFECT_CANCEL)
         es_timers_stage(&pe->timers, effect->stamp.sender, effect->stamp.key);
     else if (effect->control == ES_EFFECT_STOP && effect->stamp.time < pe->stop_time)

@@ -91,6 +91,18 @@ void es_pe_send_pooled(es_pe *pe, const es_message *message)
     es_memory_give(&pe->memory, pooled->block, pooled->size);
 }
 
+void es_pe_drop_sends(es_pe *pe, es_outbox *outbox)
+{
+    for (size_t at = 0; at < outbox->used;) {
+        const es_message *const message = es_message_at(outbox->bytes, at);
+        at += es_message_length(message);
+        const es_pooled_payload *const pooled = (const void *)message->payload;
+        if (message->control == ES_EFFECT_POOLED_SEND)
+            es_memory_give(&pe->memory, pooled->block, pooled->size);
+    }
+    es_outbox_empty(outbox);
+}
+
 void es_pe_requeue(es_pe *pe, const es_stamp *stamp, uint32_t lp, const void *payload,
                    uint32_t size)
 {

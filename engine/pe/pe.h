@@ -89,6 +89,7 @@ typedef struct es_pe {
     double lvt;
     double last_committed; /* the time of this rank's latest committed event, or -1 */
     uint32_t batch;        /* how many events to run between polls */
+    uint32_t haste;        /* the protocol's: how often to halve the time that a batch takes */
     uint64_t counters[ES_COUNTERS];
     double wasted_s;
 
@@ -124,8 +125,9 @@ typedef struct es_pe {
     es_row_sink rows;
     es_rounded_delays rounded;
     bool optimistic;
-    void *undo;     /* room for any type's undo data */
-    GError *notice; /* for the user, about a run that goes ahead all the same */
+    bool has_staged; /* an effect of a speculative event */
+    void *undo;      /* room for any type's undo data */
+    GError *notice;  /* for the user, about a run that goes ahead all the same */
     void (*tick)(struct es_pe *pe);
     double next_tick;
 } es_pe;
@@ -236,6 +238,9 @@ ES_INLINE void es_pe_route_pooled(es_pe *pe, const es_message *message)
     event->payload.pooled = pooled->block;
 }
 
+/* Empties the outbox of a failed event, which sends nothing. */
+void es_pe_drop_sends(es_pe *pe, es_outbox *outbox);
+
 /* The effect of a speculative event is staged, and later undone or committed. Any other is only
  * committed. */
 void es_pe_stage_effect(es_pe *pe, const es_message *effect);
@@ -254,12 +259,12 @@ ES_INLINE void es_pe_route_all(es_pe *pe, const uint8_t *messages, size_t size, 
         if (ES_LIKELY(!message->control)) {
             if (es_pe_route(pe, message, message->size))
                 pe->counters[ES_EVENTS_REMOTE]++;
-        } else if (speculative && message->control == ES_EFFECT_RECORD)
-            pe->lps.commits = true; /* which is all that staging it would do */
-        else if (speculative)
-            es_pe_stage_effect(pe, message);
+        } else if (speculative && message->control == ES_EFFECT_RECORD && pe->has_staged)
+            continue; /* staging it would do no more */
         else if (message->control == ES_EFFECT_POOLED_SEND)
             es_pe_route_pooled(pe, message);
+        else if (speculative)
+            es_pe_stage_effect(pe, message);
         else
             es_pe_commit_effect(pe, message);
     }

@@ -22,9 +22,15 @@ static inline es_entry *run_first(es_warp *warp, const es_pending *first, es_lp_
     es_lp *const lp = &warp->pe->lp;
     es_entry *const entry =
         es_warp_log(warp, first, record, es_warp_must_save(warp, record, record->has_arena));
-    const es_event event = es_entry_event(entry);
+    es_event event = es_entry_event(entry);
+    if (ES_UNLIKELY(first->size > ES_INLINE_PAYLOAD)) {
+        lp->arrived = (es_pooled_payload){.block = first->payload.pooled, .size = first->size};
+        event.payload = lp->arrived.block;
+    }
+    es_queue_drop(&warp->pe->queue, first);
     entry->cursor = record->cursor;
     es_lp_run(lp, record, &entry->stamp, &event);
+    es_lp_free_arrived(lp);
     es_warp_conclude(warp, entry, record, &lp->outbox, &lp->error);
     return entry;
 }
@@ -47,6 +53,7 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
     es_entry *last = NULL;
     uint32_t count = 0;
     bool repaired = false;
+    pe->lp.most_in_outbox = warp->held ? SIZE_MAX : ES_ROOM_FOR_SENDS;
 
     for (const es_pending *first = NULL; (first = es_queue_first(&pe->queue));) {
         es_pe_prefetch(pe);
@@ -77,6 +84,7 @@ bool es_warp_run_batch(es_warp *warp, es_warp_limit limit)
         if (++count == limit.events || ES_UNLIKELY(!es_stamp_before(&last->stamp, &pe->fault)))
             break;
     }
+    pe->lp.most_in_outbox = SIZE_MAX;
     if (last) {
         es_clock_charge(ES_COST_EVENT, count);
         es_clock_charge(ES_COST_SAVE, count);

@@ -52,7 +52,7 @@ static inline bool es_warp_must_save(const es_warp *warp, const es_lp_record *re
            !es_history_is_recent(&warp->history, record->history);
 }
 
-/* Moves the queue's first event into the log, as its LP's latest. */
+/* Copies the queue's first event into the log, as its LP's latest. */
 static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_lp_record *record,
                                     bool save)
 {
@@ -81,7 +81,6 @@ static inline es_entry *es_warp_log(es_warp *warp, const es_pending *first, es_l
         es_state_saving_save(warp, record, entry);
     else if (!type->reverse)
         warp->saving.unsaved[record->index].events++;
-    es_pe_discard(pe, first);
     return entry;
 }
 
@@ -93,7 +92,7 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
     entry->status = ES_ENTRY_RAN;
     if (ES_UNLIKELY(*error)) {
         es_warp_add_fault(warp, &entry->stamp, g_steal_pointer(error));
-        outbox->used = 0;
+        es_pe_drop_sends(warp->pe, outbox);
     }
     if (ES_UNLIKELY(warp->held_count > 0)) {
         es_lazy_route(warp, record, outbox);
@@ -101,7 +100,8 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
     } else {
         es_pe_route_all(warp->pe, outbox->bytes, outbox->used, true);
     }
-    if (ES_UNLIKELY(outbox->used > ES_ROOM_FOR_SENDS) && !warp->held && warp->history.tail)
+    if (ES_UNLIKELY(outbox->used + outbox->bypassed > ES_ROOM_FOR_SENDS) && !warp->held &&
+        warp->history.tail)
         es_history_omit_payloads(&warp->history, outbox);
     es_history_keep_sends(&warp->history, entry, outbox);
 }

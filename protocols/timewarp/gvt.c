@@ -1,6 +1,6 @@
 /* GVT and fossil collection. A rank joins a round and goes on with its events: see
  * engine/net/round.h for why the result is a true bound. How often it joins, and how long it lets
- * messages gather, follow efficiency and the memory in use. */
+ * messages gather, follow efficiency and the memory in use. So does the length of a batch. */
 #include "protocols/timewarp/threads/pipeline.h"
 #include "protocols/timewarp/timewarp.h"
 
@@ -10,11 +10,16 @@ enum {
     SUM_ROLLED_BACK,
     SUM_FULL,
     MOST_PACE = 4,
+    AMPLE_PACE = 2, /* at the least, while the end of the window is far off */
+    MOST_HASTE = 3,
+    VOTES_PER_HASTE = 8, /* rollbacks come in bursts */
     EVENTS_PER_PACE = 4096
 };
 
 /* Late messages cause rollbacks, so they may wait only while rollbacks are rare. */
 static const double relaxed_waste = 0.001, hurried_waste = 0.01;
+/* A throttle makes a rank wait for about as long as it wastes. */
+static const double loss_per_waste = 2;
 static const double longest_between_s = 1e-3; /* between rounds, and between full collections */
 static const double first_backoff_s = 5e-6;
 
@@ -28,7 +33,7 @@ void es_gvt_init(es_warp *warp)
 }
 
 /* A blocked rank is waiting for GVT, unless rounds have stopped bringing news. */
-static bool round_is_due(const es_warp *warp, bool moved)
+static bool round_is_due(const es_warp *warp, bool moved, bool ample)
 {
     const es_gvt *const gvt = &warp->gvt;
     const double since_s = warp->pe->thread.now - gvt->joined_at;
@@ -37,8 +42,9 @@ static bool round_is_due(const es_warp *warp, bool moved)
         return warp->pe->counters[ES_EVENTS_PROCESSED] - gvt->ran_before >= interval;
     if (since_s >= longest_between_s || gvt->relief > 0)
         return true;
+    const uint32_t pace = ample && !gvt->tight ? MAX(gvt->pace, (uint32_t)AMPLE_PACE) : gvt->pace;
     if (moved)
-        return gvt->batches >= 1U << gvt->pace;
+        return gvt->batches >= 1U << (pace + warp->pe->haste);
     return gvt->stale < 3 || since_s >= ldexp(first_backoff_s, (int)MIN(gvt->stale, 10));
 }
 
@@ -72,21 +78,39 @@ static void join(es_warp *warp)
     warp->gvt.joined_at = pe->thread.now;
 }
 
+/* Shorter batches take in and send out messages sooner, and so spare rollbacks. They cost time in
+ * the network. Each rank weighs its own times, so one that holds the others up stays thrifty. */
+static void choose_haste(es_warp *warp)
+{
+    es_pe *const pe = warp->pe;
+    es_gvt *const gvt = &warp->gvt;
+    const double wasted_s = pe->wasted_s + pe->thread.phase_s[ES_PHASE_ROLLBACK];
+    const double network_s = pe->thread.phase_s[ES_PHASE_NETWORK];
+    const double loss_s = loss_per_waste * (wasted_s - gvt->wasted_s);
+    const double price_s = network_s - gvt->network_s;
+    const int32_t vote = (loss_s > price_s) - (2 * loss_s < price_s);
+    gvt->votes = CLAMP(gvt->votes + vote, 0, (MOST_HASTE + 1) * VOTES_PER_HASTE - 1);
+    pe->haste = (uint32_t)gvt->votes / VOTES_PER_HASTE;
+    gvt->wasted_s = wasted_s;
+    gvt->network_s = network_s;
+}
+
 static void choose_pace(es_warp *warp, const es_tally *tally)
 {
     es_gvt *const gvt = &warp->gvt;
     const double processed = tally->sum[SUM_PROCESSED] - gvt->processed;
-    const bool tight = es_warp_load(warp) > gvt->allowance / 4 &&
-                       tally->least[LEAST_ROOM] < (double)warp->pe->memory.limit / 2;
-    if (tight)
+    gvt->tight = es_warp_load(warp) > gvt->allowance / 4 &&
+                 tally->least[LEAST_ROOM] < (double)warp->pe->memory.limit / 2;
+    if (gvt->tight)
         gvt->pace = 0;
-    if (tight || processed < EVENTS_PER_PACE)
+    if (gvt->tight || processed < EVENTS_PER_PACE)
         return;
     const double waste = (tally->sum[SUM_ROLLED_BACK] - gvt->rolled_back) / processed;
     if (waste < relaxed_waste && gvt->pace < MOST_PACE)
         gvt->pace++;
     else if (waste > hurried_waste && gvt->pace > 0)
         gvt->pace--;
+    choose_haste(warp);
     gvt->processed = tally->sum[SUM_PROCESSED];
     gvt->rolled_back = tally->sum[SUM_ROLLED_BACK];
 }
@@ -126,7 +150,7 @@ static void take_result(es_warp *warp, const es_tally *tally)
             warp->policies[i].new_gvt(warp->policies[i].self, tally);
 }
 
-bool es_gvt_step(es_warp *warp, bool moved)
+bool es_gvt_step(es_warp *warp, bool moved, bool ample)
 {
     es_pe *const pe = warp->pe;
     es_gvt *const gvt = &warp->gvt;
@@ -136,7 +160,7 @@ bool es_gvt_step(es_warp *warp, bool moved)
         gvt->unflushed = 0;
         gvt->flushed_at = pe->thread.now;
         es_pe_flush(pe);
-        if (!pe->round.joined && round_is_due(warp, moved))
+        if (!pe->round.joined && round_is_due(warp, moved, ample))
             join(warp);
     }
 

@@ -127,29 +127,33 @@ void es_history_omit_payloads(es_history *history, es_outbox *outbox)
     for (size_t at = 0; at < outbox->used;) {
         es_message *const message = (es_message *)(void *)(outbox->bytes + at);
         at += es_message_length(message);
+        if (message->control == ES_EFFECT_POOLED_SEND)
+            message->control = 0;
         message->size = message->control ? message->size : 0;
         const size_t length = es_message_length(message);
         if ((uint8_t *)message != outbox->bytes + kept)
             memmove(outbox->bytes + kept, message, length);
         kept += length;
     }
-    history->tail->omitted += outbox->used - kept;
-    history->held += outbox->used - kept;
-    history->omitted += outbox->used - kept;
+    const size_t omitted = outbox->used + outbox->bypassed - kept;
+    history->tail->omitted += omitted;
+    history->held += omitted;
+    history->omitted += omitted;
     outbox->used = kept;
 }
 
 static void commit(es_pe *pe, es_entry *entry)
 {
     es_lp_record *const record = es_lps_at(&pe->lps, entry->lp);
-    if (pe->lps.commits)
+    if (pe->has_staged)
         es_pe_commit_effects(pe, entry->sent, entry->sent_size);
     if (pe->lps.commits && es_lps_type(&pe->lps, record)->commit) {
         const es_event event = es_entry_event(entry);
         es_outbox_empty(&pe->lp.outbox);
         if (!es_pe_commit(pe, record, &entry->stamp, &event))
             return;
-        es_pe_commit_effects(pe, pe->lp.outbox.bytes, pe->lp.outbox.used);
+        if (pe->lp.outbox.used > 0)
+            es_pe_commit_effects(pe, pe->lp.outbox.bytes, pe->lp.outbox.used);
     }
     pe->counters[ES_EVENTS_COMMITTED]++;
     pe->last_committed = MAX(pe->last_committed, entry->stamp.time);

@@ -10,6 +10,7 @@
 typedef struct es_warp_limit {
     double until; /* no event later than this */
     uint32_t events;
+    bool ample; /* the rank is so far from `until` that a round is of little use yet */
 } es_warp_limit;
 
 typedef struct es_rollback {

@@ -94,6 +94,7 @@ void es_state_saving_restore(es_warp *warp, es_lp_record *record, es_entry *entr
     const bool timed = count >= WORTH_TIMING || (count > 0 && entry->saved_size >= ALWAYS_TIMED);
     const double start = timed ? es_clock_now() : 0;
     warp->saving.coasted += count;
+    pe->lp.most_in_outbox = SIZE_MAX; /* these sends go nowhere */
     while (coasting->len > 0) {
         es_entry *const again = g_ptr_array_remove_index_fast(coasting, coasting->len - 1);
         const es_event event = es_entry_event(again);

@@ -35,6 +35,7 @@ static void wind_up(es_warp *warp)
     if (!pe->failed && pe->stop_status != ES_FAILED &&
         (pe->end < pe->first_end || pe->gvt.time < pe->end))
         es_warp_undo_all(warp);
+    pe->haste = 0;
     pe->counters[ES_EVENTS_ROLLED_BACK] =
         pe->counters[ES_EVENTS_PROCESSED] - pe->counters[ES_EVENTS_COMMITTED];
 }
@@ -52,7 +53,7 @@ void es_warp_run(es_pe *pe, void *state)
         const bool moved = warp->pipeline ? es_pipeline_step(warp->pipeline, limit)
                                           : es_warp_run_batch(warp, limit);
         tell_policies(warp, moved);
-        const bool advanced = es_gvt_step(warp, moved);
+        const bool advanced = es_gvt_step(warp, moved, limit.ample);
         if (!heard && !moved && !advanced)
             es_pe_idle(pe);
     }

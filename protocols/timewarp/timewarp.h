@@ -50,9 +50,12 @@ typedef struct es_gvt {
     uint32_t unflushed;  /* batches since it last flushed */
     uint32_t stale;      /* rounds in a row that left GVT where it was */
     uint32_t relief;     /* rounds for which all ranks still hold off, to make room */
+    bool tight;          /* memory is */
     bool cautious;       /* after a relief, only the event at GVT runs until GVT has advanced */
     double joined_at, flushed_at, walked_at;
     double processed, rolled_back; /* by all ranks, when the pace was last chosen */
+    double wasted_s, network_s;    /* this rank's times by then */
+    int32_t votes;                 /* for shorter batches, less those for longer */
     uint64_t cancelbacks;
 } es_gvt;
 
@@ -147,7 +150,7 @@ void es_state_saving_adapt(es_warp *warp);
 
 void es_gvt_init(es_warp *warp);
 /* Flushes, joins a round or takes its result, as each is due. Returns whether GVT advanced. */
-bool es_gvt_step(es_warp *warp, bool moved);
+bool es_gvt_step(es_warp *warp, bool moved, bool ample);
 
 /* Bytes of the limit beyond which all ranks stop to make room. */
 static inline uint64_t es_cancelback_threshold(const es_memory *memory)

@@ -162,6 +162,7 @@ static void post(es_pipeline *pipeline, es_port_view *view, const es_pending *fi
     flight->stamp = first->stamp;
     flight->tag = warp->pe->lp.tag;
     flight->entry = es_warp_log(warp, first, record, save);
+    es_pe_discard(warp->pe, first);
     flight->entry->status = ES_ENTRY_POSTED;
     traffic->posted++;
     es_ring_put(&view->worker->port.events, (es_port_record){.kind = ES_RECORD_EVENT,

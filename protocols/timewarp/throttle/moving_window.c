@@ -16,10 +16,11 @@ enum {
 };
 
 static const double shortest_period_s = 100e-6;
-/* The busiest rank's waste counts for more than its time, which leaves out its messages. The mean
- * counts a little, for its energy. */
-static const double busiest_weight = 1.5, mean_weight = 0.1;
+/* Beside the busiest rank's waste, the mean counts a little, for its energy. */
+static const double mean_weight = 0.1;
 static const double step = 1.2, bold_step = 2;
+/* A round can move the window only as far as this rank has come, so less is not worth one. */
+static const double ample_share = 0.4;
 
 /* Shares of a rank's time. */
 typedef struct loss {
@@ -29,6 +30,7 @@ typedef struct loss {
 typedef struct window {
     es_pe *pe;
     double width;
+    bool adapts;
     double gvt;  /* at the last round */
     loss recent; /* a moving mean: rollbacks come in bursts, so most periods show none */
     /* Since the width was last chosen. */
@@ -61,6 +63,7 @@ static void limit(void *self, double next, es_warp_limit *limit)
     window *const state = self;
     const double edge = state->pe->gvt.time + state->width;
     limit->until = MIN(limit->until, edge);
+    limit->ample = state->adapts && next < state->pe->gvt.time + state->width * ample_share;
     state->held |= next > edge && next < state->pe->end;
 }
 
@@ -117,8 +120,7 @@ static void new_gvt(void *self, const es_tally *tally)
         return;
 
     const loss busiest = unpack_loss(tally->least[LEAST_LOSS]);
-    const double cost =
-        busiest_weight * busiest.wasted + mean_weight * tally->sum[SUM_WASTED] / pe->ranks;
+    const double cost = busiest.wasted + mean_weight * tally->sum[SUM_WASTED] / pe->ranks;
     state->recent.stalled += (busiest.stalled - state->recent.stalled) / PERIODS_IN_MEAN;
     state->recent.wasted += (cost - state->recent.wasted) / PERIODS_IN_MEAN;
     const double stalled = state->recent.stalled;
@@ -144,8 +146,10 @@ static void report(void *self, json_t *details)
 es_warp_policy es_moving_window_throttle(es_pe *pe, double width)
 {
     window *const state = g_new(window, 1);
-    *state =
-        (window){.pe = pe, .width = width > 0 ? width : pe->model.lookahead, .gvt = pe->leg_start};
+    *state = (window){.pe = pe,
+                      .width = width > 0 ? width : pe->model.lookahead,
+                      .adapts = width == 0,
+                      .gvt = pe->leg_start};
     es_warp_policy policy = {.self = state, .limit = limit, .report = report, .close = g_free};
     if (width == 0) {
         policy.after_batch = after_batch;
