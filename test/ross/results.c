@@ -128,6 +128,18 @@ START_TEST(zero_delays_and_hooks_act_as_on_ross)
     }
 }
 
+/* Far more messages are committed, sent away and undone than the memory could hold. */
+START_TEST(every_long_message_is_freed)
+{
+    g_autoptr(job) run =
+        job_run(TREES(2),
+                "--json --end=800 --num_messages=4 --synch=3 --run.memory=4MB "
+                "--timewarp.throttle=window --timewarp.window=2 --timewarp.cancellation=%s",
+                _i ? "lazy" : "aggressive");
+    assert_status(run, 0);
+    ck_assert_double_gt(job_number(run, "events_committed"), 1e5);
+}
+
 START_TEST(hooks_by_rounds_change_no_result)
 {
     g_autoptr(job) run = job_run(TREES(2), "--end=60 --synch=3 --rounds=3");
@@ -165,6 +177,7 @@ int main(void)
     add_table_test(tests, ties_fall_as_on_ross_under_every_protocol, everywhere);
     add_table_test(tests, mappings_priorities_and_seeds_act_as_on_ross, variants);
     add_table_test(tests, zero_delays_and_hooks_act_as_on_ross, forests);
+    tcase_add_loop_test(tests, every_long_message_is_freed, 0, 2);
     tcase_add_test(tests, hooks_by_rounds_change_no_result);
     tcase_add_test(tests, a_trace_shows_senders_and_messages_as_they_were_sent);
     return run_suite("ross_results", tests);

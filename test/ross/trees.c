@@ -7,7 +7,7 @@
 enum {
     LPS = 12,
     DEEPEST = 18,
-    TAIL = 27,
+    TAIL = 45,
     DRAWS_PER_SEND = 2
 };
 

@@ -114,6 +114,22 @@ START_TEST(payloads_keep_their_digests_by_every_way)
 }
 END_TEST
 
+START_TEST(coasting_keeps_none_of_the_payloads_that_it_sends)
+{
+    static const char workload[] = "run.model=phold run.end=2000 run.memory=16MB phold.lps=16 "
+                                   "phold.payload=1024 phold.remote=1";
+    g_autoptr(batch) cases = batch_new();
+    batch_oracle(cases, workload);
+    const size_t warp = batch_add(cases, 2,
+                                  "%s run.protocol=timewarp timewarp.checkpoint=100 "
+                                  "timewarp.throttle=window timewarp.window=3",
+                                  workload);
+    batch_run(cases);
+    ck_assert(json_is_true(batch_field(cases, warp, "completed")));
+    ck_assert_double_gt(batch_number(cases, warp, "details.events_coasted"), 16 << 10);
+}
+END_TEST
+
 int main(void)
 {
     TCase *const tests = tcase_create("cliffs");
@@ -126,5 +142,6 @@ int main(void)
     tcase_add_test(tests, allocated_memory_is_saved_as_seldom_as_asked);
     tcase_add_test(tests, a_window_that_cannot_be_had_leaves_messages);
     tcase_add_loop_test(tests, payloads_keep_their_digests_by_every_way, 0, G_N_ELEMENTS(freights));
+    tcase_add_test(tests, coasting_keeps_none_of_the_payloads_that_it_sends);
     return run_suite("cliffs", tests);
 }

@@ -1,6 +1,6 @@
 /* The short cuts of a send, against what it must do. */
-#include "engine/handler/handler.h"
 #include "engine/model/setup.h"
+#include "engine/pe/pe.h"
 #include "test/suite.h"
 
 enum {
@@ -87,10 +87,33 @@ START_TEST(a_short_payload_is_copied_whole_and_padded_with_zeros)
 }
 END_TEST
 
+START_TEST(a_failed_event_gives_its_long_payloads_back)
+{
+    g_autoptr(GRand) dice = g_rand_new_with_seed(1);
+    sender *const s = sender_new(dice);
+    g_autofree es_pe *pe = g_new0(es_pe, 1);
+    es_memory_init(&pe->memory, UINT64_MAX);
+    s->lp.account = &pe->memory;
+    s->lp.most_in_outbox = 100;
+    es_lp_record record = {0};
+    es_lp_attach(&s->lp, &record, 1, ES_IN_EVENT);
+    static const uint8_t payload[600];
+    for (size_t size = 0; size <= sizeof payload; size += 100)
+        es_send(&s->lp, 0, 1, payload, size);
+    ck_assert_uint_eq(pe->memory.used, 256 + 3 * 512 + 1024);
+    es_pe_drop_sends(pe, &s->lp.outbox);
+    ck_assert_uint_eq(pe->memory.used, 0);
+    ck_assert_uint_eq(s->lp.outbox.used, 0);
+    es_memory_clear(&pe->memory);
+    sender_free(s);
+}
+END_TEST
+
 int main(void)
 {
     TCase *const tests = tcase_create("send");
     tcase_add_test(tests, a_send_needs_its_own_link_whatever_was_sent_before);
     tcase_add_test(tests, a_short_payload_is_copied_whole_and_padded_with_zeros);
+    tcase_add_test(tests, a_failed_event_gives_its_long_payloads_back);
     return run_suite("send", tests);
 }
