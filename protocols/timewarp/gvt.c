@@ -88,7 +88,7 @@ static void choose_haste(es_warp *warp)
     const double network_s = pe->thread.phase_s[ES_PHASE_NETWORK];
     const double loss_s = loss_per_waste * (wasted_s - gvt->wasted_s);
     const double price_s = network_s - gvt->network_s;
-    const int32_t vote = (loss_s > price_s) - (2 * loss_s < price_s);
+    const int32_t vote = (loss_s > price_s && pe->batch > 1) - (2 * loss_s < price_s);
     gvt->votes = CLAMP(gvt->votes + vote, 0, (MOST_HASTE + 1) * VOTES_PER_HASTE - 1);
     pe->haste = (uint32_t)gvt->votes / VOTES_PER_HASTE;
     gvt->wasted_s = wasted_s;
