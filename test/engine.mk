@@ -109,4 +109,4 @@ test_system_snapshots_SOURCES = test/system/snapshots.c
 
 test_system_tuning_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_tuning_LDADD = $(TEST_LDADD)
-test_system_tuning_SOURCES = test/system/tuning.c
+test_system_tuning_SOURCES = test/system/tuning.c test/system/simulated.h

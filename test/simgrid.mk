@@ -7,7 +7,7 @@ TESTS += $(simgrid_tests)
 
 test_system_simgrid_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_simgrid_LDADD = $(TEST_LDADD)
-test_system_simgrid_SOURCES = test/system/simgrid.c
+test_system_simgrid_SOURCES = test/system/simgrid.c test/system/simulated.h
 
 test_system_experiments_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_experiments_LDADD = $(TEST_LDADD)

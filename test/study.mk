@@ -1,6 +1,7 @@
 study_tests = \
 	test/unit/statistics test/unit/escape test/unit/study \
-	test/system/compare test/system/report test/system/seeds test/system/format_1
+	test/system/compare test/system/resumed_studies \
+	test/system/report test/system/seeds test/system/format_1
 check_PROGRAMS += $(study_tests)
 TESTS += $(study_tests)
 EXTRA_DIST += test/fixtures/format-1 test/fixtures/snapshot-1
@@ -32,6 +33,11 @@ test_unit_study_SOURCES = test/unit/study.c
 test_system_compare_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_compare_LDADD = $(TEST_LDADD)
 test_system_compare_SOURCES = test/system/compare.c test/system/studies.c test/system/studies.h
+
+test_system_resumed_studies_CPPFLAGS = $(TEST_CPPFLAGS)
+test_system_resumed_studies_LDADD = $(TEST_LDADD)
+test_system_resumed_studies_SOURCES = test/system/resumed_studies.c test/system/studies.c \
+	test/system/studies.h
 
 test_system_report_CPPFLAGS = $(TEST_CPPFLAGS)
 test_system_report_LDADD = $(TEST_LDADD)

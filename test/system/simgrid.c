@@ -1,10 +1,6 @@
 /* The SimGrid build. Its times are simulated, and here nearly all of them are declared work or
  * latency, so they can be checked on a loaded machine. */
-#include <stdio.h>
-
-#include "test/system/launch.h"
-
-#define PROGRAM BUILD_DIR "/ergosim-simgrid"
+#include "test/system/simulated.h"
 
 /* Each LP runs 100 events of 10 ms, and sends nothing to another. */
 #define ONE_SECOND                                                                                 \
@@ -146,13 +142,8 @@ END_TEST
 
 int main(void)
 {
-    enum {
-        SKIPPED = 77
-    };
-    if (!g_file_test(PROGRAM, G_FILE_TEST_IS_EXECUTABLE)) {
-        puts("there is no " PROGRAM "; ./bootstrap simgrid builds it");
+    if (!simulator_is_built())
         return SKIPPED;
-    }
     TCase *const tests = tcase_create("simgrid");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     add_table_test(tests, digest_is_the_native_one, protocols);

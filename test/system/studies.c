@@ -21,6 +21,24 @@ void write_script(const char *path, const char *body)
     ck_assert_int_eq(chmod(path, 0755), 0);
 }
 
+bool exists(const char *path)
+{
+    return g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
+void write_launcher(const char *pattern, const char *action)
+{
+    g_autofree char *body = g_strdup_printf(
+        "echo \"$*\" >> starts\ncase \"$*\" in %s) %s;; esac\nexec \"$@\"", pattern, action);
+    write_script("launch", body);
+}
+
+uint32_t starts(void)
+{
+    g_autofree char *log = read_text("starts");
+    return occurrences(log, "\n");
+}
+
 void hide_gnuplot(void)
 {
     ck_assert_int_eq(g_mkdir_with_parents("bin", 0777), 0);

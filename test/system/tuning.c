@@ -1,23 +1,18 @@
 /* A run that tunes itself, on the simulated cluster. Its timing is fixed, so the best choice is
  * known. */
-#include <stdio.h>
+#include "test/system/simulated.h"
 
-#include "test/system/launch.h"
-
-#define PROGRAM BUILD_DIR "/ergosim-simgrid"
 /* A second of simulated time is 50,000 events on a rank. */
-#define CLUSTER "--simgrid.timing=fixed --simgrid.event=20us --simgrid.save=20us "
+#define CLUSTER "--simgrid.event=20us --simgrid.save=20us "
 #define WIDE "--phold.lps=512 --phold.lookahead=0.9 --phold.remote=0.05 --end=1000"
 #define TORUS "--model=queueing --queueing.topology=torus --queueing.size=4 --end=20000"
 #define HOT                                                                                        \
     "--phold.lps=256 --phold.events=4 --phold.lookahead=0.5 --phold.hotspot=40 "                   \
     "--phold.hot_lps=32 "
 
-static job *simulate(uint32_t ranks, const char *model, const char *flags)
+static job *tune(uint32_t ranks, const char *model, const char *flags)
 {
-    job *const run = job_run((job_spec){.program = PROGRAM},
-                             "run --json " CLUSTER "--simgrid.ranks=%u %s %s", ranks, model, flags);
-    assert_status(run, 0);
+    job *const run = simulate(ranks, CLUSTER "%s %s", model, flags);
     g_autoptr(job) native = job_run((job_spec){0}, "run --json %s", model);
     ck_assert_str_eq(job_text(run, "digest"), job_text(native, "digest"));
     ck_assert(json_equal(job_field(run, "results"), job_field(native, "results")));
@@ -41,9 +36,9 @@ static uint32_t count_decisions(const job *run, const char *reason)
 
 START_TEST(it_leaves_time_warp_where_saving_is_dear)
 {
-    g_autoptr(job) tuned = simulate(2, WIDE, "--out out");
-    g_autoptr(job) best = simulate(2, WIDE, "--protocol=cmb");
-    g_autoptr(job) warp = simulate(2, WIDE, "--protocol=timewarp");
+    g_autoptr(job) tuned = tune(2, WIDE, "--out out");
+    g_autoptr(job) best = tune(2, WIDE, "--protocol=cmb");
+    g_autoptr(job) warp = tune(2, WIDE, "--protocol=timewarp");
     ck_assert_double_ge(speed_over(tuned, best), 0.9);
     ck_assert_double_ge(speed_over(tuned, warp), 1.6);
     ck_assert_str_eq(job_text(tuned, "tuning.0.reason"), "the run began");
@@ -58,13 +53,13 @@ END_TEST
 START_TEST(it_gathers_on_one_rank_and_the_others_sleep)
 {
     static const char slow[] = "--simgrid.local_latency=200us";
-    g_autoptr(job) tuned = simulate(4, TORUS, slow);
-    g_autoptr(job) alone = simulate(1, TORUS, slow);
+    g_autoptr(job) tuned = tune(4, TORUS, slow);
+    g_autoptr(job) alone = tune(1, TORUS, slow);
     ck_assert_str_eq(job_text(tuned, "protocol"), "sequential");
     ck_assert_double_ge(speed_over(tuned, alone), 0.75);
     ck_assert_double_le(job_number(tuned, "cpu_s"), 2 * job_number(tuned, "wall_s"));
     g_autoptr(job) kept =
-        simulate(2, TORUS " --end=2000", "--simgrid.local_latency=200us --run.migrate=no");
+        tune(2, TORUS " --end=2000", "--simgrid.local_latency=200us --run.migrate=no");
     ck_assert_uint_eq(job_count(kept, "tuning.0.ranks"), 2);
 }
 END_TEST
@@ -86,8 +81,8 @@ START_TEST(the_objective_changes_the_choice)
     static const char machine[] = "--simgrid.local_latency=350us --power.profile=lean.ini";
     write_profile("static = 0W");
     g_autofree char *frugally = g_strconcat(machine, " --run.objective=energy", NULL);
-    g_autoptr(job) quick = simulate(2, model, machine);
-    g_autoptr(job) frugal = simulate(2, model, frugally);
+    g_autoptr(job) quick = tune(2, model, machine);
+    g_autoptr(job) frugal = tune(2, model, frugally);
     ck_assert_uint_eq(job_count(quick, "tuning.0.ranks"), 2);
     ck_assert_uint_eq(job_count(frugal, "tuning.0.ranks"), 1);
     ck_assert_double_lt(job_number(frugal, "energy_j"), job_number(quick, "energy_j"));
@@ -106,7 +101,7 @@ START_TEST(it_finds_the_best_frequency)
     write_profile("static = 2W");
     g_autofree char *flags =
         g_strconcat("--power.profile=lean.ini --run.objective=", optima[_i].objective, NULL);
-    g_autoptr(job) run = simulate(1, TORUS " --end=10000", flags);
+    g_autoptr(job) run = tune(1, TORUS " --end=10000", flags);
     ck_assert_double_eq(job_number(run, "tuning.0.frequency_mhz"), optima[_i].mhz);
     ck_assert_double_eq(job_number(run, "frequency_mhz.0"), optima[_i].mhz);
     ck_assert_uint_eq(json_array_size(job_field(run, "tuning.0.evidence")), 6);
@@ -131,7 +126,7 @@ static const char *const untuned[] = {"--protocol=timewarp", "--timewarp.cancell
 
 START_TEST(a_choice_of_the_users_is_kept)
 {
-    g_autoptr(job) run = simulate(2, WIDE " --end=100", untuned[_i]);
+    g_autoptr(job) run = tune(2, WIDE " --end=100", untuned[_i]);
     ck_assert_str_eq(job_text(run, "protocol"), "timewarp");
     ck_assert_uint_eq(json_array_size(job_field(run, "tuning")), 0);
 }
@@ -142,8 +137,8 @@ static const char *const imbalances[] = {HOT "--end=400", HOT
 
 START_TEST(lps_follow_the_load_under_a_named_protocol)
 {
-    g_autoptr(job) fixed = simulate(4, imbalances[_i], "--protocol=treebarrier");
-    g_autoptr(job) moved = simulate(4, imbalances[_i], "--protocol=treebarrier --run.migrate=yes");
+    g_autoptr(job) fixed = tune(4, imbalances[_i], "--protocol=treebarrier");
+    g_autoptr(job) moved = tune(4, imbalances[_i], "--protocol=treebarrier --run.migrate=yes");
     ck_assert_str_eq(job_text(moved, "protocol"), "treebarrier");
     ck_assert_uint_gt(count_decisions(moved, "the load was uneven"), (uint32_t)_i * 2);
     ck_assert_double_ge(speed_over(moved, fixed), 1.8);
@@ -154,8 +149,8 @@ END_TEST
 START_TEST(links_move_with_their_lps)
 {
     static const char model[] = "--model=multicore --multicore.cores=16 --end=6000";
-    g_autoptr(job) fixed = simulate(3, model, "--protocol=treebarrier");
-    g_autoptr(job) moved = simulate(3, model, "--protocol=treebarrier --run.migrate=yes");
+    g_autoptr(job) fixed = tune(3, model, "--protocol=treebarrier");
+    g_autoptr(job) moved = tune(3, model, "--protocol=treebarrier --run.migrate=yes");
     ck_assert_uint_gt(count_decisions(moved, "the load was uneven"), 0);
     ck_assert_double_ge(speed_over(moved, fixed), 1.05);
     ck_assert_uint_le(job_count(moved, "gvt_rounds"), job_count(fixed, "gvt_rounds"));
@@ -166,23 +161,18 @@ END_TEST
 START_TEST(it_looks_again_when_the_model_changes)
 {
     g_autoptr(job) run =
-        simulate(4,
-                 "--phold.lps=256 --phold.events=4 --phold.lookahead=0.9 --phold.remote=0.002 "
-                 "--phold.hotspot=1e6 --end=1000",
-                 "");
+        tune(4,
+             "--phold.lps=256 --phold.events=4 --phold.lookahead=0.9 --phold.remote=0.002 "
+             "--phold.hotspot=1e6 --end=1000",
+             "");
     ck_assert_uint_gt(count_decisions(run, "the cost of an event changed"), 0);
 }
 END_TEST
 
 int main(void)
 {
-    enum {
-        SKIPPED = 77
-    };
-    if (!g_file_test(PROGRAM, G_FILE_TEST_IS_EXECUTABLE)) {
-        puts("there is no " PROGRAM "; ./bootstrap simgrid builds it");
+    if (!simulator_is_built())
         return SKIPPED;
-    }
     TCase *const tests = tcase_create("tuning");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, it_leaves_time_warp_where_saving_is_dear);
