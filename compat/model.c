@@ -97,6 +97,7 @@ static void run_conservatively(es_lp *context, void *state, const es_event *even
 static void *take_message(es_lp *context, const es_event *event)
 {
     const size_t size = es_ross.message_size;
+    context->outbox.bypassed += size; /* so that it counts against the log's allowance */
     if (ES_LIKELY(event->size == size))
         return g_steal_pointer(&context->arrived.block);
     uint8_t *const whole = memcpy(es_memory_take(es_ross.pool, size), event->payload, event->size);

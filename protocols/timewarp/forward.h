@@ -100,9 +100,9 @@ static inline void es_warp_conclude(es_warp *warp, es_entry *entry, const es_lp_
     } else {
         es_pe_route_all(warp->pe, outbox->bytes, outbox->used, true);
     }
-    if (ES_UNLIKELY(outbox->used + outbox->bypassed > ES_ROOM_FOR_SENDS) && !warp->held &&
-        warp->history.tail)
-        es_history_omit_payloads(&warp->history, outbox);
+    if (ES_UNLIKELY(outbox->used + outbox->bypassed > ES_ROOM_FOR_SENDS) && warp->history.tail)
+        es_history_count_omitted(
+            &warp->history, outbox->bypassed + (warp->held ? 0 : es_outbox_omit_payloads(outbox)));
     es_history_keep_sends(&warp->history, entry, outbox);
 }
 

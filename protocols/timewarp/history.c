@@ -121,7 +121,7 @@ void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_
     entry->sent = memcpy(holder->data, outbox->bytes, outbox->used);
 }
 
-void es_history_omit_payloads(es_history *history, es_outbox *outbox)
+size_t es_outbox_omit_payloads(es_outbox *outbox)
 {
     size_t kept = 0;
     for (size_t at = 0; at < outbox->used;) {
@@ -135,11 +135,9 @@ void es_history_omit_payloads(es_history *history, es_outbox *outbox)
             memmove(outbox->bytes + kept, message, length);
         kept += length;
     }
-    const size_t omitted = outbox->used + outbox->bypassed - kept;
-    history->tail->omitted += omitted;
-    history->held += omitted;
-    history->omitted += omitted;
+    const size_t omitted = outbox->used - kept;
     outbox->used = kept;
+    return omitted;
 }
 
 static void commit(es_pe *pe, es_entry *entry)

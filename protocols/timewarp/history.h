@@ -48,7 +48,7 @@ typedef struct es_block {
     uint64_t generation; /* the number of its generation's first block */
     size_t used, capacity;
     size_t states;  /* bytes of large saved states */
-    size_t omitted; /* bytes of sent payloads, which it counts as held but does not keep */
+    size_t omitted; /* bytes of payloads, which it counts as held but does not keep */
     size_t settled; /* entries before this offset are gone */
     uint32_t live;  /* entries that are not gone */
     bool mixed;     /* not every entry is an event that ran and stands */
@@ -87,8 +87,17 @@ void es_history_strike(es_history *history, uint64_t position);
 void es_history_keep_sends_apart(es_history *history, es_entry *entry, const es_outbox *outbox);
 
 /* Takes the events' payloads out of an outbox that has been routed: an anti-message needs none.
- * They still count as held, so that the allowance bounds what speculation costs others. */
-void es_history_omit_payloads(es_history *history, es_outbox *outbox);
+ * Returns how many bytes that saves. */
+size_t es_outbox_omit_payloads(es_outbox *outbox);
+
+/* Counts bytes that the latest event has put elsewhere as held, so that the allowance bounds all
+ * that speculation costs. */
+static inline void es_history_count_omitted(es_history *history, size_t size)
+{
+    history->tail->omitted += size;
+    history->held += size;
+    history->omitted += size;
+}
 
 /* Commits entries before `bound`, and drops the blocks that nothing needs. Unless `thorough`, it
  * passes over the blocks that also hold later entries. Returns whether it committed any. */

@@ -3,12 +3,14 @@
 
 static unsigned lps = 64;
 static unsigned start_events = 1;
+static unsigned message_size;
 static double lookahead = 1;
 
 static const tw_optdef options[] = {
     TWOPT_GROUP("PHOLD"),
     TWOPT_UINT("lps", lps, "LPs in total"),
     TWOPT_UINT("start-events", start_events, "events that each LP starts with"),
+    TWOPT_UINT("message-size", message_size, "bytes, all of them zero"),
     TWOPT_STIME("lookahead", lookahead, "the least delay, of a mean of 1"),
     TWOPT_END(),
 };
@@ -50,7 +52,7 @@ int main(int argc, char **argv)
     tw_opt_add(options);
     tw_init(&argc, &argv);
     g_tw_lookahead = lookahead;
-    tw_define_lps(lps / tw_nnodes(), 0);
+    tw_define_lps(lps / tw_nnodes(), message_size);
     g_tw_lp_types = types;
     tw_lp_setup_types();
     tw_run();

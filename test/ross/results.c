@@ -140,6 +140,17 @@ START_TEST(every_long_message_is_freed)
     ck_assert_double_gt(job_number(run, "events_committed"), 1e5);
 }
 
+/* Its zeros are left out of the log, but the model's own copy is whole. The log may take 32 MB. */
+START_TEST(a_long_message_counts_against_the_log)
+{
+    g_autoptr(job) run = job_run(
+        PHOLD(1),
+        "--json --protocol=timewarp --message-size=16384 --end=300 --run.memory=1GB "
+        "--timewarp.throttle=none --timewarp.cancellation=lazy --timewarp.gvt_interval=100000");
+    assert_status(run, 0);
+    ck_assert_double_lt(job_number(run, "most_memory_mb"), 40);
+}
+
 START_TEST(hooks_by_rounds_change_no_result)
 {
     g_autoptr(job) run = job_run(TREES(2), "--end=60 --synch=3 --rounds=3");
@@ -178,6 +189,7 @@ int main(void)
     add_table_test(tests, mappings_priorities_and_seeds_act_as_on_ross, variants);
     add_table_test(tests, zero_delays_and_hooks_act_as_on_ross, forests);
     tcase_add_loop_test(tests, every_long_message_is_freed, 0, 2);
+    tcase_add_test(tests, a_long_message_counts_against_the_log);
     tcase_add_test(tests, hooks_by_rounds_change_no_result);
     tcase_add_test(tests, a_trace_shows_senders_and_messages_as_they_were_sent);
     return run_suite("ross_results", tests);
