@@ -30,29 +30,35 @@ bool es_nulls_choose(es_null_choice *policy, const es_model_facts *model, GError
                     es_null_names[*policy], lack, model->name, es_null_names[best]);
 }
 
-/* Events before this are safe to run. */
-static es_stamp safe_bound(es_cmb_rank *cmb)
+/* Events before this time are safe to run, and perhaps some at it. */
+static double safe_time(es_cmb_rank *cmb)
 {
-    const es_stamp clock = es_stamp_at(es_channels_least_clock(&cmb->channels));
-    return es_stamp_before(&clock, &cmb->known_safe) ? cmb->known_safe : clock;
+    const double clock = es_channels_least_clock(&cmb->channels);
+    return MAX(clock, cmb->known_safe.time);
 }
 
-static uint32_t run_before(es_cmb_rank *cmb, es_stamp bound)
+static uint32_t run_before(es_cmb_rank *cmb, double time)
 {
+    return time <= cmb->gate.time ? es_pe_advance(cmb->pe, es_stamp_at(time))
+                                  : es_pe_advance(cmb->pe, cmb->gate);
+}
+
+/* Those before `pause`. A whole stamp is slow to copy, and is needed only just after a round. */
+static uint32_t run_safe_events(es_cmb_rank *cmb, double pause)
+{
+    const double clock = es_channels_least_clock(&cmb->channels);
+    if (clock > cmb->known_safe.time || pause <= cmb->known_safe.time)
+        return run_before(cmb, MIN(MAX(clock, cmb->known_safe.time), pause));
+    es_stamp bound = cmb->known_safe;
     es_stamp_lower(&bound, &cmb->gate);
     return es_pe_advance(cmb->pe, bound);
-}
-
-static uint32_t run_safe_events(es_cmb_rank *cmb)
-{
-    return run_before(cmb, safe_bound(cmb));
 }
 
 /* This rank will run nothing earlier than this. */
 static double earliest_run(es_cmb_rank *cmb)
 {
     const double next = es_pe_next(cmb->pe).time;
-    const double safe = safe_bound(cmb).time;
+    const double safe = safe_time(cmb);
     return MIN(next, safe);
 }
 
@@ -79,7 +85,7 @@ static bool run_edge(es_cmb_rank *cmb)
     const double clock = es_channels_least_clock(&cmb->channels);
     if (edge >= clock && clock < pe->end)
         return false;
-    const bool ran = run_before(cmb, es_stamp_at(nextafter(edge, INFINITY))) > 0;
+    const bool ran = run_before(cmb, nextafter(edge, INFINITY)) > 0;
     const bool passed = edge < pe->end && es_pe_next(pe).time > edge;
     cmb->edge += passed;
     return ran || passed;
@@ -96,7 +102,7 @@ static bool step_baseline(es_cmb_rank *cmb)
         return moved;
     }
     cmb->pe->batch = 1;
-    const bool ran = run_safe_events(cmb) > 0;
+    const bool ran = run_safe_events(cmb, INFINITY) > 0;
     announce(cmb, earliest_run(cmb));
     return ran;
 }
@@ -121,7 +127,7 @@ static bool step_safe(es_cmb_rank *cmb)
 /* Algorithm 3: a null only when no event is safe. */
 static bool step_blocked(es_cmb_rank *cmb)
 {
-    if (run_safe_events(cmb) > 0)
+    if (run_safe_events(cmb, INFINITY) > 0)
         return true;
     announce(cmb, earliest_run(cmb));
     return false;
@@ -130,7 +136,7 @@ static bool step_blocked(es_cmb_rank *cmb)
 /* Algorithm 4: the same, but reckoned from the next rising edge, before which nothing is sent. */
 static bool step_edge(es_cmb_rank *cmb)
 {
-    if (run_safe_events(cmb) > 0)
+    if (run_safe_events(cmb, INFINITY) > 0)
         return true;
     const double period = cmb->pe->model.period;
     announce(cmb, ceil(earliest_run(cmb) / period) * period);
@@ -141,7 +147,7 @@ static bool step_edge(es_cmb_rank *cmb)
 static bool step_forecast(es_cmb_rank *cmb)
 {
     es_pe *const pe = cmb->pe;
-    if (run_safe_events(cmb) > 0)
+    if (run_safe_events(cmb, INFINITY) > 0)
         return true;
     const double earliest = earliest_run(cmb);
     if (earliest <= cmb->announced || es_pe_stopping(pe))
@@ -157,7 +163,7 @@ static bool step_forecast(es_cmb_rank *cmb)
     es_forecaster_send_nulls(cmb->forecaster);
     es_pe_flush(pe);
     /* The nulls already allow for the clocks that the forecast raised, short of running events. */
-    const double safe = safe_bound(cmb).time;
+    const double safe = safe_time(cmb);
     cmb->announced = es_pe_next(pe).time >= safe ? safe : earliest;
     return true;
 }
@@ -170,11 +176,9 @@ static bool step_paced(es_cmb_rank *cmb)
 {
     const double lookahead = cmb->pe->model.lookahead;
     const double stride = lookahead * CLAMP(cmb->channels.width / 16.0, 0.25, 1);
-    es_stamp bound = safe_bound(cmb);
-    const es_stamp pause = es_stamp_at(cmb->announced + lookahead);
-    if (pause.time > cmb->announced && cmb->channels.count > 0)
-        es_stamp_lower(&bound, &pause);
-    const bool ran = run_before(cmb, bound) > 0;
+    const double pause = cmb->announced + lookahead;
+    const bool pauses = pause > cmb->announced && cmb->channels.count > 0;
+    const bool ran = run_safe_events(cmb, pauses ? pause : INFINITY) > 0;
     const double earliest = earliest_run(cmb);
     /* Strides end on a common grid, or the ranks would pass each one's end in single file. */
     const bool due = floor(earliest / stride) > floor(cmb->announced / stride) ||
