@@ -84,8 +84,9 @@ uint32_t es_round_neighbour(const es_round *round, uint32_t index)
 static void send_report(es_round *round, uint32_t to, uint32_t tag, const es_tally *tally)
 {
     es_packet packet = es_wire_packet(&round->transport->wire, to, tag, sizeof(report) + REST_SIZE);
-    *(report *)(void *)packet.bytes =
-        (report){.earliest = tally->earliest, .in_transit = round->in_transit};
+    report *const told = (report *)(void *)packet.bytes;
+    es_stamp_copy(&told->earliest, &tally->earliest);
+    told->in_transit = round->in_transit;
     packet.size = sizeof(report);
     const uint8_t *const rest = (const uint8_t *)tally + REST_AT;
     if (memcmp(rest, (const uint8_t *)&empty + REST_AT, REST_SIZE) != 0) {
@@ -139,16 +140,15 @@ void es_round_advance(es_round *round)
     round->in_transit = 0;
 }
 
-void es_round_join(es_round *round, const es_tally *tally)
+void es_round_join(es_round *round, es_tally *own)
 {
     es_transport *const transport = round->transport;
     ES_ASSERT(!round->joined);
     es_transport_flush(transport);
-    es_tally own = *tally;
-    es_stamp_lower(&own.earliest, &transport->earliest);
+    es_stamp_lower(&own->earliest, &transport->earliest);
     if (round->pair)
-        send_report(round, 1 - transport->layout.rank, TAG_UP, &own);
-    merge(&round->gathered, &own);
+        send_report(round, 1 - transport->layout.rank, TAG_UP, own);
+    merge(&round->gathered, own);
     round->epoch = transport->epoch;
     es_transport_next_epoch(transport);
     round->joined = true;

@@ -34,8 +34,8 @@ typedef struct es_round {
     bool joined;   /* and the result has not been taken */
     bool reported; /* the whole subtree has joined, and there is no result yet */
     bool answered;
-    uint32_t unheard;   /* reports that are still to come */
     uint32_t epoch;     /* that this round closes */
+    uint32_t unheard;   /* reports that are still to come */
     int64_t in_transit; /* by the subtree's count, less what has been passed up */
     es_tally gathered, result;
 } es_round;
@@ -51,7 +51,8 @@ void es_round_set_fanout(es_round *round, uint32_t fanout);
 /* The ranks next to this one in the tree, and then UINT32_MAX. */
 uint32_t es_round_neighbour(const es_round *round, uint32_t index);
 
-void es_round_join(es_round *round, const es_tally *tally);
+/* It adds what this rank has sent to its tally. */
+void es_round_join(es_round *round, es_tally *own);
 
 /* Takes any packet whose tag is ES_EPOCHS or more. */
 void es_round_receive(es_round *round, const es_packet *packet);

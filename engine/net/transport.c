@@ -176,6 +176,6 @@ bool es_transport_is_overdue(es_transport *transport, double now)
 void es_transport_next_epoch(es_transport *transport)
 {
     transport->epoch = (transport->epoch + 1) % ES_EPOCHS;
-    transport->earliest = es_stamp_never();
+    es_stamp_copy(&transport->earliest, &(es_stamp){.time = INFINITY});
     transport->epoch_bytes = 0;
 }

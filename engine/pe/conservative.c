@@ -75,15 +75,14 @@ es_stamp es_pe_stop_horizon(const es_pe *pe)
                                        : pe->end);
 }
 
-uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
+uint32_t es_pe_advance(es_pe *pe, const es_stamp *bound)
 {
     const es_stamp horizon = es_pe_stop_horizon(pe);
-    es_stamp_lower(&bound, &horizon);
-    es_stamp_lower(&bound, &pe->fault);
+    bound = es_stamp_least(es_stamp_least(bound, &horizon), &pe->fault);
     if (es_timers_need_sweep(&pe->timers))
         es_pe_sweep_timers(pe);
     const es_pending *first = es_pe_first(pe);
-    if (!first || !es_stamp_before(&first->stamp, &bound) || !es_pe_may_run(pe))
+    if (!first || !es_stamp_before(&first->stamp, bound) || !es_pe_may_run(pe))
         return 0;
 
     es_thread_enter(&pe->thread, ES_PHASE_EVENTS);
@@ -97,7 +96,7 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
         if (!run_first(pe, first) || ++count >= pe->batch || es_memory_exceeded(&pe->memory))
             break;
         first = es_pe_first(pe);
-    } while (first && es_stamp_before(&first->stamp, &bound));
+    } while (first && es_stamp_before(&first->stamp, bound));
     pe->lp.results = NULL;
     pe->lp.most_in_outbox = SIZE_MAX;
     es_clock_charge(ES_COST_EVENT, count);
@@ -112,17 +111,18 @@ uint32_t es_pe_advance(es_pe *pe, es_stamp bound)
     return count;
 }
 
-void es_pe_advance_to(es_pe *pe, es_stamp bound)
+void es_pe_advance_to(es_pe *pe, const es_stamp *bound)
 {
     const es_stamp horizon = es_pe_stop_horizon(pe);
-    es_stamp_lower(&bound, &horizon);
+    bound = es_stamp_least(bound, &horizon);
     for (;;) {
         const uint32_t batch = pe->batch;
         if (es_pe_advance(pe, bound) < batch) {
             if (es_pe_stopping(pe))
                 return;
-            const es_stamp next = es_pe_next(pe);
-            if (!es_stamp_before(&next, &bound) || next.time >= pe->end || pe->fault_message)
+            const es_pending *const next = es_pe_first(pe);
+            if (!next || !es_stamp_before(&next->stamp, bound) || next->stamp.time >= pe->end ||
+                pe->fault_message)
                 return;
             es_pe_idle(pe);
         }

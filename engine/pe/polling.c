@@ -97,19 +97,19 @@ void es_pe_await_room(es_pe *pe)
             es_pe_idle(pe);
 }
 
-void es_pe_join(es_pe *pe, es_tally tally)
+void es_pe_join(es_pe *pe, es_tally *tally)
 {
     es_pe_flush(pe);
     es_thread_enter(&pe->thread, ES_PHASE_SYNC);
     const es_stamp next = es_pe_next(pe);
-    es_stamp_lower(&tally.earliest, &next);
-    tally.fault = pe->fault;
-    tally.model_stop = pe->stop_time;
+    es_stamp_lower(&tally->earliest, &next);
+    tally->fault = pe->fault;
+    tally->model_stop = pe->stop_time;
     for (guint i = 0; i < pe->staged_stops->len; i++)
-        tally.model_stop = MIN(tally.model_stop, g_array_index(pe->staged_stops, double, i));
-    tally.wishes = pe->wishes;
-    tally.stops = es_pe_stopping(pe);
-    es_round_join(&pe->round, &tally);
+        tally->model_stop = MIN(tally->model_stop, g_array_index(pe->staged_stops, double, i));
+    tally->wishes = pe->wishes;
+    tally->stops = es_pe_stopping(pe);
+    es_round_join(&pe->round, tally);
 }
 
 /* A fault ends the run only when all that is before it has run. So it is sure not to be rolled
@@ -137,7 +137,8 @@ const es_tally *es_pe_round_result(es_pe *pe)
 
 const es_tally *es_pe_settle(es_pe *pe)
 {
-    es_pe_join(pe, es_tally_empty());
+    es_tally own = es_tally_empty();
+    es_pe_join(pe, &own);
     es_pe_prefetch(pe); /* while it would only wait */
     for (const es_tally *tally = NULL;;) {
         const bool heard = es_pe_poll(pe);

@@ -32,10 +32,10 @@ void es_pe_out_of_memory(es_pe *pe);
 
 /* Runs and commits one batch of the events before `bound` and the stop horizon. Returns how many
  * ran. */
-uint32_t es_pe_advance(es_pe *pe, es_stamp bound);
+uint32_t es_pe_advance(es_pe *pe, const es_stamp *bound);
 
 /* Runs every such event, polling between batches, unless the rank must stop. */
-void es_pe_advance_to(es_pe *pe, es_stamp bound);
+void es_pe_advance_to(es_pe *pe, const es_stamp *bound);
 
 /* Another rank may yet stop the run at this time, so no later event is safe. */
 es_stamp es_pe_stop_horizon(const es_pe *pe);
@@ -78,7 +78,7 @@ static inline bool es_pe_may_run(es_pe *pe)
 }
 
 /* Joins the next round, adding the queue, the fault and any wish to stop to the tally. */
-void es_pe_join(es_pe *pe, es_tally tally);
+void es_pe_join(es_pe *pe, es_tally *tally);
 
 /* Returns a round's result once, having set `gvt` and `over` from it; otherwise NULL. */
 const es_tally *es_pe_round_result(es_pe *pe);

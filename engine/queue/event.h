@@ -171,11 +171,16 @@ static inline bool es_stamp_equal(const es_stamp *a, const es_stamp *b)
     return !es_stamp_before(a, b) && !es_stamp_before(b, a);
 }
 
+static inline const es_stamp *es_stamp_least(const es_stamp *a, const es_stamp *b)
+{
+    return es_stamp_before(b, a) ? b : a;
+}
+
 /* Lowers `least` to `stamp`, if that is earlier. */
 static inline void es_stamp_lower(es_stamp *least, const es_stamp *stamp)
 {
     if (es_stamp_before(stamp, least))
-        *least = *stamp;
+        es_stamp_copy(least, stamp);
 }
 
 static inline void es_stamp_raise(es_stamp *greatest, const es_stamp *stamp)

@@ -103,7 +103,7 @@ static void join_round(es_cmb_rank *cmb, background *last)
         tally.earliest = es_stamp_at(es_cmb_next_edge(cmb));
         es_stamp_raise(&tally.earliest, &pe->gvt); /* the edges start before the first event */
     }
-    es_pe_join(pe, tally);
+    es_pe_join(pe, &tally);
     *last = (background){.joined_at = pe->thread.now,
                          .processed = pe->counters[ES_EVENTS_PROCESSED],
                          .seen_processed = pe->counters[ES_EVENTS_PROCESSED],

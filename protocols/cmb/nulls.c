@@ -37,21 +37,18 @@ static double safe_time(es_cmb_rank *cmb)
     return MAX(clock, cmb->known_safe.time);
 }
 
-static uint32_t run_before(es_cmb_rank *cmb, double time)
+static uint32_t run_before(es_cmb_rank *cmb, const es_stamp *bound)
 {
-    return time <= cmb->gate.time ? es_pe_advance(cmb->pe, es_stamp_at(time))
-                                  : es_pe_advance(cmb->pe, cmb->gate);
+    return es_pe_advance(cmb->pe, es_stamp_least(bound, &cmb->gate));
 }
 
-/* Those before `pause`. A whole stamp is slow to copy, and is needed only just after a round. */
+/* Those before the time `pause`. */
 static uint32_t run_safe_events(es_cmb_rank *cmb, double pause)
 {
-    const double clock = es_channels_least_clock(&cmb->channels);
-    if (clock > cmb->known_safe.time || pause <= cmb->known_safe.time)
-        return run_before(cmb, MIN(MAX(clock, cmb->known_safe.time), pause));
-    es_stamp bound = cmb->known_safe;
-    es_stamp_lower(&bound, &cmb->gate);
-    return es_pe_advance(cmb->pe, bound);
+    const es_stamp clock = es_stamp_at(es_channels_least_clock(&cmb->channels));
+    const es_stamp *const safe =
+        es_stamp_before(&clock, &cmb->known_safe) ? &cmb->known_safe : &clock;
+    return run_before(cmb, es_stamp_least(safe, &(es_stamp){.time = pause}));
 }
 
 /* This rank will run nothing earlier than this. */
@@ -85,7 +82,7 @@ static bool run_edge(es_cmb_rank *cmb)
     const double clock = es_channels_least_clock(&cmb->channels);
     if (edge >= clock && clock < pe->end)
         return false;
-    const bool ran = run_before(cmb, nextafter(edge, INFINITY)) > 0;
+    const bool ran = run_before(cmb, &(es_stamp){.time = nextafter(edge, INFINITY)}) > 0;
     const bool passed = edge < pe->end && es_pe_next(pe).time > edge;
     cmb->edge += passed;
     return ran || passed;

@@ -4,8 +4,9 @@
 
 static void run(es_pe *pe, G_GNUC_UNUSED void *state)
 {
+    const es_stamp never = es_stamp_never();
     while (!pe->over) {
-        pe->over = es_pe_advance(pe, es_stamp_never()) == 0 || pe->wishes;
+        pe->over = es_pe_advance(pe, &never) == 0 || pe->wishes;
         pe->gvt = es_pe_next(pe);
         es_pe_poll(pe);
     }

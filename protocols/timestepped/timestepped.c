@@ -56,7 +56,7 @@ static void run(es_pe *pe, void *state)
     while (!pe->over) {
         if (pe->gvt.time >= boundary)
             boundary += step;
-        es_pe_advance_to(pe, es_stamp_at(boundary));
+        es_pe_advance_to(pe, &(es_stamp){.time = boundary});
         es_pe_barrier(pe);
         ES_ASSERT(pe->over || pe->gvt.time >= boundary || !isinf(pe->model.stop_notice));
     }

@@ -72,7 +72,7 @@ static void join(es_warp *warp)
     for (uint32_t i = 0; i < warp->policy_count; i++)
         if (warp->policies[i].contribute)
             warp->policies[i].contribute(warp->policies[i].self, &tally);
-    es_pe_join(pe, tally);
+    es_pe_join(pe, &tally);
     warp->gvt.batches = 0;
     warp->gvt.ran_before = pe->counters[ES_EVENTS_PROCESSED];
     warp->gvt.joined_at = pe->thread.now;

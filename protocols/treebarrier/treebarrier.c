@@ -35,7 +35,7 @@ static void run(es_pe *pe, G_GNUC_UNUSED void *state)
 {
     while (!pe->over) {
         const es_stamp lbts = es_safe_bound(&pe->gvt, pe->model.lookahead);
-        es_pe_advance_to(pe, lbts);
+        es_pe_advance_to(pe, &lbts);
         es_pe_barrier(pe);
         ES_ASSERT(pe->over || !es_stamp_before(&pe->gvt, &lbts) || !isinf(pe->model.stop_notice));
     }
