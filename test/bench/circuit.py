@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from measure import TIMEOUT_S, Bench, Runner, Summary, middle, ratio, table
+from measure import FIRM, TIMEOUT_S, Bench, Runner, Summary, middle, ratio, table
 
 CYCLES = 1000
 PARALLEL = ["timewarp", "wolf", "cmb", "treebarrier", "timestepped"]
@@ -103,10 +103,10 @@ def against_icarus(bench: Bench) -> None:
         bench.ours("sequential", f"{flags} --out={folder}/out")()
         expected = "".join(row[-1] for row in Path(folder, "out/tables/outputs.csv").read_text().splitlines()[1:])
         runners = {protocol: bench.ours(protocol, flags) for protocol in ["sequential", *PARALLEL]}
-        runs = bench.interleave({"Icarus": icarus(folder, expected), **runners})
+        runs = bench.interleave({"Icarus": icarus(folder, expected), **runners}, repeats=3)
         # The best of several noisy figures is a lucky one, so the verdict takes fresh runs.
         best = min(PARALLEL, key=lambda protocol: middle(runs[protocol], "wall_s"))
-        duel = bench.interleave({protocol: runners[protocol] for protocol in ["sequential", best]})
+        duel = bench.interleave({protocol: runners[protocol] for protocol in ["sequential", best]}, repeats=FIRM)
     rows = [[name, f"{CYCLES / middle(own, 'wall_s'):.0f}"] for name, own in runs.items()]
     table(f"{bench.netlist}: {CYCLES} random vectors, with equal outputs", ["simulator", "cycles/s"], rows)
     alone = bench.judge("circuit, against Icarus", ratio(runs["Icarus"], runs["sequential"], "wall_s"), least=5)

@@ -35,7 +35,7 @@ def against_ross(bench: Bench) -> None:
         for engine, build in {"ross": bench.codes, "ours": bench.codes_on_ergosim}.items():
             program, words = workload(name, Path(build).resolve())
             runners[engine] = ross_style(program, synch, lambda ranks, words=words: words)
-        runs = bench.interleave(runners)
+        runs = bench.interleave(runners, repeats=3)
         counts = {run["events"] for run in runs["ross"] + runs["ours"]}
         if len(counts) > 1:
             bench.misses.append(f"CODES, {name}, {synch}: the runs committed {sorted(counts)} events")

@@ -14,6 +14,8 @@ from typing import Any, Callable, Optional
 Summary = dict[str, Any]
 Runner = Callable[[], Summary]
 TIMEOUT_S = 600
+# Turns for each repeat, where runs are short and a VM's cores change their speed between them.
+FIRM = 5
 
 
 def launcher(ranks: int) -> list[str]:

@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 
-from measure import TIMEOUT_S, Bench, Runner, Summary, millions, ratio, table
+from measure import FIRM, TIMEOUT_S, Bench, Runner, Summary, millions, ratio, table
 from speed import SMALL, TARGETS
 
 LAZY = "timewarp, lazy"
@@ -28,15 +28,16 @@ def best_over_sequential(bench: Bench, name: str, flags: str, least: float, medi
     runners = {protocol: bench.ours(protocol, flags) for protocol in TARGETS}
     runners[LAZY] = bench.ours("timewarp", f"{flags} --timewarp.cancellation=lazy")
     runners["auto"] = bench.ours("auto", flags)  # it may put a rank to sleep, and so is only shown
-    runs = bench.interleave(runners)
+    runs = bench.interleave(runners, repeats=2)
     gains = {protocol: ratio(runs[protocol], runs["sequential"]) for protocol in runners}
     rows = [[protocol, millions(runs[protocol]), f"{gain:.3g}x"] for protocol, gain in gains.items()]
     table(f"{name} on two ranks: {flags}", ["protocol", "M events/s", "over sequential"], rows)
     # The best of several noisy figures is a lucky one, so each verdict takes fresh runs.
     best = max(PARALLEL, key=gains.__getitem__)
+    rivals = {protocol: runners[protocol] for protocol in ["sequential", best]} | {"twins": twins(bench, flags)}
     verdicts, ceilings = [], []
     for _ in range(medians):
-        duel = bench.interleave({protocol: runners[protocol] for protocol in ["sequential", best]} | {"twins": twins(bench, flags)})
+        duel = bench.interleave(rivals, repeats=FIRM)
         ceilings.append(f"{ratio(duel['twins'], duel['sequential']):.3g}x")
         verdicts.append(bench.judge(f"{name} on two ranks", ratio(duel[best], duel["sequential"]), least))
     print(f"\n{best} over sequential, in fresh runs: {', '.join(verdicts)}")
