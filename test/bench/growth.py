@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-from measure import Bench, Runner, Summary, built, launch, middle, table
+from measure import FIRM, Bench, Runner, Summary, built, launch, middle, table
 from speed import LARGE, MEDIUM, SMALL, TARGETS, Workload
 
 MOST = 1.1
@@ -103,7 +103,7 @@ def later_end(bench: Bench) -> None:
     """Time is judged where both runs reach the queue's steady state, and memory where the LPs fill it."""
     rows = []
     for workload, most_time, most_memory in [(replace(MEDIUM, end=15), MOST, 0.0), (LARGE, 0.0, MOST)]:
-        turns = replace(bench, repeats=5 * bench.repeats if most_time else 1)  # memory hardly varies
+        turns = replace(bench, repeats=FIRM * bench.repeats if most_time else 1)  # memory hardly varies
         for protocol in TIMED:
             ends = [workload, replace(workload, end=10 * workload.end)]
             base, grown = turns.interleave({str(w.end): bench.ours(protocol, w.flags()) for w in ends}).values()

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from measure import Bench, Summary, middle, millions, ratio, table
+from measure import FIRM, Bench, Summary, middle, millions, ratio, table
 
 # For each model: its flags, and fixed windows that lie on both sides of its best.
 PIPELINE = "heterogeneous pipeline"
@@ -42,7 +42,7 @@ def throttles(bench: Bench) -> None:
         header = ["throttle", "M events/s", "efficiency", "rollbacks", "of none's"]
         table(f"{model}: {flags}", header, rows)
         # The best of several noisy figures is a lucky one, so the verdict takes fresh runs.
-        duel = bench.interleave({choice: runners[choice] for choice in ["auto", best]}, repeats=5)
+        duel = bench.interleave({choice: runners[choice] for choice in ["auto", best]}, repeats=FIRM)
         verdict = bench.judge(f"auto throttle, {model}", ratio(duel["auto"], duel[best]), least=0.9)
         print(f"\nauto has {verdict} the speed of the best hand-set throttle: {best}.")
         error = median(run["protocol_details"]["prediction_error"] for run in runs["gpw"])
